@@ -1,0 +1,182 @@
+"""The one checked form of a network: sorted genes, and distinct edges as sorted arrays.
+
+A gene is its position in `Network.genes`. Because names and edges are sorted, nothing that is
+computed from a network depends on the order of the rows it came from.
+"""
+
+import difflib
+import hashlib
+import json
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum, IntFlag
+from functools import cached_property
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from probal_graphdb.errors import InputError
+
+Ints = NDArray[np.int64]
+Codes = NDArray[np.int8]
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Kind = Literal["dag", "cpdag", "undirected"]
+
+
+class Mark(IntEnum):
+    """How the input draws an edge. Of two rows for one pair, the later member wins."""
+
+    UNDIRECTED = 0
+    DIRECTED = 1
+    BIDIRECTED = 2
+
+
+class Sign(IntFlag):
+    """The effect of a regulator. Repeated rows combine."""
+
+    UNKNOWN = 0
+    ACTIVATES = 1
+    REPRESSES = 2
+    DUAL = 3
+
+
+SIGN_SYMBOLS = ("", "+", "-", "+-")  # indexed by Sign
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a network came from, and what became of each row: kept, repeated or skipped."""
+
+    source: str = "network"  # the file or service as the user named it
+    format: str = ""
+    columns: Mapping[str, str] = field(default_factory=dict)  # role -> the column that holds it
+    rows: int = 0
+    repeated: int = 0
+    skipped: Mapping[str, int] = field(default_factory=dict)  # reason -> rows
+    notices: tuple[str, ...] = ()  # sentences for the user
+    not_genes: tuple[str, ...] = ()  # complexes and metabolites
+    retrieved: str | None = None  # ISO date of a download
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Genes and edges as the input gave them, self-loops and feedback included.
+
+    Edges are sorted by (source, target). One without a single arrow has source <= target.
+    """
+
+    genes: tuple[str, ...]
+    source: Ints
+    target: Ints
+    mark: Codes
+    sign: Codes
+    kind: Kind
+    origin: Origin
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two networks exactly when their content is, wherever it came from."""
+        digest = hashlib.sha256(json.dumps([self.kind, self.genes]).encode())
+        for column in (self.source, self.target, self.mark, self.sign):
+            digest.update(column.astype("<i4").tobytes())
+        return digest.hexdigest()
+
+    def find(self, name: str) -> int | None:
+        """The gene of exactly this name."""
+        at = bisect_left(self.genes, name)
+        return at if at < len(self.genes) and self.genes[at] == name else None
+
+    def locate(self, names: Iterable[str], place: str) -> list[int]:
+        """The genes of these names. Unknown ones are an error that offers the nearest names."""
+        found = [(name, self.find(name)) for name in names]
+        unknown = [name for name, gene in found if gene is None]
+        if unknown:
+            shown = listing([self._with_nearest(name) for name in unknown[:5]], len(unknown))
+            raise InputError(f"{place}: the network has no gene {shown}.")
+        return [gene for _, gene in found if gene is not None]
+
+    def _with_nearest(self, name: str) -> str:
+        spelling = {gene.casefold(): gene for gene in self.genes}
+        nearest = [spelling[near] for near in difflib.get_close_matches(name.casefold(), spelling)]
+        return f"{name!r} (did you mean {' or '.join(nearest)}?)" if nearest else repr(name)
+
+
+def build_network(
+    names: Sequence[str],
+    source: ArrayLike,
+    target: ArrayLike,
+    *,
+    mark: ArrayLike = Mark.DIRECTED,
+    sign: ArrayLike = Sign.UNKNOWN,
+    kind: Kind | None = None,
+    origin: Origin | None = None,
+) -> Network:
+    """Check, sort and merge edges whose ends are positions in `names`, which are distinct.
+
+    Fills in `origin.rows` and `origin.repeated`; the caller counts the rows that it skipped.
+    """
+    origin = origin or Origin()
+    if not names:
+        raise InputError(f"{origin.source}: holds no genes and no edges.")
+    order = sorted(range(len(names)), key=names.__getitem__)
+    position = np.empty(len(names), dtype=np.int64)
+    position[order] = np.arange(len(names))
+    tails = position[np.asarray(source, dtype=np.int64)]
+    heads = position[np.asarray(target, dtype=np.int64)]
+    marks = np.broadcast_to(np.asarray(mark, dtype=np.int8), tails.shape)
+    signs = np.broadcast_to(np.asarray(sign, dtype=np.int8), tails.shape)
+    kind = _settle_kind(kind, marks, origin.source)
+    rows = len(tails)
+    tails, heads, marks, signs = _merge_repeats(len(names), tails, heads, marks, signs, kind)
+    origin = replace(origin, rows=rows + sum(origin.skipped.values()), repeated=rows - len(tails))
+    return Network(tuple(map(names.__getitem__, order)), tails, heads, marks, signs, kind, origin)
+
+
+def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> str:
+    """The first few items for a message, and how many more there are."""
+    shown = items[:most]
+    more = (len(items) if total is None else total) - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
+def _settle_kind(kind: Kind | None, marks: Codes, place: str) -> Kind:
+    if kind is not None and kind not in get_args(Kind):
+        raise InputError(f"kind is {kind!r}, but must be dag, cpdag or undirected.")
+    without_arrow = np.count_nonzero(marks != Mark.DIRECTED)
+    if kind == "dag" and without_arrow:
+        raise InputError(
+            f"{place}: {without_arrow:,} edges have no direction, so this is no DAG. "
+            "Leave out --kind, or pass --kind cpdag."
+        )
+    return kind or ("cpdag" if without_arrow else "dag")
+
+
+def _merge_repeats(
+    size: int, tails: Ints, heads: Ints, marks: Codes, signs: Codes, kind: Kind
+) -> tuple[Ints, Ints, Codes, Codes]:
+    if not len(tails):
+        return tails, heads, marks, signs
+    # In a DAG, a->b and b->a are two edges. Otherwise they are one, with no direction.
+    swap = (tails > heads) & (kind != "dag")
+    pairs = np.where(swap, heads * size + tails, tails * size + heads)
+    order = np.argsort(pairs)
+    pairs = pairs[order]
+    firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
+    tails, heads = np.divmod(pairs[firsts], size)
+    signs = np.bitwise_or.reduceat(signs[order], firsts)
+    if kind != "cpdag":
+        only_mark = Mark.DIRECTED if kind == "dag" else Mark.UNDIRECTED
+        return tails, heads, np.full(len(tails), only_mark, dtype=np.int8), signs
+
+    arrow = marks == Mark.DIRECTED
+    forward = np.logical_or.reduceat((arrow & ~swap)[order], firsts)
+    backward = np.logical_or.reduceat((arrow & swap)[order], firsts)
+    marks = np.maximum.reduceat(marks[order], firsts)
+    marks[forward & backward & (marks == Mark.DIRECTED)] = Mark.UNDIRECTED
+    turn = backward & (marks == Mark.DIRECTED)
+    tails, heads = np.where(turn, heads, tails), np.where(turn, tails, heads)
+    order = np.argsort(tails * size + heads)
+    return tails[order], heads[order], marks[order], signs[order]

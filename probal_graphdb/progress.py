@@ -1,0 +1,21 @@
+"""Long work announces itself here. Nothing is shown unless a caller installs a display."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+
+Advance = Callable[[int], None]
+Display = Callable[[str, int | None], AbstractContextManager[Advance]]
+
+
+@contextmanager
+def _silent(description: str, total: int | None) -> Iterator[Advance]:
+    yield lambda steps: None
+
+
+display: ContextVar[Display] = ContextVar("display", default=_silent)
+
+
+def stage(description: str, total: int | None = None) -> AbstractContextManager[Advance]:
+    """Open a stage of `total` steps. It yields the function that counts steps as done."""
+    return display.get()(description, total)
