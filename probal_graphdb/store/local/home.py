@@ -1,0 +1,74 @@
+"""The folder of the local server: its data, settings, log and password."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from probal_graphdb.errors import UnavailableError
+
+
+@dataclass(frozen=True)
+class Home:
+    """The places inside Neo4j's home folder."""
+
+    folder: Path
+
+    @property
+    def settings_file(self) -> Path:
+        return self.folder / "conf" / "neo4j.conf"
+
+    @property
+    def log_file(self) -> Path:
+        """What the server printed since it was last launched."""
+        return self.folder / "logs" / "console.log"
+
+    @property
+    def password_file(self) -> Path:
+        return self.folder / "password"
+
+    @property
+    def pid_file(self) -> Path:
+        """Written once the server has answered a query."""
+        return self.folder / "pid"
+
+    @property
+    def has_users(self) -> bool:
+        """Neo4j takes an initial password only until it has made its system database."""
+        return (self.folder / "data" / "databases" / "system").exists()
+
+    def create(self) -> None:
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for name in ("conf", "logs", "web"):  # without web/, Neo4j serves no Browser
+            (self.folder / name).mkdir(exist_ok=True)
+
+    def read_password(self) -> str:
+        try:
+            return self.password_file.read_text(encoding="utf-8", errors="replace").strip()
+        except FileNotFoundError:
+            raise self.password_error("is missing") from None
+
+    def password_error(self, fault: str) -> UnavailableError:
+        return UnavailableError(
+            f"{self.password_file}: the local Neo4j's password {fault}. Write it into this file, "
+            f"or run `probal db stop` and delete {self.folder} with all its networks."
+        )
+
+
+def current_home() -> Home:
+    """The home that PROBAL_HOME names now, or the one in the user's data folder."""
+    root = os.environ.get("PROBAL_HOME") or user_data_path("probal", appauthor=False)
+    return Home(Path(os.path.realpath(os.path.expanduser(root))) / "neo4j")  # noqa: PTH111
+
+
+def write_private(file: Path, text: str) -> None:
+    """Write a file that only the user can read, and that is whole or absent after a crash."""
+    draft = file.with_suffix(".new")
+    draft.unlink(missing_ok=True)
+    descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    with os.fdopen(descriptor, "w", encoding="utf-8") as stream:
+        stream.write(text)
+        stream.flush()
+        os.fsync(descriptor)
+    draft.replace(file)

@@ -1,0 +1,122 @@
+"""Bringing the server up: from jars and a password to the answer to a first query."""
+
+import re
+import secrets
+import time
+from collections.abc import Mapping
+from pathlib import Path
+
+import neo4j
+
+from probal_graphdb.errors import UnavailableError
+from probal_graphdb.progress import stage
+from probal_graphdb.store.local import process
+from probal_graphdb.store.local.cache import jar_folder
+from probal_graphdb.store.local.guards import require_room
+from probal_graphdb.store.local.home import Home, write_private
+from probal_graphdb.store.local.process import Jvm
+from probal_graphdb.store.local.release import Release
+from probal_graphdb.store.local.settings import (
+    ANY_PORTS,
+    DATABASE,
+    USERNAME,
+    USUAL_PORTS,
+    free_ports,
+    heap_megabytes,
+    neo4j_conf,
+)
+
+_STARTUP_SECONDS = 300  # recovery after a crash replays the transaction log
+_LEAST_FREE_MEGABYTES = 32
+
+
+def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
+    """A server that answers queries. The caller holds the home's lock."""
+    if unfinished := process.find(home):
+        with stage("Waiting for Neo4j"):
+            if _came_up(home, unfinished):
+                return unfinished
+    heap = heap_megabytes()
+    require_room(home.folder, _LEAST_FREE_MEGABYTES)
+    jars = jar_folder(release)
+    with stage(f"Starting Neo4j {release.version}"):
+        _ensure_password(home, jars)
+        # Another program can take a port between our look and Neo4j's bind.
+        for wanted in (USUAL_PORTS, ANY_PORTS):
+            ports = free_ports(wanted)
+            write_private(home.settings_file, neo4j_conf(ports, settings))
+            jvm = process.launch(home, jars, release.main_class, ports, heap)
+            try:
+                if _came_up(home, jvm):
+                    return jvm
+            except UnavailableError:
+                jvm.end()
+                raise
+            if "already in use" not in _log(home):
+                break
+    raise _failure(home)
+
+
+def _ensure_password(home: Home, jars: Path) -> None:
+    if home.has_users:
+        home.read_password()
+        return
+    write_private(home.settings_file, "")
+    write_private(home.password_file, secrets.token_hex(16) + "\n")
+    if not process.set_initial_password(home, jars):
+        raise _failure(home)
+
+
+def _came_up(home: Home, jvm: Jvm) -> bool:
+    """Wait until the server answers a query, or ends."""
+    deadline = time.monotonic() + _STARTUP_SECONDS
+    while jvm.is_alive():
+        # Until it says so, the port may be another server's, which must not get our password.
+        if re.search(r" Started\.$", _log(home), re.MULTILINE) and _answers(home, jvm):
+            write_private(home.pid_file, f"{jvm.process.pid}\n")
+            return True
+        if time.monotonic() > deadline:
+            raise UnavailableError(
+                f"The local Neo4j did not answer within {_STARTUP_SECONDS} seconds. "
+                f"See {home.log_file}, run `probal db stop` and try again."
+            )
+        time.sleep(0.1)
+    return False
+
+
+def _answers(home: Home, jvm: Jvm) -> bool:
+    try:
+        with (
+            neo4j.GraphDatabase.driver(
+                jvm.ports.uri, auth=(USERNAME, home.read_password())
+            ) as driver,
+            driver.session(database=DATABASE) as session,
+        ):
+            session.run("RETURN 1").consume()
+    except neo4j.exceptions.AuthError:
+        raise home.password_error("is not the one in this file") from None
+    except neo4j.exceptions.Neo4jError as error:
+        require_room(home.folder, _LEAST_FREE_MEGABYTES)
+        raise UnavailableError(
+            f"The local Neo4j cannot open its database ({error.code}). "
+            f"See {home.log_file.with_name('debug.log')}."
+        ) from error
+    except neo4j.exceptions.DriverError:
+        return False
+    return True
+
+
+def _log(home: Home) -> str:
+    return home.log_file.read_text(encoding="utf-8", errors="replace")
+
+
+def _failure(home: Home) -> UnavailableError:
+    require_room(home.folder, _LEAST_FREE_MEGABYTES)
+    log = _log(home)
+    causes = re.findall(r"^Caused by: (?:[\w.$]+: )?(.+)", log, re.MULTILINE)
+    errors = re.findall(r" ERROR +(.+)", log)
+    lines = [line for line in log.splitlines() if line.strip() and " INFO " not in line]
+    reason = (causes or errors or lines or ["it was ended from outside"])[-1]
+    return UnavailableError(
+        f"The local Neo4j did not start: {reason.strip('. ')[:300]}. See {home.log_file}."
+    )

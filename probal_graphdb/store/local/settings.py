@@ -1,0 +1,93 @@
+"""What the local server is told: its ports, its memory and its neo4j.conf."""
+
+import os
+import re
+import socket
+import sys
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import NamedTuple
+
+import psutil
+
+from probal_graphdb.errors import UnavailableError
+
+LOOPBACK = "127.0.0.1"
+USERNAME = "neo4j"
+DATABASE = "neo4j"
+
+# Neo4j refuses to start on a setting that it does not know.
+_FIXED = {
+    "server.default_listen_address": LOOPBACK,
+    "server.default_advertised_address": LOOPBACK,
+    "dbms.usage_report.enabled": "false",
+    "client.allow_telemetry": "false",
+    "server.bolt.telemetry.enabled": "false",
+    "dbms.security.allow_csv_import_from_file_urls": "false",
+    # The defaults suit a dedicated machine: half of its RAM, and gigabytes of logs.
+    "server.memory.pagecache.size": "512m",
+    "db.tx_log.preallocate": "false",
+    "db.tx_log.rotation.size": "32m",
+    "db.tx_log.rotation.retention_policy": "keep_none",
+    # A wait for a lock ends by the transaction's time-out, which is noticed only this often.
+    "db.transaction.monitor.check.interval": "200ms",
+}
+
+
+class Ports(NamedTuple):
+    bolt: int
+    http: int
+
+    @property
+    def uri(self) -> str:
+        return f"bolt://{LOOPBACK}:{self.bolt}"
+
+
+USUAL_PORTS = Ports(7687, 7474)
+ANY_PORTS = Ports(0, 0)
+
+
+def free_ports(wanted: Ports) -> Ports:
+    """Each wanted port if it is free, or else one that the system chooses."""
+    with ExitStack() as held:
+        return Ports(*(_bind(held.enter_context(socket.socket()), port) for port in wanted))
+
+
+def heap_megabytes() -> int:
+    """PROBAL_HEAP, or a quarter of RAM within 2 to 4 GB. The JVM takes it only as needed."""
+    asked = os.environ.get("PROBAL_HEAP", "").strip()
+    if not asked:
+        memory = psutil.virtual_memory().total // 2**20
+        return min(max(memory // 4, 2048), 4096, memory // 2)
+    size = re.fullmatch(r"([1-9][0-9]*)([mg])b?", asked.lower())
+    if size is None:
+        raise UnavailableError(f"PROBAL_HEAP is {asked!r}, but must be a size like 8g or 1500m.")
+    return int(size[1]) * (1024 if size[2] == "g" else 1)
+
+
+def neo4j_conf(ports: Ports, extra: Mapping[str, str]) -> str:
+    """The text of neo4j.conf, which is a Java properties file."""
+    addresses = {
+        f"server.{protocol}.{role}_address": f"{LOOPBACK}:{port}"
+        for protocol, port in ports._asdict().items()
+        for role in ("listen", "advertised")
+    }
+    lines = [
+        f"{key}={_escaped(value)}\n" for key, value in {**_FIXED, **extra, **addresses}.items()
+    ]
+    return "# Written anew by probal at every start.\n" + "".join(lines)
+
+
+def _escaped(value: str) -> str:
+    return value.replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "\\r")
+
+
+def _bind(probe: socket.socket, port: int) -> int:
+    # This frees the port of a server just stopped. Off Linux it would hide a live one too.
+    if sys.platform == "linux":
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        probe.bind((LOOPBACK, port))
+    except OSError:
+        probe.bind((LOOPBACK, 0))
+    return int(probe.getsockname()[1])
