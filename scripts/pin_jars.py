@@ -11,24 +11,20 @@ import tempfile
 from pathlib import Path
 
 from probal_graphdb.store.local.download import COPY_GOAL, pom
-from probal_graphdb.store.local.release import JAR_LIST, sha256_of
+from probal_graphdb.store.local.release import JAR_LIST, Jar, sha256_of
 
-BROWSER = ("org.neo4j.client", "neo4j-browser", "5.24.0")
+BROWSER = Jar("", "org.neo4j.client", "neo4j-browser", "5.24.0")
 HEADER = "# SHA-256 and Maven coordinates of the server's jars. Written by scripts/pin_jars.py.\n"
 
 
 def jar_list(version: str) -> str:
     """Let Maven resolve the release, checking the repository's own sums, and list the result."""
     maven = shutil.which("mvn") or sys.exit("This needs Maven (mvn) on PATH.")
-    dependencies = "".join(
-        f"<dependency><groupId>{group}</groupId><artifactId>{artifact}</artifactId>"
-        f"<version>{number}</version></dependency>"
-        for group, artifact, number in [("org.neo4j", "neo4j", version), BROWSER]
-    )
+    roots = [Jar("", "org.neo4j", "neo4j", version), BROWSER]
     options = ["--batch-mode", "--quiet", "--strict-checksums", "-DincludeScope=runtime"]
     layout = ["-Dmdep.useRepositoryLayout=true", "-DoutputDirectory=jars"]
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "pom.xml").write_text(pom(dependencies))
+        Path(scratch, "pom.xml").write_text(pom(roots))
         subprocess.run([maven, *options, *layout, COPY_GOAL], cwd=scratch, check=True)
         root = Path(scratch, "jars")
         jars = {_coordinates(file.relative_to(root)): file for file in root.rglob("*.jar")}

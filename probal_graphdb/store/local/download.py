@@ -6,7 +6,7 @@ import re
 import shutil
 import subprocess
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -31,8 +31,12 @@ def download(jars: Sequence[Jar], scratch: Path) -> Generator[tuple[Jar, Path], 
         yield from _with_python(repository, jars, scratch)
 
 
-def pom(dependencies: str) -> str:
-    """A Maven project that is nothing but these <dependency> elements."""
+def pom(jars: Iterable[Jar]) -> str:
+    """A Maven project that does nothing but depend on these jars."""
+    dependencies = "".join(
+        f"<dependency>{_coordinates(jar)}<classifier>{jar.classifier}</classifier></dependency>"
+        for jar in jars
+    )
     return (
         "<project><modelVersion>4.0.0</modelVersion>"
         "<groupId>probal</groupId><artifactId>server</artifactId><version>1</version>"
@@ -61,13 +65,15 @@ def _with_our_java() -> dict[str, str]:
 
 
 def _with_maven(maven: str, jars: Sequence[Jar], scratch: Path) -> Iterator[tuple[Jar, Path]]:
-    (scratch / "pom.xml").write_text(pom("".join(map(_dependency, jars))), encoding="utf-8")
+    repository = scratch / "repository"
+    _write_bare_poms(jars, repository)
+    (scratch / "pom.xml").write_text(pom(jars))
     log = scratch / "maven.log"
     command = [
         maven,
         "--batch-mode",
         # A bad file in the user's own repository would come back on every try.
-        f"-Dmaven.repo.local={scratch / 'repository'}",
+        f"-Dmaven.repo.local={repository}",
         f"-Daether.connector.connectTimeout={_SILENCE_SECONDS * 1000}",
         f"-Daether.connector.requestTimeout={_SILENCE_SECONDS * 1000}",
         f"-Dmaven.wagon.rto={_SILENCE_SECONDS * 1000}",
@@ -86,13 +92,9 @@ def _with_maven(maven: str, jars: Sequence[Jar], scratch: Path) -> Iterator[tupl
         ) as child,
     ):
         try:
-            while child.poll() is None:
-                time.sleep(0.1)
+            yield from _arrivals(child, jars, repository, scratch)
         finally:
             child.kill()
-    for jar in jars:
-        if (file := scratch / "repository" / jar.repository_path).exists():
-            yield jar, file
     if child.returncode:
         raise UnavailableError(
             f"Maven could not download Neo4j: {_maven_reason(log)}. "
@@ -100,12 +102,34 @@ def _with_maven(maven: str, jars: Sequence[Jar], scratch: Path) -> Iterator[tupl
         )
 
 
-def _dependency(jar: Jar) -> str:
+def _arrivals(
+    maven: subprocess.Popen[bytes], jars: Sequence[Jar], repository: Path, scratch: Path
+) -> Iterator[tuple[Jar, Path]]:
+    awaited = set(jars)
+    running = True
+    while running:
+        time.sleep(0.2)
+        running = maven.poll() is None
+        for jar in [jar for jar in awaited if (repository / jar.repository_path).exists()]:
+            awaited.remove(jar)
+            # A copy, since Maven still wants its own.
+            yield jar, shutil.copyfile(repository / jar.repository_path, scratch / jar.filename)
+
+
+def _write_bare_poms(jars: Sequence[Jar], repository: Path) -> None:
+    """The list is complete, so spare Maven from fetching hundreds of POMs one by one."""
+    for jar in jars:
+        folder = repository / jar.repository_path.parent
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / f"{jar.artifact}-{jar.version}.pom").write_text(
+            f"<project><modelVersion>4.0.0</modelVersion>{_coordinates(jar)}</project>"
+        )
+
+
+def _coordinates(jar: Jar) -> str:
     return (
-        f"<dependency><groupId>{jar.group}</groupId><artifactId>{jar.artifact}</artifactId>"
-        f"<version>{jar.version}</version><classifier>{jar.classifier}</classifier><exclusions>"
-        "<exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion>"
-        "</exclusions></dependency>"
+        f"<groupId>{jar.group}</groupId><artifactId>{jar.artifact}</artifactId>"
+        f"<version>{jar.version}</version>"
     )
 
 

@@ -34,9 +34,18 @@ class Home:
         return self.folder / "pid"
 
     @property
+    def data(self) -> Path:
+        return self.folder / "data"
+
+    @property
+    def first_start_mark(self) -> Path:
+        """Exists from before `data` is made until the server first answers a query."""
+        return self.folder / "first-start"
+
+    @property
     def has_users(self) -> bool:
         """Neo4j takes an initial password only until it has made its system database."""
-        return (self.folder / "data" / "databases" / "system").exists()
+        return (self.data / "databases" / "system").exists()
 
     def create(self) -> None:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -59,7 +68,7 @@ class Home:
 def current_home() -> Home:
     """The home that PROBAL_HOME names now, or the one in the user's data folder."""
     root = os.environ.get("PROBAL_HOME") or user_data_path("probal", appauthor=False)
-    return Home(Path(os.path.realpath(os.path.expanduser(root))) / "neo4j")  # noqa: PTH111
+    return Home(Path(root).expanduser().resolve() / "neo4j")
 
 
 def write_private(file: Path, text: str) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import secrets
+import shutil
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -34,27 +35,38 @@ def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
     """A server that answers queries. The caller holds the home's lock."""
     if unfinished := process.find(home):
         with stage("Waiting for Neo4j"):
-            if _came_up(home, unfinished):
+            if not home.log_file.exists():  # its folder was deleted while it ran
+                unfinished.end()
+            elif _came_up(home, unfinished):
                 return unfinished
     heap = heap_megabytes()
     require_room(home.folder, _LEAST_FREE_MEGABYTES)
     jars = jar_folder(release)
     with stage(f"Starting Neo4j {release.version}"):
-        _ensure_password(home, jars)
         # Another program can take a port between our look and Neo4j's bind.
         for wanted in (USUAL_PORTS, ANY_PORTS):
+            _prepare_data(home)
+            _ensure_password(home, jars)
             ports = free_ports(wanted)
-            write_private(home.settings_file, neo4j_conf(ports, settings))
+            write_private(home.settings_file, neo4j_conf(release.version, ports, settings))
             jvm = process.launch(home, jars, release.main_class, ports, heap)
             try:
                 if _came_up(home, jvm):
                     return jvm
-            except UnavailableError:
-                jvm.end()
+            except BaseException:  # Ctrl-C too: leave no server that the user was not told of
+                jvm.end(patience=2)
                 raise
             if "already in use" not in _log(home):
                 break
     raise _failure(home)
+
+
+def _prepare_data(home: Home) -> None:
+    # Neo4j cannot recover a store that it was killed while creating. Nobody has used it yet.
+    if home.first_start_mark.exists() and home.data.exists():
+        shutil.rmtree(home.data)
+    if not home.data.exists():
+        home.first_start_mark.touch()
 
 
 def _ensure_password(home: Home, jars: Path) -> None:
@@ -73,6 +85,7 @@ def _came_up(home: Home, jvm: Jvm) -> bool:
     while jvm.is_alive():
         # Until it says so, the port may be another server's, which must not get our password.
         if re.search(r" Started\.$", _log(home), re.MULTILINE) and _answers(home, jvm):
+            home.first_start_mark.unlink(missing_ok=True)
             write_private(home.pid_file, f"{jvm.process.pid}\n")
             return True
         if time.monotonic() > deadline:
@@ -99,7 +112,7 @@ def _answers(home: Home, jvm: Jvm) -> bool:
         require_room(home.folder, _LEAST_FREE_MEGABYTES)
         raise UnavailableError(
             f"The local Neo4j cannot open its database ({error.code}). "
-            f"See {home.log_file.with_name('debug.log')}."
+            f"See {home.log_file.with_name('debug.log')}, run `probal db stop` and try again."
         ) from error
     except neo4j.exceptions.DriverError:
         return False

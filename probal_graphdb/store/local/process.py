@@ -125,13 +125,14 @@ def find(home: Home) -> Jvm | None:
 def _recognise(process: psutil.Process, home: Home) -> Jvm | None:
     try:
         words = process.cmdline()
-        if words[3:4] != [f"{_HOME_FLAG}{home.folder}"]:
+        if f"{_HOME_FLAG}{home.folder}" not in words:
             return None
         if process.username() != psutil.Process().username():
             return None
-        bolt, http = words[4].removeprefix(_PORTS_FLAG).split(",")
+        [ports] = [word for word in words if word.startswith(_PORTS_FLAG)]
+        bolt, http = ports.removeprefix(_PORTS_FLAG).split(",")
         return Jvm(psutil.Process(process.pid), Ports(int(bolt), int(http)))
-    except (psutil.Error, IndexError, ValueError):
+    except (psutil.Error, ValueError):
         return None
 
 

@@ -61,7 +61,7 @@ def status() -> Server | None:
     home = current_home()
     with explaining_disk_errors(home.folder, "PROBAL_HOME"):
         jvm = process.find(home)
-        return _describe(home, jvm) if jvm else None
+        return _describe(home, jvm) if jvm and not home.first_start_mark.exists() else None
 
 
 def _serving(home: Home) -> Server | None:

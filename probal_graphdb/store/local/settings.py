@@ -33,6 +33,11 @@ _FIXED = {
     "db.transaction.monitor.check.interval": "200ms",
 }
 
+# Without this, every stop idles for ten seconds. Internal settings may go in a later release.
+_ONLY_5 = {"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"}
+# Later releases would announce themselves on the local network.
+_FROM_2026_05 = {"server.fleet_discovery.enabled": "false", "dbms.fleet_manager.enabled": "false"}
+
 
 class Ports(NamedTuple):
     bolt: int
@@ -65,17 +70,22 @@ def heap_megabytes() -> int:
     return int(size[1]) * (1024 if size[2] == "g" else 1)
 
 
-def neo4j_conf(ports: Ports, extra: Mapping[str, str]) -> str:
+def neo4j_conf(version: str, ports: Ports, extra: Mapping[str, str]) -> str:
     """The text of neo4j.conf, which is a Java properties file."""
     addresses = {
         f"server.{protocol}.{role}_address": f"{LOOPBACK}:{port}"
         for protocol, port in ports._asdict().items()
         for role in ("listen", "advertised")
     }
-    lines = [
-        f"{key}={_escaped(value)}\n" for key, value in {**_FIXED, **extra, **addresses}.items()
-    ]
+    settings = {**_FIXED, **_for_release(version), **extra, **addresses}
+    lines = [f"{key}={_escaped(value)}\n" for key, value in settings.items()]
     return "# Written anew by probal at every start.\n" + "".join(lines)
+
+
+def _for_release(version: str) -> Mapping[str, str]:
+    if version.startswith("5."):
+        return _ONLY_5
+    return _FROM_2026_05 if version >= "2026.05" else {}
 
 
 def _escaped(value: str) -> str:
