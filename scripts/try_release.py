@@ -1,0 +1,51 @@
+"""Run the test suite against another Neo4j release, in a scratch home on loopback. Needs Maven.
+
+python scripts/try_release.py [--neo4j VERSION] [pytest's arguments]
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from pin_jars import jar_list
+
+from probal_graphdb.errors import ProbalError
+from probal_graphdb.store import local
+from probal_graphdb.store.local.release import read_release
+
+NEWEST = "2026.08.1"
+
+
+def run_suite(version: str, pytest_arguments: list[str]) -> int:
+    """The exit status of pytest."""
+    environment = dict(os.environ)
+    with tempfile.TemporaryDirectory() as scratch:
+        listing = Path(scratch, "jars.txt")
+        listing.write_text(jar_list(version))
+        os.environ["PROBAL_HOME"] = scratch
+        try:
+            address = local.start(release=read_release(listing)).address
+            print(f"Neo4j {version} is at {address.uri}", flush=True)
+            environment["PROBAL_TEST_URI"] = address.uri
+            environment["PROBAL_TEST_USERNAME"] = address.username
+            environment["PROBAL_TEST_PASSWORD"] = address.password
+            pytest = [sys.executable, "-m", "pytest", *pytest_arguments]
+            return subprocess.run(pytest, env=environment, cwd=Path(__file__).parents[1]).returncode
+        finally:
+            local.stop()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description="Run the tests against a Neo4j release. Other arguments go to pytest.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--neo4j", default=NEWEST, metavar="VERSION", help=f"default: {NEWEST}")
+    options, rest = parser.parse_known_args()
+    try:
+        sys.exit(run_suite(options.neo4j, rest))
+    except ProbalError as error:
+        sys.exit(str(error))
