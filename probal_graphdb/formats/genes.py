@@ -1,0 +1,111 @@
+"""Files about genes rather than edges: a prior's weights, and lists of names."""
+
+import math
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats import layouts
+from probal_graphdb.formats.content import FilePath
+from probal_graphdb.formats.names import unescape
+from probal_graphdb.formats.numbers import is_missing, is_number
+from probal_graphdb.formats.tables import Table, read_table
+from probal_graphdb.network import listing
+
+
+def read_prior(path: FilePath, *, encoding: str | None = None) -> dict[str, float]:
+    """The weight of each gene in a table of genes and weights, with or without a header."""
+    table = read_table(path, encoding=encoding)
+    if table.width < 2:
+        raise InputError(
+            f"{table.at(0)}: has one column, but a prior needs a gene and its weight on each row."
+        )
+    row = _header_row(table)
+    first = table.cells[0]
+    if row is None and not any(is_number(cell) or is_missing(cell) for cell in first[1:]):
+        row = 0 if not is_number(first[0]) else None
+    if row is None:
+        table.refuse_wider(int(np.bincount(table.widths).argmax()))
+    else:
+        table = table.with_header(row)
+    if not len(table):
+        raise InputError(f"{table.place}: has a header but no rows. Add genes and their weights.")
+    gene, weight = _prior_columns(table)
+    prior: dict[str, float] = {}
+    for at, value in enumerate(table.numbers(weight).tolist()):
+        name = unescape(table.cells[at, gene])
+        if not name:
+            raise InputError(f"{table.at(at)}: has no gene. Name one or remove the row.")
+        if not 0 <= value < math.inf:
+            raise InputError(
+                f"{table.at(at)}: the weight of {name} is {table.cells[at, weight]!r}. "
+                "Give a number of at least 0."
+            )
+        if prior.setdefault(name, value) != value:
+            raise InputError(f"{table.at(at)}: {name} has another weight above. Keep one of them.")
+    return prior
+
+
+def read_gene_list(path: FilePath, *, encoding: str | None = None) -> list[str]:
+    """Distinct names in file order: one a line, all on one line, or a table's column of genes."""
+    table = read_table(path, encoding=encoding, spaces_separate=False)
+    row = _header_row(table)
+    if row is not None:
+        table = table.with_header(row)
+        cells = table.cells[:, _named(table, layouts.GENES) or 0]
+    elif table.width > 1 and len(table) > 1:
+        cells = table.cells[:, _only_text_column(table)]
+    else:
+        cells = table.cells.ravel()
+    return list(dict.fromkeys(unescape(cell) for cell in cells if cell))
+
+
+def _header_row(table: Table) -> int | None:
+    """The first row that names a column of genes, with nothing but prose above it."""
+    for row, cells in enumerate(table.cells[:30, :200].tolist()):
+        words = [cell for cell in cells if layouts.key(cell) in layouts.GENES and cell != "TF"]
+        if words and not any(map(is_number, cells)):
+            return row
+        if cells[:2] in (["x"], ["", "x"], ["V1"], ["", "0"]):  # as R and pandas write a vector
+            return row
+        if table.separator != " " and not any(" " in cell for cell in cells):
+            break
+    return None
+
+
+def _prior_columns(table: Table) -> tuple[int, int]:
+    used = [at for at in range(table.width) if any(table.cells[:, at])]
+    gene, weight = _named(table, layouts.GENES), _named(table, layouts.WEIGHTS)
+    if gene is None:
+        texts = [at for at in used if not all(map(is_number, table.cells[:, at]))]
+        gene = next((at for at in (*texts, *used) if at != weight), 0)
+        if len(used) == 2 and weight is None and any(map(is_number, table.cells[:, gene])):
+            gene = used[0]
+    others = [at for at in used if at != gene and (not table.header or table.header[at])]
+    if weight is None and len(others) > 1:
+        others = [at for at in others if any(map(is_number, table.cells[:, at]))]
+    if weight is None and len(others) == 1:
+        weight = others[0]
+    if weight is None:
+        raise InputError(
+            f"{table.place}: cannot tell which of ({listing(table.header or list(table.cells[0]))})"
+            " holds the weights. Give the file a header with the columns gene and weight."
+        )
+    return gene, weight
+
+
+def _only_text_column(table: Table) -> int:
+    columns = [set(table.cells[:, at]) - {""} for at in range(table.width)]
+    texts = [at for at, cells in enumerate(columns) if not all(map(is_number, cells))]
+    ragged = np.flatnonzero(table.widths != table.widths[0])
+    if len(texts) != 1 or len(ragged):
+        raise InputError(
+            f"{table.at(ragged[0] if len(ragged) else 0)}: cannot tell which column holds the "
+            "genes. Write one gene a line, or head their column with the word gene."
+        )
+    return texts[0]
+
+
+def _named(table: Table, names: tuple[str, ...]) -> int | None:
+    keys = [layouts.key(name) for name in table.header]
+    return next((keys.index(name) for name in names if name in keys), None)

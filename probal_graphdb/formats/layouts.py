@@ -1,0 +1,122 @@
+"""What databases and tools call their columns and their edges. A new layout is a new word here."""
+
+import re
+
+from probal_graphdb.network import Mark, Sign
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Column names are compared as `key` gives them. In each list, the earlier name wins.
+SOURCES = _words(
+    "regulator tf transcriptionfactor source src from parent cause upstream tail start reg "
+    "regulatory regulating controller mirna srna"
+)
+TARGETS = _words(
+    "target regulated tgt tg to child downstream head end regulatee controlled dst dest "
+    "destination sink"
+)
+LOOSE_TARGETS = ("gene", "", "effect")  # the target, where another column is the regulator
+# These pair up as gene1 and gene2, or as interactor_a and interactor_b.
+PAIRED = _words("gene node protein interactor entity participant vertex var v item id name symbol")
+# A role's word may carry one of these. Symbols are better names than ids.
+SUFFIXES = _words(
+    "genesymbol symbol symbols name genename label gene genes s values node id geneid locus "
+    "locustag index"
+)
+SYMBOL_SUFFIXES = SUFFIXES[:5]
+REGULATOR_GENES = ("regulatorgenename", "regulatorgene", "tfgenename")
+
+SIGNS = _words(
+    "sign mor mode modeofregulation effect regulatoryeffect function regulation regulationtype "
+    "polarity"
+)
+RELATIONS = _words(
+    "interaction interactiontype edgetype relation relationship type edge sharedinteraction "
+    "direction label"
+)
+SCORES = _words(
+    "score weight edgeweight importance combinedscore strength probability prob mi mivalues "
+    "mutualinformation likelihood coefmean coefficient coef correlation cor corr zscore value "
+    "confidence"
+)
+P_VALUES = _words("p pvalue pval pvalues padj adjpval fdr qvalue qval")
+DIRECTED = ("directed", "isdirected")
+STIMULATION = ("isstimulation",)
+INHIBITION = ("isinhibition",)
+OTHER_COLUMNS = _words("id name evidence pmid pmids pubmed reference references note notes rank")
+
+GENES = _words(
+    "gene genes genesymbol symbol genename name names geneid id node nodes protein tf regulator "
+    "target locus locustag orf genelist identifier"
+)
+WEIGHTS = _words("weight prior weights probability prob score value p")
+
+NATIVE_HEADER = ("source", "target", "directed", "sign", "kind")
+SIGN_WORDS = ("", "activation", "repression", "dual")  # indexed by Sign
+
+TRUE = frozenset({"true", "t", "yes", "y", "1", "1.0", "directed", "wahr", "vrai"})
+FALSE = frozenset({"false", "f", "no", "n", "0", "0.0", "undirected", "falsch", "faux"})
+
+ARROWS = {
+    **dict.fromkeys(("->", "-->", "\u2192", "-|", "--|", "<-", "<--"), Mark.DIRECTED),
+    **dict.fromkeys(("--", "---"), Mark.UNDIRECTED),
+    "<->": Mark.BIDIRECTED,
+}
+REVERSED_ARROWS = ("<-", "<--")
+CIRCLE_ARROW = re.compile(r"[o@]-+[>o@]?|<?-+[o@]")
+# "interacts with", with a space, is absent: Cytoscape gives it to any edge of unstated type.
+UNDIRECTED_RELATIONS = frozenset(
+    {"pp", "ppi", "undirected", "interacts-with", "in-complex-with", "neighbor-of", "reacts-with"}
+)
+DIRECTED_RELATIONS = re.compile(
+    r"pd|pr|rc|cr|gl|pm|mp|directed|regulates|targets|binds|interacts(?: with)?|[a-z-]+-of"
+    r"|(?:catalysis|chemical|consumption|used)-[a-z-]+"
+)
+
+_UNKNOWN_SIGNS = frozenset({"?", "+?", "-?", "unknown", "regulation", "ambiguous", "unclear"})
+_SIGN_PATTERNS = (  # the first that fits wins
+    (r"^(?:\+/?-|-/?\+|\xb1|dual|both|\+[,; ]+-)$|termination/ ?anti", Sign.DUAL),
+    (r"anti-?activ|[di][en]activat", Sign.REPRESSES),
+    (r"anti-?(?:terminat|repress)|derepress|^sigma factor$", Sign.ACTIVATES),
+    (r"activ(?:at|e).*(?:repress|inhibit)|(?:repress|inhibit).*activ(?:at|e)", Sign.DUAL),
+    (
+        r"^(?:-\??|--?\||down|neg)$|repress|inhibit|suppress|negativ|down-?regulat|decreas"
+        r"|terminat|attenuat|destabiliz",
+        Sign.REPRESSES,
+    ),
+    (
+        r"^(?:\+\??|up|pos)$|activat|stimulat|induc|positiv|up-?regulat|increas|enhanc|promotes",
+        Sign.ACTIVATES,
+    ),
+)
+
+
+def key(name: str) -> str:
+    """A column's name without case, punctuation, a unit in brackets or RegulonDB's numbering."""
+    name = re.sub(r"^\(?\d+\)\s*|(?<=\w)\s*[(\[].*[)\]]$", "", name[:200])
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def sign_of(word: str) -> Sign:
+    word = word[:200].casefold().lstrip("'").replace("\u2212", "-").replace("\u2013", "-")
+    return next(
+        (sign for pattern, sign in _SIGN_PATTERNS if re.search(pattern, word)), Sign.UNKNOWN
+    )
+
+
+def is_sign(word: str) -> bool:
+    return bool(sign_of(word)) or word.casefold() in _UNKNOWN_SIGNS
+
+
+def is_relation(word: str) -> bool:
+    """Whether a cell says how two genes relate, rather than naming one."""
+    lower = word.casefold()
+    return (
+        lower in ARROWS
+        or lower in UNDIRECTED_RELATIONS
+        or bool(CIRCLE_ARROW.fullmatch(word) or DIRECTED_RELATIONS.fullmatch(word))
+        or is_sign(word)
+    )

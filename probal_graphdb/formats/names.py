@@ -1,0 +1,70 @@
+"""Gene names: text that stays as typed, apart from case. Work is done once per distinct name."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from probal_graphdb.network import Ints, listing
+
+# A spreadsheet runs a cell that starts with one of the first four; a # would make a comment.
+_RISKY = re.compile(r"'*[=+\-@#\t\r\n]")
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)"
+_DAMAGED = re.compile(
+    rf"\n(\d\d?[-. ]+{_MONTH}(?:-\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d(?: 00:00:00)?"
+    r"|\d\d?[/.]\d\d?[/.]\d{2,4}|\d[.,]\d+e\+\d+|#(?:n/a|name\?|ref!|value!))(?=\n)"
+)
+
+
+def escape(name: str) -> str:
+    """A cell that a spreadsheet shows as text, and from which `unescape` gives the name."""
+    return "'" + name if _RISKY.match(name) else name
+
+
+def unescape(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _RISKY.match(cell) else cell
+
+
+def merge_case(names: list[str], targets: Ints) -> tuple[list[str], Ints | None, list[str]]:
+    """Merge names that differ only in case, under the spelling most used as a target.
+
+    Returns the names left, the new position of each old name (None if none merged), and notices.
+    """
+    joined = "\0".join(names)
+    if joined.isascii() and (joined == joined.lower() or joined == joined.upper()):
+        return names, None, []
+    folded = unicodedata.normalize("NFC", joined.casefold()).split("\0")
+    if len(set(folded)) == len(names):
+        return names, None, []
+    spellings = defaultdict(list)
+    for at, name in enumerate(folded):
+        spellings[name].append(at)
+    as_target = np.bincount(targets, minlength=len(names)).tolist()
+    position = np.empty(len(names), dtype=np.int64)
+    kept: list[str] = []
+    merged = []
+    for group in spellings.values():
+        group.sort(key=lambda at: (as_target[at], names[at]), reverse=True)
+        for at in group:
+            position[at] = len(kept)
+        kept.append(names[group[0]])
+        merged += [f"{names[at]} into {kept[-1]}" for at in group[1:]]
+    notice = (
+        f"Names that differ only in case were merged: {listing(sorted(merged))}. "
+        "--case-sensitive keeps them apart."
+    )
+    return kept, position, [notice]
+
+
+def damaged_name_notices(names: Sequence[str]) -> list[str]:
+    """A warning of names that a spreadsheet has turned into something else."""
+    damaged = set(_DAMAGED.findall("\n" + "\n".join(names).lower() + "\n"))
+    if not damaged:
+        return []
+    shown = listing(sorted(name for name in names if name.lower() in damaged))
+    return [
+        f"Some names look like a spreadsheet's dates, numbers or errors: {shown}. "
+        "They were kept as they are; check them against the original."
+    ]

@@ -1,0 +1,128 @@
+"""Files that are written whole or not at all, and tables that are safe in a spreadsheet."""
+
+import os
+import re
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.content import FilePath
+from probal_graphdb.formats.names import escape
+
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n#\']')  # R takes a bare # or ' for a comment or a quote
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse, before any long work, a path that `atomic_output` could not write."""
+    if _is_stream(path):
+        return
+    file = _resolve(path)
+    try:
+        if file.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+            raise InputError(f"{path}: is a folder. Name a file in it.")
+        if not file.parent.is_dir():
+            raise InputError(f"{path}: the folder {file.parent} does not exist. Create it first.")
+        if not os.access(file.parent, os.W_OK) or (file.exists() and not os.access(file, os.W_OK)):
+            raise InputError(f"{path}: may not be written. Choose another place.")
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+@contextmanager
+def atomic_output(path: FilePath) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` once whole. "-" is standard output."""
+    check_writable(path)
+    try:
+        if os.fspath(path) in ("-", "/dev/stdout"):
+            sys.stdout.flush()
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        elif _is_stream(path):
+            with Path(path).open("ab") as stream:
+                yield stream
+        else:
+            with _replacing(_resolve(path)) as file:
+                yield file
+    except BrokenPipeError:
+        raise  # the reader has left, which is no fault of the input
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def write_table(frame: pd.DataFrame, path: FilePath, *, separator: str | None = None) -> None:
+    """Write UTF-8 text with tabs for .tsv, .tab and .txt, else commas; packed for .gz.
+
+    Text that a spreadsheet would run gets a leading apostrophe, which our readers take off.
+    """
+    name = os.fspath(path).lower().removesuffix(".gz")
+    if name.endswith((".xlsx", ".xls")):
+        raise InputError(f"{path}: workbooks are not written. Use .csv, which spreadsheets open.")
+    separator = separator or ("\t" if name.endswith((".tsv", ".tab", ".txt")) else ",")
+    columns = []
+    for at in range(frame.shape[1]):
+        codes, distinct = pd.factorize(frame.iloc[:, at])
+        cells = np.array([*map(_cell, distinct.tolist()), ""], dtype=object)  # missing is code -1
+        columns.append([_cell(str(frame.columns[at])), *cells[codes]])
+    write_text("\n".join(map(separator.join, zip(*columns, strict=True))) + "\n", path)
+
+
+def write_text(text: str, path: FilePath) -> None:
+    data = text.encode()
+    if os.fspath(path).lower().endswith(".gz"):
+        import gzip
+
+        data = gzip.compress(data, compresslevel=6, mtime=0)
+    with atomic_output(path) as file:
+        file.write(data)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, int | float | np.number):
+        return str(value)
+    text = escape(str(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+@contextmanager
+def _replacing(file: Path) -> Iterator[BinaryIO]:
+    partial = file.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        with partial.open("xb") as stream:
+            with suppress(OSError):  # there is no old file, or the file system has no modes
+                shutil.copymode(file, partial)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(file)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _resolve(path: FilePath) -> Path:
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111 (never raises)
+
+
+def _is_stream(path: FilePath) -> bool:
+    """A device or pipe cannot be replaced, only written to."""
+    if re.fullmatch(r"-|/dev/(stdout|stderr|fd/\d+)", os.fspath(path)):
+        return True
+    with suppress(OSError):
+        return Path(path).exists() and not (Path(path).is_file() or Path(path).is_dir())
+    return False
+
+
+def _unwritable(path: FilePath, error: OSError) -> InputError:
+    return InputError(
+        f"{path}: cannot be written ({error.strerror or error}). "
+        "Free some space or choose another place."
+    )
