@@ -89,6 +89,16 @@ class Network:
         at = bisect_left(self.genes, name)
         return at if at < len(self.genes) and self.genes[at] == name else None
 
+    def edges_between(self, ones: Ints, others: Ints) -> Ints:
+        """For each pair of genes the edge one->other, else the edge other->one, else -1."""
+        size = len(self.genes)
+        keys = np.append(self.source * size + self.target, size * size)
+        edges = np.full(len(ones), -1)
+        for wanted in (others * size + ones, ones * size + others):
+            at = np.searchsorted(keys, wanted)
+            edges = np.where(keys[at] == wanted, at, edges)
+        return edges
+
     def locate(self, names: Iterable[str], place: str) -> list[int]:
         """The genes of these names. Unknown ones are an error that offers the nearest names."""
         found = [(name, self.find(name)) for name in names]

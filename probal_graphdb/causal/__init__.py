@@ -1,0 +1,1 @@
+"""What observation shows of a network: its essential graph, components and cysts."""

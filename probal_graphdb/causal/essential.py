@@ -1,0 +1,79 @@
+"""From a network to the nearest sound essential graph."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from probal_graphdb.causal.chordal import chordless_edges
+from probal_graphdb.causal.compelled import compelled_edges
+from probal_graphdb.causal.feedback import feedback_edges, on_cycle
+from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
+from probal_graphdb.causal.meek import PartialGraph
+from probal_graphdb.network import Ints, Mark, Network
+
+
+def essential_graph(network: Network) -> EssentialGraph:
+    """Set aside what no DAG can hold, and find which of the other edges have a direction."""
+    size, source, target = len(network.genes), network.source, network.target
+    status = np.full(len(source), Status.DIRECTED, dtype=np.int8)
+    status[network.mark == Mark.UNDIRECTED] = Status.UNDIRECTED
+    status[network.mark == Mark.BIDIRECTED] = Status.BIDIRECTED
+    status[source == target] = Status.SELF_LOOP
+    arrows = np.flatnonzero(status == Status.DIRECTED)
+    feedback = feedback_edges(size, source[arrows], target[arrows])
+    status[arrows[feedback]] = Status.FEEDBACK
+    if network.kind != "dag":
+        return _repaired(EssentialGraph.observed(network, status))
+    arrows = arrows[~feedback]
+    status[arrows[~compelled_edges(size, source[arrows], target[arrows])]] = Status.UNDIRECTED
+    return EssentialGraph.observed(network, status)
+
+
+def _repaired(given: EssentialGraph) -> EssentialGraph:
+    """Close discovery output under Meek's rules, setting edges aside until that is consistent.
+
+    Each pass starts again from the input's own arrows, so that no inferred direction rests on
+    an edge that was set aside later.
+    """
+    network = given.network
+    while True:
+        graph, unsound = _closed(given)
+        reason = Status.CONFLICT
+        if not len(unsound):
+            graph = graph.with_inside_marked()
+            edges = np.flatnonzero(graph.in_component)
+            ends = network.source[edges], network.target[edges]
+            unsound, reason = edges[chordless_edges(len(network.genes), *ends)], Status.CHORDLESS
+        if not len(unsound):
+            return graph
+        status = given.status.copy()
+        status[unsound] = reason
+        given = replace(given, status=status)
+
+
+def _closed(given: EssentialGraph) -> tuple[EssentialGraph, Ints]:
+    """The graph with all forced directions, and those of them that contradict the rest."""
+    network, kept = given.network, np.flatnonzero(given.analysed)
+    size, directed = len(network.genes), given.status[kept] == Status.DIRECTED
+    if directed.all() or not directed.any():
+        return given, kept[:0]
+    partial = PartialGraph(network.source[kept], network.target[kept], directed)
+    forced = partial.propagate(partial.arrows)
+    tails, heads = np.array(forced, dtype=np.int64).reshape(-1, 2).T
+    edges = network.edges_between(tails, heads)
+    status, flipped, basis = given.status.copy(), given.flipped.copy(), given.basis.copy()
+    status[edges], basis[edges] = Status.DIRECTED, Basis.INFERENCE
+    flipped[edges] = network.source[edges] != tails
+    graph = replace(given, status=status, flipped=flipped, basis=basis)
+
+    # Where two forced arrows collide, losing the later one is enough.
+    colliding = {
+        head: edge
+        for (tail, head), edge in zip(forced, edges.tolist(), strict=True)
+        if partial.makes_v_structure(tail, head)
+    }
+    if colliding:
+        return graph, np.array(list(colliding.values()))
+    arrows = np.flatnonzero(status == Status.DIRECTED)
+    looping = arrows[on_cycle(size, graph.tails[arrows], graph.heads[arrows])]
+    return graph, edges[np.isin(edges, looping)][-1:]

@@ -1,0 +1,73 @@
+"""What had to be set aside or changed to make a network sound, in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from probal_graphdb.causal.chordal import chordless_cycle
+from probal_graphdb.causal.feedback import shortest_path
+from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
+from probal_graphdb.errors import InputError
+from probal_graphdb.network import Flags
+
+_REASONS = {
+    Status.SELF_LOOP: "is a self-loop",
+    Status.FEEDBACK: "closes a directed cycle",
+    Status.BIDIRECTED: "is bidirected, which stands for a hidden cause",
+    Status.CHORDLESS: "lies on a cycle of undirected edges that has no chord",
+    Status.CONFLICT: "would make a cycle or a new v-structure in either direction",
+}
+_FORCED = "is left undirected, though Meek's rules force its direction"
+
+
+@dataclass(frozen=True)
+class Change:
+    source: str
+    target: str
+    action: str  # "set aside" or "oriented"
+    reason: str
+
+
+def changes(graph: EssentialGraph) -> list[Change]:
+    """Every edge that is not analysed as the input gave it."""
+    genes, edges = graph.network.genes, np.flatnonzero(_changed(graph))
+    columns = graph.tails[edges].tolist(), graph.heads[edges].tolist(), graph.status[edges].tolist()
+    return [
+        Change(genes[tail], genes[head], "set aside", _REASONS[status].removeprefix("is "))
+        if status in _REASONS
+        else Change(genes[tail], genes[head], "oriented", "forced by Meek's rules")
+        for tail, head, status in zip(*columns, strict=True)
+    ]
+
+
+def require_sound(graph: EssentialGraph) -> None:
+    """Refuse a network that had to be changed, naming the worst fault and its cycle."""
+    changed = np.flatnonzero(_changed(graph))
+    if not len(changed):
+        return
+    network = graph.network
+    edge = changed[np.argmax(np.isin(graph.status[changed], [Status.FEEDBACK, Status.CHORDLESS]))]
+    status, tail, head = graph.status[edge], network.source[edge], network.target[edge]
+    fault = f"the edge between {network.genes[tail]} and {network.genes[head]} "
+    fault += _REASONS.get(status, _FORCED)
+    if status == Status.FEEDBACK:
+        arrows = graph.analysed & ~graph.undirected | (graph.status == Status.FEEDBACK)
+        ends = graph.tails[arrows], graph.heads[arrows]
+        if cycle := shortest_path(len(network.genes), *ends, head, tail):
+            fault = f"{_spelled(graph, cycle, ' -> ')} is a directed cycle"
+    elif status == Status.CHORDLESS:
+        links = graph.in_component | (graph.status == Status.CHORDLESS)
+        if cycle := chordless_cycle(len(network.genes), graph.tails[links], graph.heads[links]):
+            fault = f"{_spelled(graph, cycle, ' - ')} is a cycle with no chord"
+    raise InputError(
+        f"{network.origin.source}: {fault}. Leave out --strict to plan on the nearest sound "
+        f"graph, which changes {len(changed):,} of the edges."
+    )
+
+
+def _changed(graph: EssentialGraph) -> Flags:
+    return np.asarray(~graph.analysed | ((graph.basis == Basis.INFERENCE) & (graph.round == 0)))
+
+
+def _spelled(graph: EssentialGraph, cycle: list[int], link: str) -> str:
+    return link.join(graph.network.genes[gene] for gene in [*cycle, cycle[0]])

@@ -1,0 +1,96 @@
+"""The essential graph: a network, and what is known of the direction of each of its edges."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from probal_graphdb.causal.adjacency import lowest_connected
+from probal_graphdb.network import Codes, Flags, Ints, Network
+
+
+class Status(IntEnum):
+    DIRECTED = 0
+    UNDIRECTED = 1
+    INSIDE = 2  # directed, but within one component, so planned as if it were not
+    # The rest are set aside.
+    SELF_LOOP = 3
+    FEEDBACK = 4
+    BIDIRECTED = 5
+    CHORDLESS = 6
+    CONFLICT = 7
+
+
+class Basis(IntEnum):
+    """How a directed edge got its direction."""
+
+    OBSERVATION = 0
+    EXPERIMENT = 1
+    INFERENCE = 2
+
+
+@dataclass(frozen=True)
+class Round:
+    """One batch of recorded experiments."""
+
+    source: str
+    digest: str  # of the findings, so that recording them twice can be told
+    perturbed: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class EssentialGraph:
+    """Each array has one entry for each edge of the network."""
+
+    network: Network
+    status: Codes
+    flipped: Flags  # directed from the network's target to its source
+    basis: Codes
+    round: Ints  # the round that oriented the edge, from 1; else 0
+    experiment: Ints  # the perturbed gene that showed the direction; else -1
+    rounds: tuple[Round, ...] = ()
+
+    @classmethod
+    def observed(cls, network: Network, status: Codes) -> "EssentialGraph":
+        edges = len(status)
+        return cls(
+            network,
+            status,
+            flipped=np.zeros(edges, dtype=bool),
+            basis=np.zeros(edges, dtype=np.int8),
+            round=np.zeros(edges, dtype=np.int64),
+            experiment=np.full(edges, -1),
+        )
+
+    @property
+    def tails(self) -> Ints:
+        return np.where(self.flipped, self.network.target, self.network.source)
+
+    @property
+    def heads(self) -> Ints:
+        return np.where(self.flipped, self.network.source, self.network.target)
+
+    @property
+    def analysed(self) -> Flags:
+        return self.status <= Status.INSIDE
+
+    @property
+    def undirected(self) -> Flags:
+        return np.asarray(self.status == Status.UNDIRECTED)
+
+    @property
+    def in_component(self) -> Flags:
+        return np.asarray(self.undirected | (self.status == Status.INSIDE))
+
+    @property
+    def has_truth(self) -> bool:
+        """Whether the input's own arrows are a DAG that nothing recorded contradicts."""
+        return self.network.kind == "dag" and not self.flipped.any()
+
+    def with_inside_marked(self) -> "EssentialGraph":
+        """Tell the directed edges that lie within a component from the others."""
+        source, target, undirected = self.network.source, self.network.target, self.undirected
+        piece = lowest_connected(len(self.network.genes), source[undirected], target[undirected])
+        marked = np.where(piece[source] == piece[target], Status.INSIDE, Status.DIRECTED)
+        status = np.where(self.analysed & ~undirected, marked, self.status).astype(np.int8)
+        return replace(self, status=status)
