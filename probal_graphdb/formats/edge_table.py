@@ -37,6 +37,8 @@ def list_rows(table: Table, options: ReadOptions) -> Listing:
     kinds = set() if columns.kind is None else set(table.cells[:, columns.kind]) - {""}
     exported = len(kinds) == 1 and kinds <= {"dag", "cpdag", "undirected"}
     kind = kinds.pop() if exported else None
+    if exported and not options.score:  # its other columns are results, whatever their names
+        columns = replace(columns, score=None, relation=None)
     return Listing(table, columns, origin, kind=kind, exact_names=exported, candidates=True)
 
 

@@ -92,6 +92,14 @@ def list_graph(graph: Graph, options: ReadOptions) -> Listing:
     )
 
 
+def latent_notices(latent: Sequence[str]) -> tuple[str, ...]:
+    notice = (
+        f"The file marks {listing(latent)} as unobserved. They were read as ordinary genes; "
+        "--exclude keeps them out of a plan."
+    )
+    return (notice,) if latent else ()
+
+
 def text_of(value: object) -> str:
     """A name or attribute of any type as a cell."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:

@@ -34,6 +34,14 @@ def frame_table(frame: pd.DataFrame, place: str = "DataFrame") -> Table:
     )
 
 
+def with_labels(frame: pd.DataFrame) -> Table:
+    """A frame as it would be saved, with its labels as the first row and the first column."""
+    table = frame_table(frame.rename_axis(index="labels"))
+    cells = np.vstack([np.array(["", *table.header[1:]], dtype=object), table.cells])
+    widths = np.full(len(cells), cells.shape[1])
+    return Table(table.place, cells, np.arange(len(cells)), widths, unit="row")
+
+
 def networkx_graph(graph: Any) -> Graph:
     mark = Mark.DIRECTED if graph.is_directed() else Mark.UNDIRECTED
     return Graph(
