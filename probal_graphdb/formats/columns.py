@@ -1,6 +1,5 @@
-"""Finds a table's header, and which columns hold the regulator, target, sign and score."""
+"""Finds which columns of a table hold the regulator, target, sign and score."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,12 +7,11 @@ import numpy as np
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats import layouts
+from probal_graphdb.formats.headers import SAMPLE, describes_an_edge, is_truth_word, named_ends
 from probal_graphdb.formats.numbers import is_missing, is_number
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import Table
 from probal_graphdb.network import listing
-
-_SAMPLE = 2_000  # rows that a guess looks at
 
 
 @dataclass(frozen=True)
@@ -33,32 +31,6 @@ class Columns:
     kind: int | None = None
 
 
-def names_both_ends(row: Sequence[str]) -> bool:
-    """Whether a row is the header of an edge table."""
-    return None not in _named_ends(row)
-
-
-def split_header(table: Table, options: ReadOptions) -> Table:
-    """The rows of edges, under their header if they have one."""
-    if options.header == "no":
-        return table
-    given = (options.source, options.target, options.sign, options.score)
-    asked = {name.casefold() for name in given if name and not name.isdecimal()}
-    for row, cells in enumerate(table.cells[:30].tolist()):
-        if (asked and asked <= {cell.casefold() for cell in cells}) or names_both_ends(cells):
-            if row and _is_edge_like(table, row):
-                break
-            return table.with_header(row)
-    if options.header == "yes":
-        return table.with_header()
-    comment = table.last_comment
-    if len(comment) == table.width and (
-        names_both_ends(comment) or (asked and asked <= set(map(str.casefold, comment)))
-    ):
-        return replace(table, header=comment)
-    return table.with_header() if _starts_with_header(table) else table
-
-
 def find_columns(table: Table, options: ReadOptions) -> Columns:
     """The roles that the user gave, then those that the header names or the cells show."""
     if table.width < 2:
@@ -75,12 +47,15 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     if source is not None and source == target:
         raise InputError(f"{table.place}: --source and --target name the same column.")
     if source is None or target is None:
-        found = _named_ends(table.header) if table.header else _shown_ends(table)
+        found = named_ends(table.header) if table.header else _shown_ends(table)
         if table.width == 2 and (source, target) != (None, None):
             found = (0, 1)
         # Naming the usual target as the source turns the edges round.
-        if source == found[1] or target == found[0]:
-            found = found[::-1] if (source, target) != (None, None) else found
+        if (source, target) in ((found[1], None), (None, found[0])) and (source, target) != (
+            None,
+            None,
+        ):
+            found = found[::-1]
         source, target = _first(source, found[0]), _first(target, found[1])
     if source is None or target is None or source == target:
         shown = listing(table.header or list(table.cells[0]))
@@ -104,6 +79,10 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
     taken = (ends.source, ends.target, sign, score)
     if table.header:
         scores = (at for at in _all_named(table, layouts.SCORES, taken) if _numeric(table, at))
+        weight = _named(table, ("weight",), taken)
+        if score is not None and sign is None and weight is not None:
+            signed = any(cell.startswith("-") for cell in table.cells[:, weight])
+            sign = _first(_named(table, layouts.SIGNS, taken), weight if signed else None)
         return replace(
             ends,
             sign=_first(sign, _named(table, layouts.SIGNS, taken)),
@@ -121,38 +100,8 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
         # Further right, whole numbers are ids of papers more often than scores.
         numeric = (at for at in free if at >= after and _numeric(table, at))
         score = next((at for at in numeric if not _are_ids(table, at, at > after)), None)
-    directed = after if after in free and _mostly(table, after, _is_truth_word) else None
+    directed = after if after in free and _mostly(table, after, is_truth_word) else None
     return replace(ends, sign=sign, score=score, relation=relation, directed=directed)
-
-
-def _named_ends(header: Sequence[str]) -> tuple[int | None, int | None]:
-    keys = {layouts.key(name): at for at, name in reversed(list(enumerate(header[:200]))) if name}
-    # Symbols on both sides first, so that the two columns hold the same kind of name.
-    for suffixes in (layouts.SYMBOL_SUFFIXES, ("", *layouts.SUFFIXES)):
-        source = _spelled(keys, layouts.SOURCES, suffixes)
-        target = _spelled(keys, layouts.TARGETS, suffixes)
-        if source is not None and target is not None:
-            return source, target
-    if source is not None:
-        loose = _spelled(keys, layouts.LOOSE_TARGETS, ("", *layouts.SYMBOL_SUFFIXES))
-        if loose is not None:
-            return source, loose
-    pairs = [
-        (not re.search("symbol|name", stem), at, keys[stem + second])
-        for name, at in keys.items()
-        for first, second in ("12", "ab", "xy")
-        if name.endswith(first) and (stem := name[:-1]) + second in keys and _pairs_up(stem)
-    ]
-    return min(pairs)[1:] if pairs else (source, target)
-
-
-def _pairs_up(stem: str) -> bool:
-    return stem.endswith(tuple(layouts.PAIRED)) and (len(stem) > 4 or stem in layouts.PAIRED)
-
-
-def _spelled(keys: dict[str, int], words: Iterable[str], suffixes: Sequence[str]) -> int | None:
-    names = (word + suffix for word in words for suffix in suffixes)
-    return next((keys[name] for name in names if name and name in keys), None)
 
 
 def _shown_ends(table: Table) -> tuple[int | None, int | None]:
@@ -162,7 +111,7 @@ def _shown_ends(table: Table) -> tuple[int | None, int | None]:
     first = int(_numbers_rows(table))
     if table.width == first + 2:
         return first, first + 1
-    regulators, second, third = (set(table.cells[:_SAMPLE, first + at]) for at in range(3))
+    regulators, second, third = (set(table.cells[:SAMPLE, first + at]) for at in range(3))
     regulators = set(map(str.casefold, regulators))
     if _mostly(table, first + 1, layouts.is_relation):
         return first, first + 2
@@ -170,55 +119,14 @@ def _shown_ends(table: Table) -> tuple[int | None, int | None]:
         return None, None
     if _numeric(table, first + 1) and not _numeric(table, first) and not _numeric(table, first + 2):
         return None, None
-    if _mostly(table, first + 2, _describes_an_edge) or third == {""}:
+    if _mostly(table, first + 2, describes_an_edge) or third == {""}:
         return first, first + 1
     in_second, in_third = (regulators & set(map(str.casefold, names)) for names in (second, third))
     return (first, first + 1) if in_second and not in_third else (None, None)
 
 
-def _starts_with_header(table: Table) -> bool:
-    """Whether a first row that does not name both ends is a header all the same."""
-    first, body = table.cells[0, :200].tolist(), table.take(slice(1, _SAMPLE))
-    below = set(body.cells[:, :200].ravel())
-    known = [cell for cell in first if _is_column_word(cell) and cell not in below]
-    if len(known) > 1 or (known and known[0] != "TF"):  # TF is also transferrin
-        return True
-    for at, cell in enumerate(first):
-        if not cell or _describes_an_edge(cell) or is_missing(cell) or cell in below:
-            continue
-        values = set(body.cells[:, at]) - {""}
-        if at >= 2 and values and all(map(_describes_an_edge, values)):
-            return not below & set(first[:2])
-    if len(body) and not any(map(is_number, first)) and all(map(is_number, below)):
-        return True
-    return bool(known) and not below & set(first[:2])
-
-
-def _is_edge_like(table: Table, rows: int) -> bool:
-    """Whether the rows above a seeming header share a name with those below it."""
-    above, below = table.cells[:rows, :2], table.cells[rows + 1 : _SAMPLE, :2]
-    return bool((set(above.ravel()) - {""}) & set(below.ravel()))
-
-
-def _is_column_word(cell: str) -> bool:
-    name = layouts.key(cell)
-    ends = (*layouts.SOURCES[:6], *layouts.TARGETS[:2], "to", "gene")
-    others = (*layouts.SIGNS, *layouts.SCORES, *layouts.RELATIONS, *layouts.OTHER_COLUMNS)
-    if name in ("src", "cor", "mor", "mi", "id", "prob", "regulation"):  # also genes, or signs
-        return False
-    return name in others or any(name == end + s for end in ends for s in ("", *layouts.SUFFIXES))
-
-
-def _describes_an_edge(cell: str) -> bool:
-    return is_number(cell) or layouts.is_relation(cell) or _is_truth_word(cell)
-
-
-def _is_truth_word(cell: str) -> bool:
-    return cell.casefold() in ("true", "false")
-
-
 def _mostly(table: Table, column: int, test: Callable[[str], bool]) -> bool:
-    cells = [cell for cell in table.cells[:_SAMPLE, column] if not is_missing(cell)]
+    cells = [cell for cell in table.cells[:SAMPLE, column] if not is_missing(cell)]
     passing = set(filter(test, set(cells)))
     return 2 * sum(cell in passing for cell in cells) > len(cells)
 
@@ -237,11 +145,11 @@ def _are_ids(table: Table, column: int, any_size: bool) -> bool:
 
 def _numbers_rows(table: Table) -> bool:
     """Whether the first column only counts the rows."""
-    counts = table.cells[:_SAMPLE, 0]
+    counts = table.cells[:SAMPLE, 0]
     if not all(cell.isdecimal() and len(cell) < 10 for cell in counts):
         return False
     rising = (np.diff(counts.astype(np.int64)) > 0).all()
-    return bool(rising) and not any(_mostly(table, at, _describes_an_edge) for at in (1, 2))
+    return bool(rising) and not any(_mostly(table, at, describes_an_edge) for at in (1, 2))
 
 
 def _all_named(table: Table, names: Iterable[str], taken: Sequence[int | None]) -> list[int]:

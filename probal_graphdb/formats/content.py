@@ -35,6 +35,8 @@ _NOT_TEXT = {
 }
 _ZIP = b"PK\x03\x04"
 
+ILLEGIBLE = "\U0010fffd"  # stands for a byte of an unknown code page; harmless outside names
+
 
 @dataclass(frozen=True)
 class Text:
@@ -107,19 +109,19 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> Text:
         content = data.decode(chosen or "utf-8")
     except (ValueError, LookupError) as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        content = data.decode("cp1252", errors="replace")
-        if chosen or "\ufffd" in content:
+        if chosen:
             raise InputError(
-                f"{place}, line {line}: is not {chosen or 'UTF-8'} text. "
+                f"{place}, line {line}: is not {chosen} text. "
                 "Save the file as UTF-8, or name its encoding with --encoding."
             ) from None
-        notices = (
-            f"Line {line} is not UTF-8, so the file was read as Windows-1252. "
-            "If names look wrong, pass --encoding.",
-        )
+        content, guess = _decode_legacy(data)
+        notices = (f"Line {line} is not UTF-8. {guess}",)
     if "\r" in content and "\n" not in content:
         content = content.replace("\r", "\n")
-    text = Text(place, content.lstrip("\ufeff").removesuffix("\x1a"), notices)
+    content = content.lstrip("\ufeff").removesuffix("\x1a")
+    if content.startswith("```"):  # pasted from a Markdown page
+        content = re.sub(r"(?m)^```.*", "", content)
+    text = Text(place, content, notices)
     if "\0" in content:
         raise InputError(
             f"{text.at(content.index(chr(0)))}: holds a zero byte, so it is damaged or not text. "
@@ -130,6 +132,13 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> Text:
     if content.count("\n") > limits.MAX_LINES:
         raise InputError(f"{place}: has more than {limits.MAX_LINES:,} lines. Filter it first.")
     return text
+
+
+def illegible_name(place: str) -> InputError:
+    return InputError(
+        f"{place}: a name is neither UTF-8 nor Western text. Save the file as UTF-8; "
+        "for a network you can also name its encoding, as in --encoding cp1251."
+    )
 
 
 def too_large(place: str) -> InputError:
@@ -188,6 +197,18 @@ def _only_member(data: bytes, place: str) -> bytes | None:
 
 def _damaged_archive(place: str, error: Exception) -> InputError:
     return InputError(f"{place}: cannot be unpacked ({error}). Copy or download it again.")
+
+
+def _decode_legacy(data: bytes) -> tuple[str, str]:
+    """Keep what is UTF-8. Other bytes are Western accents if they stand alone, else illegible."""
+    content = data.decode(errors="surrogateescape")
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") for byte in range(128, 256)}
+    runs = re.finditer(r"[^\0-\x7f]{3,}|[\udc81\udc8d\udc8f\udc90\udc9d]", content)
+    if any(len(run[0]) == 1 or sum(ord(c) in western for c in run[0]) > 1 for run in runs):
+        illegible = dict.fromkeys(western, ILLEGIBLE)
+        return content.translate(illegible), "Its encoding is unknown, but no name depends on it."
+    guess = "Such text was read as Windows-1252; if names look wrong, pass --encoding."
+    return content.translate(western), guess
 
 
 def _unmarked_encoding(data: bytes) -> str | None:

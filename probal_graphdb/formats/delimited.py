@@ -40,6 +40,10 @@ class Grid:
 def split_text(text: Text, spaces_separate: bool = True) -> Grid:
     """The rows that hold anything, without the lines that start with #."""
     separator, content, first_line = "", text.content, 1
+    step = limits.MAX_LINE_LENGTH
+    for start in range(0, len(content) - step, step):  # before anything copies a huge line
+        if content.find("\n", start, start + step + 1) < 0:
+            raise _long_line(text.at(start))
     if hint := re.match(r'"?sep=(.)"?\r?\n', content):  # Excel's way to name the separator
         separator, content, first_line = hint[1], content[hint.end() :], 2
     preamble = match[0] if (match := _LEADING_COMMENTS.match(content)) else ""
@@ -97,8 +101,10 @@ def _find_separator(content: str) -> str:
         fit[separator] = 2 * present + max(counts.values(), default=0)
         if present * 2 < len(lines):
             fit[separator] = 0
-    if fit["\t"] and (fit["\t"] >= fit[" "] or any(" " in line.strip() for line in lines[:1])):
+    if fit["\t"]:
         return "\t"
+    if not any(fit.values()):  # one column, though a spreadsheet may pad its empty rows
+        return next((line[0] for line in head if re.fullmatch(r"[,;]+\r?", line)), "\t")
     if fit[";"] and fit[","]:
         if not any(re.search(r"\D,|,\D", line) for line in lines[len(lines) // 2 :]):
             fit[","] = 0  # decimal commas
@@ -110,7 +116,7 @@ def _find_separator(content: str) -> str:
 
 
 def _count(line: str, separator: str) -> int:
-    return max(len(line.split()) - 1, 0) if separator == " " else line.count(separator)
+    return max(len(line.split()) - 1, 0) if separator == " " else line.strip().count(separator)
 
 
 def _split_regular(content: str, separator: str, place: str) -> Cells | None:
@@ -164,10 +170,7 @@ def _split_rows(
     try:
         for number, line in numbered:
             if len(line) > limits.MAX_LINE_LENGTH:
-                raise InputError(
-                    f"{place}, line {number}: is longer than the limit of "
-                    f"{limits.MAX_LINE_LENGTH:,} characters. Check the file's line ends."
-                )
+                raise _long_line(f"{place}, line {number}")
             if line.startswith("#") or line.lstrip(" ").startswith("# "):
                 comments += 1
                 continue
@@ -188,6 +191,13 @@ def _split_rows(
 def _is_row(line: str, rows: list[tuple[str, ...]], separator: str) -> bool:
     """Whether a line inside quotation marks is rather a whole row, swallowed by a stray mark."""
     return bool(rows) and separator != " " and line.count(separator) + 1 == len(rows[-1]) > 1
+
+
+def _long_line(place: str) -> InputError:
+    return InputError(
+        f"{place}: is longer than the limit of {limits.MAX_LINE_LENGTH:,} characters. "
+        "Check the file's line ends."
+    )
 
 
 def _open_quote(place: str, line: int) -> InputError:

@@ -11,6 +11,7 @@ import pandas as pd
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats import limits, scores
 from probal_graphdb.formats.columns import Columns
+from probal_graphdb.formats.content import ILLEGIBLE, illegible_name
 from probal_graphdb.formats.meanings import read_marks, read_signs, signs_of_scores
 from probal_graphdb.formats.names import damaged_name_notices, merge_case, unescape
 from probal_graphdb.formats.options import ReadOptions
@@ -88,7 +89,7 @@ def network_of(listed: Listing, options: ReadOptions) -> Network:
         kept = account.kept
         tails, heads, marks, signs = tails[kept], heads[kept], marks[kept], signs[kept]
     names, tails, heads = _drop_unused(names, tails, heads, declared)
-    if not names and account.skipped:
+    if not len(tails) and account.skipped and not (names and listed.exact_names):
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in account.skipped.items())
         raise InputError(f"{table.place}: no row is left as an edge ({reasons}).")
     account.notices += damaged_name_notices(names)
@@ -148,21 +149,25 @@ def _number_names(
 
 def _check_names(listed: Listing, names: list[str], codes: Ints, joined: str) -> None:
     too_long = max(map(len, names), default=0) > limits.MAX_NAME_LENGTH
-    broken = not listed.exact_names and any(mark in joined for mark in "\n\r\t")
-    if not (too_long or broken):
+    # Control characters, unless the format spells them out; the zero separates the names.
+    unfit = re.compile(ILLEGIBLE if listed.exact_names else f"[\x01-\x1f{ILLEGIBLE}]")
+    if not (too_long or unfit.search(joined)):
         return
-    for at, name in enumerate(names):
-        if len(name) > limits.MAX_NAME_LENGTH:
-            cause = f"is longer than {limits.MAX_NAME_LENGTH:,} characters"
-        elif broken and re.search("[\n\r\t]", name):
-            cause = "holds a line break or a tab"
-        else:
-            continue
-        table, cell = listed.table, int(np.argmax(codes == at))
-        place = table.at(cell % len(table)) if cell < 2 * len(table) else table.place
-        raise InputError(
-            f"{place}: the name {name[:40]!r} {cause}. Check the separators and quotation marks."
-        )
+    at, name = next(
+        (at, name)
+        for at, name in enumerate(names)
+        if len(name) > limits.MAX_NAME_LENGTH or unfit.search(name)
+    )
+    table, cell = listed.table, int(np.argmax(codes == at))
+    place = table.at(cell % len(table)) if cell < 2 * len(table) else table.place
+    if ILLEGIBLE in name:
+        raise illegible_name(place)
+    cause = f"is longer than {limits.MAX_NAME_LENGTH:,} characters"
+    if unfit.search(name):
+        cause = "holds a line break, a tab or another control character"
+    raise InputError(
+        f"{place}: the name {name[:40]!r} {cause}. Check the separators and quotation marks."
+    )
 
 
 def _cut(

@@ -1,12 +1,13 @@
 """Files about genes rather than edges: a prior's weights, and lists of names."""
 
 import math
+import re
 
 import numpy as np
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats import layouts
-from probal_graphdb.formats.content import FilePath
+from probal_graphdb.formats.content import ILLEGIBLE, FilePath, illegible_name
 from probal_graphdb.formats.names import unescape
 from probal_graphdb.formats.numbers import is_missing, is_number
 from probal_graphdb.formats.tables import Table, read_table
@@ -22,8 +23,10 @@ def read_prior(path: FilePath, *, encoding: str | None = None) -> dict[str, floa
         )
     row = _header_row(table)
     first = table.cells[0]
-    if row is None and not any(is_number(cell) or is_missing(cell) for cell in first[1:]):
-        row = 0 if not is_number(first[0]) else None
+    if row is None and not is_number(first[0]) and all(map(_could_head_weights, first[1:])):
+        row = 0
+    if row is None and table.title and " " not in table.title:
+        raise InputError(f"{table.place}: {table.title}, at the top, has no weight. Give it one.")
     if row is None:
         table.refuse_wider(int(np.bincount(table.widths).argmax()))
     else:
@@ -33,7 +36,7 @@ def read_prior(path: FilePath, *, encoding: str | None = None) -> dict[str, floa
     gene, weight = _prior_columns(table)
     prior: dict[str, float] = {}
     for at, value in enumerate(table.numbers(weight).tolist()):
-        name = unescape(table.cells[at, gene])
+        name = _name(table.cells[at, gene], table.at(at))
         if not name:
             raise InputError(f"{table.at(at)}: has no gene. Name one or remove the row.")
         if not 0 <= value < math.inf:
@@ -56,8 +59,22 @@ def read_gene_list(path: FilePath, *, encoding: str | None = None) -> list[str]:
     elif table.width > 1 and len(table) > 1:
         cells = table.cells[:, _only_text_column(table)]
     else:
-        cells = table.cells.ravel()
-    return list(dict.fromkeys(unescape(cell) for cell in cells if cell))
+        titled = len(table) > 2 and " " in table.cells[0, 0] and np.diff(table.lines)[0] > 1
+        cells = table.cells[int(titled) :].ravel()
+    if len(cells) and not any(cells):
+        raise InputError(f"{table.place}: its column of genes is empty. Fill it in.")
+    return list(dict.fromkeys(_name(cell, table.place) for cell in cells if cell))
+
+
+def _name(cell: str, place: str) -> str:
+    if ILLEGIBLE in cell:
+        raise illegible_name(place)
+    return unescape(cell)
+
+
+def _could_head_weights(cell: str) -> bool:
+    """Words can; a mistyped number cannot."""
+    return cell[:1].isalpha() and not is_missing(cell) and not re.search(r"(?i)\s\S?\d|^inf$", cell)
 
 
 def _header_row(table: Table) -> int | None:

@@ -1,6 +1,7 @@
 """What databases and tools call their columns and their edges. A new layout is a new word here."""
 
 import re
+import unicodedata
 
 from probal_graphdb.network import Mark, Sign
 
@@ -96,7 +97,8 @@ _SIGN_PATTERNS = (  # the first that fits wins
 
 def key(name: str) -> str:
     """A column's name without case, punctuation, a unit in brackets or RegulonDB's numbering."""
-    name = re.sub(r"^\(?\d+\)\s*|(?<=\w)\s*[(\[].*[)\]]$", "", name[:200])
+    name = unicodedata.normalize("NFKC", name[:200])
+    name = re.sub(r"^\(?\d+\)\s*|(?<=\w)\s*[(\[].*[)\]]$", "", name)
     return re.sub(r"[\W_]", "", name.casefold())
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.columns import Columns, names_both_ends
-from probal_graphdb.formats.delimited import Cells
+from probal_graphdb.formats.columns import Columns
+from probal_graphdb.formats.delimited import Cells, check_size
 from probal_graphdb.formats.edges import Listing
+from probal_graphdb.formats.headers import names_both_ends
 from probal_graphdb.formats.meanings import pag_error
 from probal_graphdb.formats.numbers import is_missing, is_number, parse_numbers
 from probal_graphdb.formats.options import ReadOptions
@@ -18,16 +19,17 @@ from probal_graphdb.network import Codes, Floats, Mark, Origin
 
 _TRUTH = {"TRUE": "1", "True": "1", "true": "1", "FALSE": "0", "False": "0", "false": "0"}
 _NO_EDGE = -1
+_MOST = 0.75  # a matrix with a bad cell is still a matrix, so that the error names the cell
 
 
 def list_matrix(table: Table, options: ReadOptions) -> Listing | None:
     """The edges of a table that is an adjacency matrix; None for any other table."""
-    asked = options.input_format == "matrix"
+    asked = options.input_format == "matrix" or options.matrix is not None
     if not asked and (options.input_format or options.source or options.target):
         return None
     layout = _layout(table, asked)
     if layout is None:
-        wide = table.width > 4 and _is_numeric(table.cells[1:6, 1:]) and len(table) > 1
+        wide = min(len(table) + 3, table.width) > 4 and _is_numeric(table.cells[1:9, 1:], False)
         if asked or (wide and not names_both_ends(table.cells[0].tolist())):
             raise InputError(
                 f"{table.place}: has {len(table):,} rows and {table.width:,} columns, and is no "
@@ -48,6 +50,7 @@ def list_matrix(table: Table, options: ReadOptions) -> Listing | None:
         if "" in names or len(set(names)) < len(names):
             odd = next(name for name in names if not name or names.count(name) > 1)
             raise InputError(f"{table.place}: the name {odd!r} is empty or repeated. Rename it.")
+    check_size(len(genes) ** 2, table.place)
     position = {gene: at for at, gene in enumerate(genes)}
     values = np.zeros((len(genes), len(genes)))
     block = np.ix_(range(len(row_names)), [position[name] for name in column_names])
@@ -60,7 +63,7 @@ def list_matrix(table: Table, options: ReadOptions) -> Listing | None:
 def _layout(table: Table, asked: bool) -> tuple[int, int, list[str], list[str]] | None:
     """How many rows and columns hold names (0 or 1), and the names of the rows and columns."""
     cells, (height, width) = table.cells, table.cells.shape
-    if width < 2 or height < 2 or not _is_numeric(cells[1:6, 1:]):
+    if width < 2 or height < 2 or not _is_numeric(cells[1:9, 1:], share=_MOST):
         return None
     small = width <= 3 and not asked  # so that it could as well be a table of edges
     if small and (
@@ -69,7 +72,9 @@ def _layout(table: Table, asked: bool) -> tuple[int, int, list[str], list[str]] 
     ):
         return None
     above, beside = cells[0, 1:].tolist(), cells[1:, 0].tolist()
-    text_above, text_beside = not _is_numeric(cells[0, 1:]), not _is_numeric(cells[1:, 0])
+    text_above, text_beside = (
+        not _is_numeric(labels, share=_MOST) for labels in (cells[0, 1:], cells[1:, 0])
+    )
     if width > 2 and not _is_numeric(cells[0, :1], missing=False):
         both = _reconcile(beside, above, rectangular=not small and text_above and text_beside)
         if both and (text_above or not cells[0, 0] or set(above) == set(beside)):
@@ -98,6 +103,8 @@ def _reconcile(
         # R's read.csv turns the column HLA-A into HLA.A, and 7157 into X7157.
         if [re.sub(r"^(?=[\d_])", "X", re.sub(r"[^\w.]", ".", name)) for name in rows] == columns:
             return rows, rows
+        if list(map(str.casefold, rows)) == list(map(str.casefold, columns)):
+            return rows, rows
         if _only_counts(rows):
             return columns, columns
         if _only_counts(columns):
@@ -111,9 +118,10 @@ def _only_counts(names: list[str]) -> bool:
     return any(digits == list(map(str, range(start, start + len(names)))) for start in (0, 1))
 
 
-def _is_numeric(cells: Cells, missing: bool = True) -> bool:
-    distinct = set(cells.ravel()[:5_000])
-    return all(is_number(c) or c in _TRUTH or (missing and is_missing(c)) for c in distinct)
+def _is_numeric(cells: Cells, missing: bool = True, share: float = 1.0) -> bool:
+    sample = cells.ravel()[:5_000].tolist()
+    fits = {c for c in set(sample) if is_number(c) or c in _TRUTH or (missing and is_missing(c))}
+    return sum(cell in fits for cell in sample) >= share * len(sample)
 
 
 def _values(body: Table, left: int, row_names: list[str], column_names: list[str]) -> Floats:

@@ -35,7 +35,7 @@ def merge_case(names: list[str], targets: Ints) -> tuple[list[str], Ints | None,
     joined = "\0".join(names)
     if joined.isascii() and (joined == joined.lower() or joined == joined.upper()):
         return names, None, []
-    folded = unicodedata.normalize("NFC", joined.casefold()).split("\0")
+    folded = unicodedata.normalize("NFKC", joined.casefold()).split("\0")
     if len(set(folded)) == len(names):
         return names, None, []
     spellings = defaultdict(list)

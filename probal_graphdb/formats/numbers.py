@@ -13,6 +13,7 @@ from probal_graphdb.network import Floats
 MISSING = frozenset({"", "na", "n/a", "nan", "#n/a", "null", "none", "<na>", "."})
 
 _SPELLING = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys(" \xa0\u202f'\u2019"))
+_SPELLING |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}  # full-width digits
 _EXPONENT = r"(?:[eE][+-]?\d+)?%?"
 _WITH_POINT = re.compile(
     rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}|[+-]?(?i:inf)"

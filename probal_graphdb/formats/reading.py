@@ -8,11 +8,11 @@ from importlib import import_module
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.columns import split_header
 from probal_graphdb.formats.content import Text, decode, is_workbook, place_of, read_bytes
 from probal_graphdb.formats.edge_table import list_rows
 from probal_graphdb.formats.edges import Listing, network_of
 from probal_graphdb.formats.graphs import Graph, list_graph
+from probal_graphdb.formats.headers import split_header
 from probal_graphdb.formats.matrix import list_matrix
 from probal_graphdb.formats.objects import frame_table, networkx_graph, with_labels
 from probal_graphdb.formats.options import ReadOptions
@@ -21,10 +21,11 @@ from probal_graphdb.formats.tables import Table, text_table, workbook_table
 from probal_graphdb.network import Network
 from probal_graphdb.progress import stage
 
-# How each format begins. The module of the same name has its reader, read_<format>.
+# How each format begins. For a graph, the module of the same name has the reader, read_<format>.
 _SIGNATURES = {
+    "table": r"\Asource[,\t]target[,\t]",  # whatever the names below it look like
     "graphml": r"\A\s*+<(\?xml|!--|!DOCTYPE (?!html)|(\w+:)?graph(ml)?[\s>])",
-    "cx": r'\A\s*+(\[\s*+[{\]\[]|\{\s*+["}])',
+    "cx": r'\A\s*+(//.*+\s*+)?(\[\s*+[{\]\[]|\{\s*+["}])',
     "tetrad": r"^[ \t]*+graph nodes ?:",
     "gml": r"(^|\s)graph\s*+\[\s",
     "dagitty": r"^[ \t]*+(dag|pdag|mag|pag)( +\w+)?\s*+\{",
@@ -40,6 +41,8 @@ _OTHER_FILES = {
 
 
 def read_source(source: object, options: ReadOptions) -> Network:
+    if options.organism:
+        raise InputError("--organism chooses what OmniPath sends. Leave it out for other inputs.")
     if isinstance(source, str | os.PathLike):
         with stage(f"Reading {place_of(source)}"):
             return read_content(read_bytes(source), place_of(source), options)

@@ -4,20 +4,20 @@ import re
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats import layouts
-from probal_graphdb.formats.columns import names_both_ends
 from probal_graphdb.formats.content import Text
 from probal_graphdb.formats.delimited import trim
 from probal_graphdb.formats.graphs import Graph
+from probal_graphdb.formats.headers import names_both_ends
 from probal_graphdb.formats.numbers import is_number
 from probal_graphdb.network import Mark
 
 
 def is_sif(text: Text) -> bool:
     """Whether the second cells are relations. The file's ending only vouches for unknown ones."""
-    head = text.content[:50_000].rpartition("\n")[0] or text.content[:50_000]
+    head = text.content[:50_000]
     rows = [cells for _, cells in _rows(head)[:200]]
     edges = [cells for cells in rows if len(cells) >= 3]
-    if not edges or any(names_both_ends(cells) for cells in edges[:30]):
+    if not edges or any(map(_is_header, edges[:30])):
         return False
     if any(cells[0].startswith('"') or cells[0].endswith((",", ";")) for cells in edges):
         return False
@@ -27,8 +27,10 @@ def is_sif(text: Text) -> bool:
         return False  # signs or scores, so a table
     if re.search(r"(?i)\.sif(\.\w+)?$", text.place):
         return True
-    if len({len(cells) for cells in edges}) == 1 and len(edges[0]) > 3 and len(edges) > 1:
-        return False
+    if len({len(cells) for cells in edges}) == 1 and edges[0][1] not in ("pp", "pd"):
+        further = {cell for cells in edges for cell in cells[3:]}
+        if further and not further & {cell for cells in edges for cell in cells[:3]}:
+            return False  # further columns, not further targets
     known = sum(_is_relation(cells) for cells in edges)
     return 2 * known > sum(len(cells) > 1 for cells in rows)
 
@@ -36,7 +38,7 @@ def is_sif(text: Text) -> bool:
 def read_sif(text: Text) -> Graph:
     graph = Graph(text.place, "sif")
     rows = _rows(text.content)
-    while _starts_with_title(rows):
+    while _starts_with_title(rows) and rows[0][0] <= 10:
         title = " ".join(rows.pop(0)[1])[:60]
         graph.notices = graph.notices or (f"The first line was read as a title: {title!r}.",)
     for line, (source, *rest) in rows:
@@ -65,6 +67,11 @@ def _rows(content: str) -> list[tuple[int, list[str]]]:
         if not line.lstrip().startswith("#")
     )
     return [row for row in rows if row[1]]
+
+
+def _is_header(cells: list[str]) -> bool:
+    numbered = cells[0].endswith("1")  # node1 and node2 are as likely names
+    return names_both_ends(cells) and (not numbered or layouts.key(cells[1]) in layouts.RELATIONS)
 
 
 def _is_relation(cells: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Any table as people save it, as trimmed text cells that know their lines."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -26,6 +27,7 @@ class Table:
     comments: int = 0
     notices: tuple[str, ...] = ()
     unit: str = "line"
+    title: str = ""
 
     @property
     def width(self) -> int:
@@ -62,7 +64,7 @@ class Table:
             return self
         title = " ".join(filter(None, self.cells[0]))[:60]
         notice = f"What stands above {self.unit} {self.lines[rows]} was read as a title: {title!r}."
-        return replace(self.take(slice(rows, None)), notices=(*self.notices, notice))
+        return replace(self.take(slice(rows, None)), notices=(*self.notices, notice), title=title)
 
     def refuse_wider(self, width: int) -> None:
         """A row that spills past this width has had its cells shifted."""
@@ -132,7 +134,7 @@ def _frame(grid: Grid, place: str, notices: tuple[str, ...], unit: str) -> Table
         notices=notices,
         unit=unit,
     )
-    table = _without_margins(table.without_title(_title_rows(table)))
+    table = _without_margins(_without_total(table.without_title(_title_rows(table))))
     if _lacks_corner(table):
         cells, widths = table.cells.copy(), table.widths.copy()
         cells[0], widths[0] = np.roll(cells[0], 1), table.width
@@ -146,15 +148,30 @@ def _title_rows(table: Table) -> int:
     usual = int(np.bincount(table.widths[len(filled) // 2 : 200]).argmax())
     if filled[len(filled) // 2 :].max() < 2:
         return 0
+    below = set(table.cells[len(filled) // 2 : 200, :2].ravel()) - {""}
     for row in range(min(len(table) - 1, 30)):
         if table.separator == " ":
             prose = table.widths[row] not in (usual, usual - 1)
         else:
             prose = " " in table.cells[row, 0] and not usual - 1 <= table.widths[row] <= usual
+        prose = prose or table.cells[row, 0].endswith(":")
+        pieces = re.split(r"[\s,;]+", table.cells[row, 0])
+        if filled[row] == 1 < len(pieces) <= usual and set(pieces[:2]) & below:
+            return row  # a row with the wrong separator
         corner_only = filled[row] == 1 and not table.cells[row, 0] and usual == 2
         if corner_only or not (filled[row] == 1 or prose):
             return row
     return min(len(table) - 1, 30)
+
+
+def _without_total(table: Table) -> Table:
+    label, *sums = [cell for cell in table.cells[-1] if cell]
+    if len(table) < 3 or not re.fullmatch(r"(?i)(grand )?total:?|sum:?", label):
+        return table
+    if not sums or not all(map(is_number, sums)) or label in table.cells[:-1]:
+        return table
+    notice = f"The last row, {label!r}, was read as a sum and left out."
+    return replace(table.take(slice(-1)), notices=(*table.notices, notice))
 
 
 def _without_margins(table: Table) -> Table:

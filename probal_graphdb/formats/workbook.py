@@ -74,7 +74,7 @@ def _cells(sheet: Any, place: str) -> Grid:
         row = [_text(value) for value in values]
         while row and not row[-1]:
             row.pop()
-        if row and not row[0].startswith("# "):
+        if row and not (row[0].startswith("#") and (len(row) == 1 or row[0][1:2] in "# ")):
             rows.append(row)
             lines.append(number)
     grid = grid_of(rows, lines, place)
