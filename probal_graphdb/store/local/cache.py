@@ -36,8 +36,7 @@ def _missing(release: Release, folder: Path) -> list[Jar]:
 
 
 def _fetch(jars: Sequence[Jar], folder: Path, description: str) -> None:
-    for abandoned in folder.glob("download-*"):
-        shutil.rmtree(abandoned, ignore_errors=True)
+    _clear_abandoned(folder)
     # A new name each time, since the Maven of a killed command may still write to the old one.
     with (
         tempfile.TemporaryDirectory(
@@ -58,3 +57,9 @@ def _fetch(jars: Sequence[Jar], folder: Path, description: str) -> None:
         except UnavailableError:
             require_room(folder, megabytes=1)  # to Maven, a full disk is one more failed transfer
             raise
+    _clear_abandoned(folder)
+
+
+def _clear_abandoned(folder: Path) -> None:
+    for scratch in folder.glob("download-*"):
+        shutil.rmtree(scratch, ignore_errors=True)

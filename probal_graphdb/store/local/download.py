@@ -50,16 +50,22 @@ def _working_maven() -> str | None:
         return None
     try:
         subprocess.run(
-            [maven, "--version"], env=_with_our_java(), capture_output=True, timeout=20, check=True
+            [maven, "--version"],
+            env=_maven_environment(),
+            capture_output=True,
+            timeout=20,
+            check=True,
         )
     except (OSError, subprocess.SubprocessError):
         return None
     return maven
 
 
-def _with_our_java() -> dict[str, str]:
-    # The user's own Java comes first: it holds the certificates that their mirror needs.
-    if "JAVA_HOME" in os.environ or shutil.which("java"):
+def _maven_environment() -> dict[str, str]:
+    # Our Java trusts none of a site's own certificates. So it is lent only to a Maven that has
+    # no other, and has settings that the Python client would ignore.
+    has_java = "JAVA_HOME" in os.environ or shutil.which("java")
+    if has_java or not (Path.home() / ".m2" / "settings.xml").exists():
         return dict(os.environ)
     return {**os.environ, "JAVA_HOME": str(JAVA_HOME)}
 
@@ -85,7 +91,7 @@ def _with_maven(maven: str, jars: Sequence[Jar], scratch: Path) -> Iterator[tupl
         subprocess.Popen(
             command,
             cwd=scratch,
-            env=_with_our_java(),
+            env=_maven_environment(),
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
@@ -182,7 +188,8 @@ def _with_python(repository: str, jars: Sequence[Jar], scratch: Path) -> Iterato
 
     pool = ThreadPoolExecutor(max_workers=4)
     try:
-        for arrival in as_completed([pool.submit(fetch, jar) for jar in jars]):
+        yield pool.submit(fetch, jars[0]).result()  # alone, so that offline costs one time-out
+        for arrival in as_completed([pool.submit(fetch, jar) for jar in jars[1:]]):
             yield arrival.result()
     finally:
         abandoned.set()

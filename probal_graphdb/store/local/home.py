@@ -49,7 +49,7 @@ class Home:
 
     def create(self) -> None:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        for name in ("conf", "logs", "web"):  # without web/, Neo4j serves no Browser
+        for name in ("conf", "logs"):
             (self.folder / name).mkdir(exist_ok=True)
 
     def read_password(self) -> str:
@@ -61,7 +61,8 @@ class Home:
     def password_error(self, fault: str) -> UnavailableError:
         return UnavailableError(
             f"{self.password_file}: the local Neo4j's password {fault}. Write it into this file, "
-            f"or run `probal db stop` and delete {self.folder} with all its networks."
+            "or get a new one and keep the networks: run `probal db stop`, then delete "
+            f"databases/system and transactions/system in {self.data}."
         )
 
 

@@ -14,6 +14,7 @@ from probal_graphdb.progress import stage
 from probal_graphdb.store.local import process
 from probal_graphdb.store.local.cache import jar_folder
 from probal_graphdb.store.local.guards import require_room
+from probal_graphdb.store.local.health import needs_restart
 from probal_graphdb.store.local.home import Home, write_private
 from probal_graphdb.store.local.process import Jvm
 from probal_graphdb.store.local.release import Release
@@ -33,12 +34,12 @@ _LEAST_FREE_MEGABYTES = 32
 
 def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
     """A server that answers queries. The caller holds the home's lock."""
-    if unfinished := process.find(home):
+    if earlier := process.find(home):
         with stage("Waiting for Neo4j"):
-            if not home.log_file.exists():  # its folder was deleted while it ran
-                unfinished.end()
-            elif _came_up(home, unfinished):
-                return unfinished
+            if _is_beyond_saving(home, earlier):
+                earlier.end(patience=0)  # its shutdown would hang on the same failed write
+            elif _came_up(home, earlier):
+                return earlier
     heap = heap_megabytes()
     require_room(home.folder, _LEAST_FREE_MEGABYTES)
     jars = jar_folder(release)
@@ -59,6 +60,12 @@ def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
             if "already in use" not in _log(home):
                 break
     raise _failure(home)
+
+
+def _is_beyond_saving(home: Home, jvm: Jvm) -> bool:
+    if not home.settings_file.exists():  # its folder was deleted while it ran
+        return True
+    return _has_started(home) and needs_restart(jvm.ports, home.read_password())
 
 
 def _prepare_data(home: Home) -> None:
@@ -83,8 +90,7 @@ def _came_up(home: Home, jvm: Jvm) -> bool:
     """Wait until the server answers a query, or ends."""
     deadline = time.monotonic() + _STARTUP_SECONDS
     while jvm.is_alive():
-        # Until it says so, the port may be another server's, which must not get our password.
-        if re.search(r" Started\.$", _log(home), re.MULTILINE) and _answers(home, jvm):
+        if _has_started(home) and _answers(home, jvm):
             home.first_start_mark.unlink(missing_ok=True)
             write_private(home.pid_file, f"{jvm.process.pid}\n")
             return True
@@ -95,6 +101,11 @@ def _came_up(home: Home, jvm: Jvm) -> bool:
             )
         time.sleep(0.1)
     return False
+
+
+def _has_started(home: Home) -> bool:
+    """Until it says so, its ports may be another server's, which must not get our password."""
+    return bool(re.search(r" Started\.$", _log(home), re.MULTILINE))
 
 
 def _answers(home: Home, jvm: Jvm) -> bool:
@@ -126,10 +137,10 @@ def _log(home: Home) -> str:
 def _failure(home: Home) -> UnavailableError:
     require_room(home.folder, _LEAST_FREE_MEGABYTES)
     log = _log(home)
-    causes = re.findall(r"^Caused by: (?:[\w.$]+: )?(.+)", log, re.MULTILINE)
+    causes = re.findall(r"^(?:Caused by:|Exception in thread \S+) [\w.$]+: (.+)", log, re.MULTILINE)
     errors = re.findall(r" ERROR +(.+)", log)
-    lines = [line for line in log.splitlines() if line.strip() and " INFO " not in line]
-    reason = (causes or errors or lines or ["it was ended from outside"])[-1]
+    unlogged = re.findall(r"^[A-Za-z].+", log, re.MULTILINE)  # the JVM's own complaints
+    reason = (causes or errors or unlogged or ["it was ended from outside"])[-1]
     return UnavailableError(
         f"The local Neo4j did not start: {reason.strip('. ')[:300]}. See {home.log_file}."
     )

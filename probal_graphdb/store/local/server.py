@@ -1,6 +1,5 @@
 """Start, stop and ask after the local server."""
 
-import socket
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from probal_graphdb.progress import stage
 from probal_graphdb.store.address import Address
 from probal_graphdb.store.local import process
 from probal_graphdb.store.local.guards import exclusive, explaining_disk_errors
+from probal_graphdb.store.local.health import accepts_bolt, needs_restart
 from probal_graphdb.store.local.home import Home, current_home
 from probal_graphdb.store.local.release import Release, read_release
 from probal_graphdb.store.local.settings import DATABASE, LOOPBACK, USERNAME
@@ -66,15 +66,9 @@ def status() -> Server | None:
 
 def _serving(home: Home) -> Server | None:
     jvm = process.recorded(home)
-    return _describe(home, jvm) if jvm and _accepts(jvm.ports.bolt) else None
-
-
-def _accepts(port: int) -> bool:
-    try:
-        socket.create_connection((LOOPBACK, port), timeout=2).close()
-    except OSError:
-        return False
-    return True
+    if jvm and accepts_bolt(jvm.ports) and not needs_restart(jvm.ports, home.read_password()):
+        return _describe(home, jvm)
+    return None
 
 
 def _end(home: Home) -> bool:

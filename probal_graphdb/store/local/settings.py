@@ -1,5 +1,6 @@
 """What the local server is told: its ports, its memory and its neo4j.conf."""
 
+import json
 import os
 import re
 import socket
@@ -89,7 +90,8 @@ def _for_release(version: str) -> Mapping[str, str]:
 
 
 def _escaped(value: str) -> str:
-    return value.replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "\\r")
+    # The file is read as Latin-1, with the escapes of a JSON string.
+    return json.dumps(value)[1:-1]
 
 
 def _bind(probe: socket.socket, port: int) -> int:
