@@ -1,0 +1,39 @@
+"""Choose the gene knockouts that orient most of a regulatory network.
+
+>>> import probal_graphdb
+>>> probal_graphdb.plan("examples/sachs.tsv", budget=1).genes
+['PKA']
+
+The names in `__all__` are the public API. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from probal_graphdb.errors import InputError, ProbalError, UnavailableError
+
+if TYPE_CHECKING:
+    from probal_graphdb.api import curve, plan, score
+    from probal_graphdb.results import Curve, Plan
+
+__all__ = [
+    "Curve",
+    "InputError",
+    "Plan",
+    "ProbalError",
+    "UnavailableError",
+    "curve",
+    "plan",
+    "score",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `probal --help` does not wait for pandas.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("probal_graphdb.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

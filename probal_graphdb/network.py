@@ -104,9 +104,15 @@ class Network:
         found = [(name, self.find(name)) for name in names]
         unknown = [name for name, gene in found if gene is None]
         if unknown:
-            shown = listing([self._with_nearest(name) for name in unknown[:5]], len(unknown))
-            raise InputError(f"{place}: the network has no gene {shown}.")
+            raise InputError(f"{place}: the network has no gene {self.suggest(unknown)}.")
         return [gene for _, gene in found if gene is not None]
+
+    def names(self, flags: Flags) -> list[str]:
+        return [self.genes[gene] for gene in np.flatnonzero(flags).tolist()]
+
+    def suggest(self, unknown: Sequence[str]) -> str:
+        """Unknown names for a message, each with the nearest known ones."""
+        return listing([self._with_nearest(name) for name in unknown[:5]], len(unknown))
 
     def _with_nearest(self, name: str) -> str:
         spelling = {gene.casefold(): gene for gene in self.genes}

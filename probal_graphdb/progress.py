@@ -14,8 +14,14 @@ def _silent(description: str, total: int | None) -> Iterator[Advance]:
 
 
 display: ContextVar[Display] = ContextVar("display", default=_silent)
+listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda news: None)
 
 
 def stage(description: str, total: int | None = None) -> AbstractContextManager[Advance]:
     """Open a stage of `total` steps. It yields the function that counts steps as done."""
     return display.get()(description, total)
+
+
+def announce(news: str) -> None:
+    """Tell the user of something that outlasts the command, even if that then fails."""
+    listener.get()(news)

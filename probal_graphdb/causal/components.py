@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from probal_graphdb.causal.adjacency import lowest_connected, neighbours, renumber
-from probal_graphdb.causal.chordal import cardinality_search, outside_trees
+from probal_graphdb.causal.chordal import Search, cardinality_search, outside_trees
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.network import Ints
 
@@ -61,6 +61,19 @@ class Component:
     @cached_property
     def neighbours(self) -> list[list[int]]:
         return neighbours(self.size, self.tails, self.heads)
+
+    @cached_property
+    def elimination(self) -> Search:
+        return cardinality_search(self.neighbours)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A named network, ready to be planned."""
+
+    name: str
+    graph: EssentialGraph
+    components: list[Component]
 
 
 def decompose(graph: EssentialGraph) -> Decomposition:

@@ -1,7 +1,5 @@
 """What had to be set aside or changed to make a network sound, in words."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from probal_graphdb.causal.chordal import chordless_cycle
@@ -17,25 +15,20 @@ _REASONS = {
     Status.CHORDLESS: "lies on a cycle of undirected edges that has no chord",
     Status.CONFLICT: "would make a cycle or a new v-structure in either direction",
 }
-_FORCED = "is left undirected, though Meek's rules force its direction"
+_FORCED = "has a direction that Meek's rules force, but the input leaves open"
 
 
-@dataclass(frozen=True)
-class Change:
-    source: str
-    target: str
-    action: str  # "set aside" or "oriented"
-    reason: str
-
-
-def changes(graph: EssentialGraph) -> list[Change]:
+def changes(graph: EssentialGraph) -> list[dict[str, str]]:
     """Every edge that is not analysed as the input gave it."""
     genes, edges = graph.network.genes, np.flatnonzero(_changed(graph))
     columns = graph.tails[edges].tolist(), graph.heads[edges].tolist(), graph.status[edges].tolist()
     return [
-        Change(genes[tail], genes[head], "set aside", _REASONS[status].removeprefix("is "))
-        if status in _REASONS
-        else Change(genes[tail], genes[head], "oriented", "forced by Meek's rules")
+        {
+            "source": genes[tail],
+            "target": genes[head],
+            "action": "set aside" if status in _REASONS else "oriented",
+            "reason": _REASONS.get(status, _FORCED),
+        }
         for tail, head, status in zip(*columns, strict=True)
     ]
 

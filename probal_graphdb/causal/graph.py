@@ -1,5 +1,6 @@
 """The essential graph: a network, and what is known of the direction of each of its edges."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -86,6 +87,12 @@ class EssentialGraph:
     def has_truth(self) -> bool:
         """Whether the input's own arrows are a DAG that nothing recorded contradicts."""
         return self.network.kind == "dag" and not self.flipped.any()
+
+    @property
+    def fingerprint(self) -> str:
+        """Tells apart what is known of one network."""
+        known = self.status.tobytes() + self.flipped.tobytes() + str(len(self.rounds)).encode()
+        return hashlib.sha256(known).hexdigest()
 
     def with_inside_marked(self) -> "EssentialGraph":
         """Tell the directed edges that lie within a component from the others."""

@@ -1,0 +1,1 @@
+"""Networks and plans in Neo4j. Nothing here knows how a plan is found."""

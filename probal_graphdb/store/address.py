@@ -27,7 +27,7 @@ def named_address(uri: str | None) -> Address | None:
         if not uri:
             return None
     uri = uri.strip()
-    _check_uri(uri, place)
+    check_uri(uri, place)
     return Address(
         uri,
         os.environ.get("NEO4J_USERNAME") or "neo4j",
@@ -51,7 +51,7 @@ def browser_url(address: Address) -> str | None:
     return f"https://{host}:7473/browser/" if encrypted else f"http://{host}:7474/browser/"
 
 
-def _check_uri(uri: str, place: str) -> None:
+def check_uri(uri: str, place: str) -> None:
     # No message quotes the URI: a mistyped one may hold a password anywhere.
     keys = [key.lower() for key, _ in parse_qsl(uri.partition("?")[2])]
     if "@" in uri or any(key.startswith(("pass", "pwd")) for key in keys):

@@ -1,0 +1,3 @@
+// Returns nothing. Forgets the $version that has been cleared.
+MATCH (draft:GrnDraft {version: $version})
+DELETE draft

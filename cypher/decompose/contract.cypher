@@ -1,0 +1,11 @@
+// Returns nothing. Draws the edges of the contracted trees that touch a cyst, from the genes with
+// keys from $first to $end. Its other edges are the UNDIRECTED ones between genes in no cyst.
+MATCH (gene:GrnGene) WHERE $first <= gene.key < $end AND gene.higher IS NOT NULL
+REMOVE gene.higher
+WITH gene
+MATCH (gene)-[edge:UNDIRECTED]->(other)
+WHERE edge.in_triangle IS NULL AND coalesce(gene.cyst_key, other.cyst_key) IS NOT NULL
+OPTIONAL MATCH (cyst:GrnCyst {key: gene.cyst_key})
+OPTIONAL MATCH (other_cyst:GrnCyst {key: other.cyst_key})
+WITH coalesce(cyst, gene) AS one, coalesce(other_cyst, other) AS two
+CREATE (one)-[:CONTRACTED]->(two)

@@ -1,0 +1,13 @@
+// Returns, for the genes with keys from $first to $end that lie in a component: their keys, their
+// components, their vertices in the contracted tree (a cyst, or the gene itself), and the tree
+// edges that leave them. Each is a list of keys, less $base.
+MATCH (gene:GrnGene) WHERE $first <= gene.key < $end AND gene.component_key IS NOT NULL
+WITH gene, coalesce(gene.cyst_key, gene.key) - $base AS vertex
+WITH gene, vertex, COLLECT {
+  MATCH (gene)-[edge:UNDIRECTED]->(other) WHERE edge.in_triangle IS NULL
+  RETURN coalesce(other.cyst_key, other.key) - $base
+} AS others
+RETURN collect(gene.key - $base) AS genes,
+       collect(gene.component_key - $base) AS components,
+       collect(vertex) AS vertices,
+       collect(others) AS tree_neighbours

@@ -1,0 +1,18 @@
+// Returns nothing. Finds the cysts whose lowest gene has a key from $first to $end, in the
+// network $network: the search of components.cypher, over the edges in triangles.
+MATCH (seed:GrnGene) WHERE $first <= seed.key < $end AND seed.higher IS NOT NULL
+WITH seed ORDER BY seed.key
+CALL (seed) {
+  WITH seed WHERE seed.cyst_key IS NULL
+  MATCH (seed)-[edges:UNDIRECTED|REGULATES_INSIDE*0..]-(gene)
+  WHERE all(edge IN edges WHERE edge.in_triangle)
+  WITH DISTINCT seed, gene
+  WHERE gene <> seed
+  SET gene.cyst_key = seed.key
+  WITH seed, count(gene) + 1 AS size
+  SET seed.cyst_key = seed.key
+  CREATE (:GrnCyst {
+    key: seed.key, network: $network, component_key: seed.component_key, size: size,
+    name: seed.name + ' and ' + toString(size - 1) + ' more'
+  })
+}

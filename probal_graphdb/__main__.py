@@ -1,0 +1,3 @@
+from probal_graphdb.cli import main
+
+main()

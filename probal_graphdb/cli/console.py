@@ -1,0 +1,75 @@
+"""Results go to standard output; progress and warnings to standard error."""
+
+import json
+import re
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.progress import Advance
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+INTERRUPTED = 130
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # in a name, they would drive the terminal
+_SECONDS_BEFORE_A_LINE = 2.0
+
+
+def show(result: Mapping[str, Any], text: Callable[[], str] | None, as_json: bool) -> None:
+    """Print a result's warnings, then the result; with no `text`, only as JSON."""
+    for warning in result.get("warnings", []):
+        note(f"Warning: {warning}")
+    try:
+        if as_json:
+            print(json.dumps(result, indent=2), flush=True)
+        elif text:
+            print(_printable(text()), flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        sys.stdout = sys.stderr  # or the exit would try the write again
+        raise InputError(f"Standard output cannot be written ({error.strerror}).") from None
+
+
+def note(message: str) -> None:
+    print(_printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def stage(description: str, total: int | None) -> Iterator[Advance]:
+    """A bar on a terminal. In a log, one line if the stage lasts."""
+    if not sys.stderr.isatty():
+        timer = threading.Timer(_SECONDS_BEFORE_A_LINE, note, [f"{description}..."])
+        timer.start()
+        try:
+            yield lambda steps: None
+        finally:
+            timer.cancel()
+        return
+    bars = _bars()
+    task = bars.add_task(_printable(description), total=total)
+    bars.start()
+    try:
+        yield lambda steps: bars.advance(task, steps)
+    finally:
+        bars.remove_task(task)
+        if not bars.tasks:
+            bars.stop()
+
+
+@cache
+def _bars() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    return Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+
+
+def _printable(text: str) -> str:
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

@@ -1,0 +1,91 @@
+"""The genes that could stand in for a chosen one, leaving the loss as it is.
+
+A stand-in always gives the same average loss, and under the worst-case objective the same worst
+loss too.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from probal_graphdb.design.evaluate import Evaluation
+from probal_graphdb.design.loss.model import TOLERANCE, same
+from probal_graphdb.network import Floats, Ints
+
+MOST_ALTERNATIVES = 20
+_MOST_UNCHOSEN_COMPONENTS = 200
+_MOST_CHECKING_WORK = 300_000_000
+
+Gene = tuple[int, int]  # a component, and a gene of it
+
+
+def alternatives(evaluation: Evaluation) -> dict[Gene, list[Gene]]:
+    problem = evaluation.problem
+    ties: dict[Gene, tuple[float, Ints]] = {}
+    for number, genes in evaluation.needed.items():
+        if number in problem.partly_known or not evaluation.model(number).exact:
+            continue
+        of_network = problem.components[number].genes
+        without_each = evaluation.model(number).gains_without_each(genes)
+        for gene, (others, gains) in zip(genes, without_each, strict=True):
+            gain = float(gains[others == gene][0])
+            if gain > TOLERANCE and not problem.required[of_network[gene]]:
+                ties[number, gene] = gain, others[same(gains, gain) & (others != gene)]
+    if not ties:
+        return {}
+    spare = _Spare(evaluation, least_gain=min(gain for gain, _ in ties.values()))
+    check = _WorstCaseCheck(evaluation)
+
+    def stand_ins(chosen: Gene, gain: float, nearby: Ints) -> Iterator[Gene]:
+        number = chosen[0]
+        elsewhere = [other for other in spare.gaining(gain) if other[0] != number]
+        for other in [(number, gene) for gene in np.sort(nearby).tolist()] + elsewhere:
+            is_allowed = problem.allowed[problem.components[other[0]].genes[other[1]]]
+            if is_allowed and (problem.objective == "average" or check.holds(chosen, other)):
+                yield other
+
+    return {
+        chosen: list(islice(stand_ins(chosen, *tie), MOST_ALTERNATIVES))
+        for chosen, tie in ties.items()
+    }
+
+
+class _Spare:
+    """The genes that would gain at least `least_gain` beside the whole choice."""
+
+    def __init__(self, evaluation: Evaluation, least_gain: float) -> None:
+        problem, least_gain = evaluation.problem, least_gain - 1e-6
+        large = [n for n, part in enumerate(problem.components) if len(part.edges) >= least_gain]
+        unchosen = [number for number in large if number not in evaluation.needed]
+        self._genes: list[Gene] = []
+        gains: list[float] = []
+        for number in [*evaluation.needed, *unchosen[:_MOST_UNCHOSEN_COMPONENTS]]:
+            if number not in problem.partly_known and evaluation.model(number).exact:
+                own = evaluation.model(number).average(evaluation.needed.get(number, [])).gains
+                useful = np.flatnonzero(own >= least_gain)
+                self._genes += [(number, gene) for gene in useful.tolist()]
+                gains += own[useful].tolist()
+        self._gains: Floats = np.array(gains)
+
+    def gaining(self, gain: float) -> list[Gene]:
+        return [self._genes[at] for at in np.flatnonzero(same(self._gains, gain)).tolist()]
+
+
+class _WorstCaseCheck:
+    def __init__(self, evaluation: Evaluation) -> None:
+        self._evaluation = evaluation
+        self._work = 0
+
+    def holds(self, chosen: Gene, other: Gene) -> bool:
+        """Whether the swap keeps the worst loss. Past a fixed amount of work, none is claimed."""
+        if self._work > _MOST_CHECKING_WORK:
+            return False
+        change = 0
+        for number in {chosen[0], other[0]}:
+            model, genes = self._evaluation.model(number), self._evaluation.needed.get(number, [])
+            swapped = [gene for gene in genes if (number, gene) != chosen]
+            swapped += [other[1]] if other[0] == number else []
+            change += model.worst(swapped) - model.worst(genes)
+            self._work += model.effort
+        return change == 0

@@ -1,0 +1,1 @@
+"""The edges of one component that a choice of genes leaves undirected."""

@@ -1,0 +1,110 @@
+"""The exact loss of a component with cysts, from its circuit.
+
+One pass up the circuit gives the loss, and one pass down the gain of every gene at once.
+Like targets share one vertex, but for as many as may be perturbed together.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from probal_graphdb.causal.components import Component
+from probal_graphdb.design.loss.circuit import ROOT, TooDenseError, build_circuit
+from probal_graphdb.design.loss.cliques import CliqueIndex
+from probal_graphdb.design.loss.layers import LayeredCircuit
+from probal_graphdb.design.loss.model import Assessment, CystLoss
+from probal_graphdb.design.loss.twins import place_in_class, separate_twins
+from probal_graphdb.network import Floats, Ints
+
+_MOST_LINKS = 1_500_000
+_MORE_LINKS_PER_EDGE = 100  # size alone never makes a component too dense
+LARGEST_CLIQUE = 10  # one more gene, and a single clique passes the limit
+
+
+class ChordalLoss(CystLoss):
+    def __init__(self, part: Component, weights: Floats, together: Sequence[int]) -> None:
+        """Any choice may hold as many twins of a kind as `together` does, and one more."""
+        self._part = part
+        self._twins = twins = separate_twins(part, weights)
+        members = np.bincount(twins, minlength=part.size)
+        room = np.bincount(twins[list(together)], minlength=part.size)
+        # The vertices of a class: one for each that may be chosen, and one for all the others.
+        self._vertices_of = np.minimum(members, room + 2)
+        self._first_vertex = np.cumsum(self._vertices_of) - self._vertices_of
+        vertex = self._vertices([])
+        self._copies = np.bincount(vertex)
+        adjacent: list[set[int]] = [set() for _ in self._copies]
+        for one, other in zip(
+            vertex[part.tails].tolist(), vertex[part.heads].tolist(), strict=True
+        ):
+            adjacent[one].add(other)
+            adjacent[other].add(one)
+
+        most_links = _MOST_LINKS + _MORE_LINKS_PER_EDGE * len(part.edges)
+        if any(len(clique) >= LARGEST_CLIQUE for clique in part.elimination.earlier):
+            raise TooDenseError
+        circuit = build_circuit(CliqueIndex(adjacent, self._copies.tolist()), most_links)
+        self._open_edges = circuit.open_edges
+        self._circuit = layered = LayeredCircuit(circuit)
+        self._chances = layered.chances(np.bincount(vertex, weights) / self._copies)
+        self._once_at_choices = np.where(layered.picks < 0, layered.times, 1.0)
+        self.effort = 2 * len(layered.parent) + 700 * len(layered.layers) + 3 * part.size + 5_000
+
+    def average(self, chosen: Sequence[int]) -> Assessment:
+        vertex = self._vertices(chosen)
+        return self._assess(chosen, vertex, self._chances * self._gates(vertex, chosen))
+
+    def worst(self, chosen: Sequence[int]) -> int:
+        factors = self._once_at_choices * self._gates(self._vertices(chosen), chosen)
+        return int(self._circuit.values(factors, worst=True)[ROOT])
+
+    def worst_dags(self, chosen: Sequence[int]) -> tuple[int, Assessment]:
+        vertex = self._vertices(chosen)
+        gates = self._gates(vertex, chosen)
+        worst, chances = self._circuit.worst_chances(gates)
+        return worst, self._assess(chosen, vertex, chances * gates)
+
+    def open_chances(self, chosen: Sequence[int]) -> Floats:
+        part, vertex, size = self._part, self._vertices(chosen), len(self._copies)
+        visits = self._circuit.visits(self._chances * self._gates(vertex, chosen))
+        node, tail, head = self._open_edges.T
+        ones, others = vertex[part.tails], vertex[part.heads]
+        pairs, edge, copies = np.unique(
+            np.minimum(ones, others) * size + np.maximum(ones, others),
+            return_inverse=True,
+            return_counts=True,
+        )
+        at = np.searchsorted(pairs, np.minimum(tail, head) * size + np.maximum(tail, head))
+        unperturbed = ~np.isin(head, vertex[list(chosen)])
+        return np.asarray(np.bincount(at, visits[node] * unperturbed) / copies)[edge]
+
+    def has_room(self, chosen: Sequence[int]) -> bool:
+        members = np.bincount(self._twins)
+        wanted = np.bincount(self._twins[list(chosen)], minlength=len(members)) + 2
+        return bool((np.minimum(wanted, members) <= self._vertices_of[: len(members)]).all())
+
+    def _assess(self, chosen: Sequence[int], vertex: Ints, factors: Floats) -> Assessment:
+        circuit = self._circuit
+        values, visits = circuit.values(factors), circuit.visits(factors)
+        stakes = visits[circuit.parent] * circuit.times * values[circuit.child]
+        by_gate = np.bincount(circuit.gate, stakes, minlength=2 * len(self._copies) + 1)
+        gains = ((by_gate[1::2] - by_gate[2::2]) / self._copies)[vertex]
+        gains[list(chosen)] = 0.0
+        return Assessment(float(values[ROOT]), gains)
+
+    def _vertices(self, chosen: Sequence[int]) -> Ints:
+        """The vertex of each gene, where the chosen twins of a kind take its first vertices."""
+        order = np.r_[list(chosen), np.delete(np.arange(self._part.size), list(chosen))].astype(int)
+        twins = self._twins[order]
+        place = np.minimum(place_in_class(twins), self._vertices_of[twins] - 1)
+        vertex = np.empty(len(order), dtype=np.int64)
+        vertex[order] = self._first_vertex[twins] + place
+        return vertex
+
+    def _gates(self, vertex: Ints, chosen: Sequence[int]) -> Floats:
+        perturbed = vertex[list(chosen)]
+        assert (self._copies[perturbed] == 1).all(), "more twins chosen than there is room for"
+        gates = np.zeros(2 * len(self._copies) + 1)
+        gates[0] = gates[1::2] = 1.0
+        gates[2 * perturbed + 1], gates[2 * perturbed + 2] = 0.0, 1.0
+        return gates[self._circuit.gate]

@@ -1,0 +1,79 @@
+"""What every way of computing a component's loss offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from probal_graphdb.network import Flags, Floats, Ints
+
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    loss: float
+    gains: Floats  # for each gene, by how much perturbing it too lowers that loss
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    gene: int
+    gain: float
+
+
+class LossModel(ABC):
+    """The loss of one component. `chosen` is always a list of its genes."""
+
+    exact = True
+    effort: int  # the work of one assessment, in array entries read
+
+    @abstractmethod
+    def average(self, chosen: Sequence[int]) -> Assessment:
+        """The mean loss under the prior."""
+
+    @abstractmethod
+    def worst(self, chosen: Sequence[int]) -> int:
+        """The largest loss of any DAG."""
+
+    @abstractmethod
+    def open_chances(self, chosen: Sequence[int]) -> Floats:
+        """For each edge, the probability that it stays undirected."""
+
+    def has_room(self, chosen: Sequence[int]) -> bool:
+        """Whether these genes, and any one more, can be assessed."""
+        return True
+
+    def standard_error(self, chosen: Sequence[int]) -> float:
+        return 0.0
+
+    def greedy(self, start: Sequence[int], candidates: Flags) -> Iterator[Step]:
+        """The candidates, each time the one that lowers the average most, while any does."""
+        chosen = list(start)
+        while True:
+            gains = self.average(chosen).gains * candidates
+            if gains.max() <= TOLERANCE:
+                return
+            gene = int(np.argmax(gains >= gains.max() - TOLERANCE))
+            chosen.append(gene)
+            yield Step(gene, float(gains[gene]))
+
+    def gains_without_each(self, chosen: Sequence[int]) -> Iterator[tuple[Ints, Floats]]:
+        """For each chosen gene: the genes whose gain may change if it is dropped, and those."""
+        for dropped in chosen:
+            gains = self.average([gene for gene in chosen if gene != dropped]).gains
+            yield np.arange(len(gains)), gains
+
+
+class CystLoss(LossModel):
+    """A model that a search by branch and bound can use."""
+
+    @abstractmethod
+    def worst_dags(self, chosen: Sequence[int]) -> tuple[int, Assessment]:
+        """The worst loss, and the mean loss over a mix of DAGs that are as bad as can be."""
+
+
+def same(one: Floats | float, other: float) -> Flags:
+    """Equal but for rounding."""
+    return np.asarray(np.abs(one - other) <= TOLERANCE * max(1.0, abs(other)))

@@ -1,0 +1,1 @@
+"""The best genes within a hard budget, with a lower bound that proves it."""

@@ -1,0 +1,91 @@
+"""The best genes of a component with cysts.
+
+Under any fixed mix of DAGs the gain of a set is at most the sum of its genes' gains, since each
+edge needs only one gene to orient it. That bounds the average directly. It bounds the worst case
+through the DAGs that are worst for the genes chosen so far.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count as counter
+
+import numpy as np
+
+from probal_graphdb.design.loss.model import TOLERANCE, Assessment, CystLoss
+from probal_graphdb.design.optimum.component import ComponentSearch, Work
+from probal_graphdb.network import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class _Node:
+    """The choices that hold `chosen`, and otherwise only genes of `remaining`."""
+
+    chosen: list[int]
+    loss: float  # of `chosen`, under the mix of DAGs that bounds this node
+    remaining: Ints  # by falling gain
+    gains: Floats
+
+
+class BranchAndBound(ComponentSearch):
+    model: CystLoss
+
+    def begin(self, twins: Ints) -> None:
+        self._twins = twins
+        self.extend_greedily([], float(self.curve.upper[0]), self.curve.most_genes)
+        self._root = self._node([], np.flatnonzero(self.candidates))
+
+    def _search(self, count: int) -> Iterator[Work]:
+        yield from self._exchange(count)
+        effort = self.model.effort * (2 if self.worst else 1)
+        age = counter()
+        heap = [(self._bound(self._root, count), 0, next(age), self._root)]
+        while heap and not self.curve.is_beyond(heap[0][0], count):
+            self.curve.bound(heap[0][0], up_to=count)
+            inherited, _, _, node = heapq.heappop(heap)
+            best, others = int(node.remaining[0]), node.remaining[1:]
+            # A choice with a twin of the best gene is as good as one with the gene itself.
+            unlike = self._twins[others] != self._twins[best]
+            without = _Node(node.chosen, node.loss, others[unlike], node.gains[1:][unlike])
+            for child in (without, self._node([*node.chosen, best], others)):
+                bound = max(inherited, self._bound(child, count))
+                is_open = len(child.chosen) < count and len(child.remaining)
+                if is_open and not self.curve.is_beyond(bound, count):
+                    heapq.heappush(heap, (bound, -len(child.chosen), next(age), child))
+            yield effort
+        self.curve.bound(float(self.curve.upper[count]), up_to=count)
+        yield 1
+
+    def _exchange(self, count: int) -> Iterator[Work]:
+        """Swap one gene for another while that helps: good choices early prune more."""
+        before = math.inf
+        while self.curve.upper[count] < before:
+            before, genes = self.curve.upper[count], self.curve.genes(count)
+            for dropped in genes:
+                kept = [gene for gene in genes if gene != dropped]
+                gains = self._assess(kept).gains * self.candidates
+                gains[dropped] = 0.0
+                if gains.max() > TOLERANCE:
+                    self._assess([*kept, int(np.argmax(gains))])
+                yield 2 * self.model.effort
+
+    def _assess(self, genes: list[int]) -> Assessment:
+        if self.worst:
+            loss, mix = self.model.worst_dags(self.required + genes)
+            self.curve.offer(genes, loss)
+        else:
+            mix = self.model.average(self.required + genes)
+            self.curve.offer(genes, mix.loss)
+        return mix
+
+    def _node(self, chosen: list[int], remaining: Ints) -> _Node:
+        mix = self._assess(chosen)
+        if not self.worst:  # a gain of nothing never grows
+            remaining = remaining[mix.gains[remaining] > TOLERANCE**2]
+        remaining = remaining[np.argsort(-mix.gains[remaining].round(9), kind="stable")]
+        return _Node(chosen, mix.loss, remaining, mix.gains[remaining])
+
+    def _bound(self, node: _Node, count: int) -> float:
+        bound = node.loss - float(node.gains[: count - len(node.chosen)].sum())
+        return math.ceil(bound - 1e-6) if self.worst else bound

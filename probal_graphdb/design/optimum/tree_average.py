@@ -1,0 +1,88 @@
+"""The least average loss of a tree.
+
+The cheapest choice at a price per gene is optimal for its own number of genes, and bounds every
+other number. Where no price gives the number wanted, the choices near the cheapest settle it.
+"""
+
+from collections.abc import Generator, Iterator
+from itertools import count as counter
+
+import numpy as np
+
+from probal_graphdb.design.loss.trees import TreeLoss
+from probal_graphdb.design.optimum.component import ComponentSearch, Work
+from probal_graphdb.design.optimum.tree_pricing import Pricing
+from probal_graphdb.design.optimum.tree_worst import fewest_cuts
+from probal_graphdb.network import Ints
+
+_GUESSES = 3  # prices that are guessed before the two nearest answers set the next
+
+
+class TreeAverageSearch(ComponentSearch):
+    model: TreeLoss
+
+    def begin(self, degrees: Ints) -> None:
+        curve, model = self.curve, self.model
+        self._optimal = {0: float(curve.upper[0])}  # the losses that some price has proven
+        if curve.is_settled(min(1, curve.most_genes)):
+            return
+        self.extend_greedily([], float(curve.upper[0]), curve.most_genes)
+        # No choice does better than as many equal pieces as the best-connected genes can make.
+        most = np.sort(degrees[self.candidates])[::-1][: curve.most_genes]
+        pieces = 1 + np.sum(degrees[self.required] - 1) + np.r_[0, np.cumsum(most - 1)]
+        left = len(degrees) - len(self.required) - np.arange(len(pieces))
+        size, larger = np.divmod(left, pieces)
+        pairs = size * (size - 1) * pieces + 2 * size * larger
+        curve.bound(pairs * (model.weights.min() / model.total))
+
+    def _search(self, count: int) -> Iterator[Work]:
+        curve, optimal = self.curve, self._optimal
+        yield from self._cut_evenly(count)
+        price = (curve.upper[count] - self.least_loss) / count
+        for attempt in counter():
+            fewer = max(known for known in optimal if known <= count)
+            more = min((known for known in optimal if known > count), default=0)
+            if bracketed := more and attempt >= _GUESSES:
+                price = (optimal[fewer] - optimal[more]) / (more - fewer)
+            found, cheapest = yield from self._at_price(price, slack=0.0)
+            if bracketed and not fewer < found < more:
+                break
+            # The loss falls about as 1 / count, and so the price of a gene as its square.
+            overshoot = 0.9 if found < count else 1.1
+            price *= np.clip(overshoot * ((found + 1) / (count + 1)) ** 2, 0.25, 4)
+
+        self.extend_greedily(curve.genes(fewer), float(curve.upper[fewer]), count)
+        priced_bound = cheapest - price * count
+        slack = (curve.upper[count] - priced_bound) / 81
+        while True:
+            slack = max(0.0, min(3 * slack, curve.upper[count] - priced_bound))
+            yield from self._at_price(price, slack)
+            curve.bound(min(priced_bound + slack, curve.upper[count]), up_to=count)
+            yield 1
+
+    def _at_price(self, price: float, slack: float) -> Generator[Work, None, tuple[int, float]]:
+        """The number of genes in the cheapest choice, and its loss with their price."""
+        model, curve = self.model, self.curve
+        free = self.candidates[model.tree.vertex]
+        choices = yield from Pricing(model, model.cuts(self.required), free, price, slack).choices()
+        for genes, loss in choices:
+            curve.offer(genes, loss)
+        genes, loss = min(choices, key=lambda choice: choice[1] + price * len(choice[0]))
+        self._optimal[len(genes)] = loss
+        cheapest = loss + price * len(genes)
+        curve.bound(cheapest - price * np.arange(len(curve.lower), dtype=np.float64))
+        yield 1
+        return len(genes), cheapest
+
+    def _cut_evenly(self, count: int) -> Iterator[Work]:
+        """Offer the choice with the smallest largest piece, which on a path is the best."""
+        low, high = 1, len(self.model.tree)
+        while low < high:
+            middle = (low + high) // 2
+            cuts = fewest_cuts(self.model, self.required, self.candidates, middle)
+            if cuts is None or len(cuts) > count:
+                low = middle + 1
+            else:
+                high = middle
+                self.curve.offer(cuts, self.loss(cuts))
+            yield 2 * self.model.effort

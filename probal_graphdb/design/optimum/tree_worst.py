@@ -1,0 +1,64 @@
+"""The least worst-case loss of a tree: bisect on the piece size, cutting from the leaves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from probal_graphdb.design.loss.trees import TreeLoss
+from probal_graphdb.design.optimum.component import ComponentSearch, Work
+from probal_graphdb.network import Flags
+
+_WORK_PER_VERTEX = 6
+
+
+class TreeWorstSearch(ComponentSearch):
+    model: TreeLoss
+
+    def _search(self, count: int) -> Iterator[Work]:
+        curve = self.curve
+        while True:
+            # The answer is usually near n / count, far below the first upper bound.
+            low, high = int(curve.lower[count]), int(curve.upper[count])
+            loss = min((low + high) // 2, max(2 * low, len(self.model.tree) // (count + 1)))
+            cuts = fewest_cuts(self.model, self.required, self.candidates, loss + 1)
+            if cuts is None:
+                curve.bound(loss + 1)
+            else:
+                curve.bound(loss + 1, up_to=len(cuts) - 1)
+                if len(cuts) <= curve.most_genes:
+                    curve.offer(cuts, self.loss(cuts))
+            yield _WORK_PER_VERTEX * len(self.model.tree) + 5_000
+
+
+def fewest_cuts(
+    model: TreeLoss, required: list[int], candidates: Flags, largest: int
+) -> list[int] | None:
+    """The fewest candidates whose removal leaves no piece above `largest` genes, if any do."""
+    tree = model.tree
+    is_cut = model.cuts(required)
+    fixed = ~candidates[tree.vertex] & ~is_cut
+    # Adjacent genes that cannot be cut act as one, at the highest of them.
+    group = tree.tops(~(fixed & fixed[tree.parent]))
+    sizes = np.bincount(group, ~is_cut, minlength=len(tree)).astype(np.int64).tolist()
+    parents, stays, was_cut = group[tree.parent].tolist(), fixed.tolist(), is_cut.tolist()
+    joined: dict[int, list[int]] = {}  # for a gene that cannot be cut, the children that can
+    cuts = []
+    for position in np.flatnonzero(group == np.arange(len(tree)))[::-1].tolist():
+        if was_cut[position]:
+            continue
+        size = sizes[position]
+        if size > largest:
+            if not stays[position]:
+                cuts.append(position)
+                continue
+            children = sorted(joined.get(position, []), key=sizes.__getitem__)
+            while size > largest and children:
+                cuts.append(children.pop())
+                size -= sizes[cuts[-1]]
+            if size > largest:
+                return None
+        parent = parents[position]
+        sizes[parent] += size
+        if stays[parent] and position:
+            joined.setdefault(parent, []).append(position)
+    return [int(gene) for gene in tree.vertex[cuts]]

@@ -1,0 +1,1 @@
+"""The paper's algorithm, on the contracted trees."""

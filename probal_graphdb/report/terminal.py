@@ -1,0 +1,188 @@
+"""Results as short plain text. No name is ever read as markup."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from probal_graphdb.network import listing
+from probal_graphdb.results import Curve, Plan, counted, number, outcome, verdict
+
+_MOST_ROWS = 30
+_SET_ASIDE = {
+    "self_loop": "self-loop",
+    "feedback": "feedback edge",
+    "bidirected": "bidirected edge",
+    "chordless": "chordless-cycle edge",
+    "conflict": "conflicting edge",
+}
+_KINDS = {
+    "dag": "dag: its arrows are the truth, and the plan starts from what observation shows of it",
+    "cpdag": "cpdag: its arrows are known, and its other edges are not",
+    "undirected": "undirected: no direction is known",
+}
+
+
+def plan_text(plan: Plan) -> str:
+    cysts = [size for part in plan.components for size in part.cyst_sizes]
+    lines = [
+        *input_lines(plan.input),
+        _structure(plan.edges, plan.undirected, len(plan.components), cysts),
+        "",
+    ]
+    if plan.choices:
+        header = ["Rank", "Gene", "Component", "Orients"]
+        rows = [
+            [str(c.rank), c.gene, str(c.component or "none"), number(c.orients)]
+            for c in plan.choices
+        ]
+        if any(choice.alternatives for choice in plan.choices):
+            header.append("Equally good")
+            for row, choice in zip(rows, plan.choices, strict=True):
+                row.append(listing(choice.alternatives, most=3))
+        lines += [*table(header, rows, left={1, 4}), ""]
+    lines.append(outcome(plan))
+    if plan.undirected and plan.lower_bound is not None:
+        lines.append(verdict(plan))
+    if plan.undirected and not plan.loss and len(plan.genes) < plan.budget:
+        lines.append(f"That orients everything, with {plan.budget - len(plan.genes):,} to spare.")
+    if plan.realised_loss is not None and plan.undirected:
+        lines.append(
+            f"If the input's arrows are the truth, {plan.realised_loss:,} stay undirected."
+        )
+    if (probal := plan.probal) and plan.undirected:
+        counts = f"counts {counted(probal.experiments, 'experiment')}"
+        really = f"really perturbs {counted(len(probal.genes), 'gene')}"
+        loss = number(probal.loss) if probal.exact else f"about {number(probal.loss)}"
+        lines.append(f"ProBal {counts}, {really}, and leaves {loss}.")
+    if plan.stored:
+        lines.append(f"Stored in Neo4j as {plan.network}.")
+    return "\n".join(lines)
+
+
+def curve_text(curve: Curve) -> str:
+    rows = [
+        [
+            str(point.budget),
+            number(point.loss) + ("" if point.exact else " (estimate)"),
+            f"{point.oriented:.1%}",
+            "proven optimal" if point.proven_optimal else f"at least {number(point.lower_bound)}",
+        ]
+        for point in curve.points
+    ]
+    lines = [
+        f"{curve.network}: {curve.undirected:,} of {counted(curve.edges, 'edge')} are undirected.",
+        "",
+        *table(
+            ["Budget", f"Loss ({curve.objective})", "Oriented", "Best possible"], rows, {3}, None
+        ),
+    ]
+    if curve.reach is not None and curve.budget is not None:
+        share = f"{100 * curve.reach:g}%"
+        lines += ["", f"A budget of {curve.budget:,} orients {share} of the undirected edges."]
+    return "\n".join(lines)
+
+
+def loaded_text(loaded: Mapping[str, Any]) -> str:
+    cysts = [size for part in loaded["components"] for size in part["cyst_sizes"]]
+    stored = "Already stored" if loaded["reused"] else "Stored"
+    return "\n".join(
+        [
+            *input_lines(loaded["input"]),
+            _structure(loaded["edges"], loaded["undirected"], len(loaded["components"]), cysts),
+            "",
+            f"{stored} in Neo4j as {loaded['network']}.",
+        ]
+    )
+
+
+def networks_text(networks: Sequence[Mapping[str, Any]]) -> str:
+    if not networks:
+        return "No network is stored. `probal load FILE` stores one."
+    rows = [
+        [
+            n["network"],
+            n["kind"],
+            *(f"{n[key]:,}" for key in ("genes", "edges", "undirected")),
+            str(len(n["plans"])),
+        ]
+        for n in networks
+    ]
+    header = ["Network", "Kind", "Genes", "Edges", "Undirected", "Plans"]
+    return "\n".join(table(header, rows, left={0, 1}, most=None))
+
+
+def network_text(network: Mapping[str, Any]) -> str:
+    retrieved = f", retrieved {network['retrieved']}" if network["retrieved"] else ""
+    lines = [
+        f"{network['network']}: from {network['source']}{retrieved}, as {network['kind']}.",
+        f"{counted(network['genes'], 'gene')} and {counted(network['edges'], 'edge')}, "
+        f"{network['undirected']:,} of them undirected; {network['set_aside']:,} more set aside.",
+    ]
+    if network["rounds"]:
+        lines.append(f"{counted(network['rounds'], 'round')} of experiments recorded.")
+    rows = [
+        [
+            str(plan["number"]) + ("*" if plan["number"] == network["current_plan"] else " "),
+            *(plan["created"][:10], plan["method"], plan["objective"], str(plan["budget"])),
+            ("" if plan["exact"] else "about ") + number(plan["loss"]),
+            listing(plan["genes"]),
+        ]
+        for plan in network["plans"]
+    ]
+    header = ["Plan", "Date", "Method", "Objective", "Budget", "Loss", "Genes"]
+    lines += ["", *table(header, rows, left={1, 2, 3, 6}, most=None)] if rows else ["No plan yet."]
+    if network["current_plan"]:
+        lines.append("* shown on the genes and components in Neo4j")
+    return "\n".join(lines)
+
+
+def input_lines(read: Mapping[str, Any]) -> list[str]:
+    """What was read, and what became of each row."""
+    details = [read["format"], read["retrieved"] and f"retrieved {read['retrieved']}"]
+    fates = [f"{read['kept']:,} kept"]
+    fates += [f"{read['repeated']:,} repeated"] if read["repeated"] else []
+    fates += [f"{rows:,} left out ({reason})" for reason, rows in read["skipped"].items()]
+    aside = [counted(edges, _SET_ASIDE[why]) for why, edges in read["set_aside"].items() if edges]
+    facts = {
+        "Read": ", ".join(filter(None, [read["source"], *details])),
+        "Columns": ", ".join(f"{role}: {column}" for role, column in read["columns"].items()),
+        "Rows": f"{read['rows']:,}: {', '.join(fates)}; {counted(read['genes'], 'gene')}",
+        "Kind": _KINDS[read["kind"]],
+        "Set aside": ", ".join(aside),
+        "Recorded": read["rounds"] and f"{counted(read['rounds'], 'round')} of experiments",
+    }
+    lines = [f"{label:<11}{fact}" for label, fact in facts.items() if fact]
+    # Feedback is expected in a curated network. In discovery output each change is news.
+    changes = [] if read["kind"] == "dag" else read["changes"]
+    for change in changes[:_MOST_ROWS]:
+        link = "->" if change["action"] == "oriented" else "-"
+        edge = f"{change['source']} {link} {change['target']}"
+        lines.append(f"{'':<11}{edge}: {change['action']}, as it {change['reason']}")
+    if len(changes) > _MOST_ROWS:
+        lines.append(f"{'':<11}and {len(changes) - _MOST_ROWS:,} more changes, which --json lists")
+    return lines
+
+
+def table(
+    header: list[str], rows: list[list[str]], left: set[int], most: int | None = _MOST_ROWS
+) -> list[str]:
+    """Aligned columns: to the left for those in `left`, else to the right."""
+    shown = [header, *rows[:most]]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    lines = [
+        "  ".join(
+            cell.ljust(width) if column in left else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in shown
+    ]
+    if more := len(rows) + 1 - len(shown):
+        lines.append(f"and {more:,} more, which --json and -o list")
+    return lines
+
+
+def _structure(edges: int, undirected: int, components: int, cysts: list[int]) -> str:
+    line = f"{'Edges':<11}{edges:,}, with {undirected:,} undirected"
+    line += f" in {counted(components, 'component')}" if components else ""
+    return line + (
+        f"; {counted(len(cysts), 'cyst')} of up to {max(cysts):,} genes" if cysts else ""
+    )

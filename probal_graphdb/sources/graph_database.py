@@ -1,0 +1,88 @@
+"""Take a network out of an existing Neo4j graph, which is only read."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import neo4j
+import pandas as pd
+from neo4j.exceptions import ClientError
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats import ReadOptions, read_network
+from probal_graphdb.network import Network
+from probal_graphdb.progress import stage
+from probal_graphdb.store.address import Address, check_uri
+from probal_graphdb.store.connection import LOGIN, connect
+from probal_graphdb.store.queries import FOLDER
+
+READY_QUERIES = ("hetionet", "biocypher")
+_FROM_LOGIN = "NEO4J_FROM_USERNAME and NEO4J_FROM_PASSWORD"
+_PLAIN = (str, int, float, bool, type(None))
+
+
+def query_text(given: str) -> str:
+    """The query itself, given as text, as a file, or by the name of a ready one."""
+    path = FOLDER / "sources" / f"{given}.cypher" if given in READY_QUERIES else Path(given)
+    if not (os.path.isfile(path) or given.endswith((".cypher", ".cql"))):  # noqa: PTH113
+        return given
+    try:
+        data = path.read_bytes()
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"--cypher {given}: cannot be read as text ({error}).") from None
+
+
+def from_address(from_uri: str, own: Address) -> Address:
+    """The other server. Our own login goes along only if it is the same server."""
+    check_uri(from_uri, "--from-uri")
+    is_own = urlsplit(from_uri).netloc == urlsplit(own.uri).netloc
+    login = own if is_own else Address(from_uri, "neo4j", "")
+    return Address(
+        from_uri,
+        os.environ.get("NEO4J_FROM_USERNAME") or login.username,
+        os.environ.get("NEO4J_FROM_PASSWORD") or login.password,
+        os.environ.get("NEO4J_FROM_DATABASE") or login.database,
+    )
+
+
+def read_from_graph(
+    cypher: str, own: Address, from_uri: str | None, options: ReadOptions
+) -> Network:
+    """The rows of a query, read as an edge table."""
+    address = own if from_uri is None else from_address(from_uri, own)
+    with (
+        connect(address, LOGIN if from_uri is None else _FROM_LOGIN) as database,
+        database.session(default_access_mode=neo4j.READ_ACCESS, fetch_size=10_000) as session,
+        stage("Running the query"),
+    ):
+        try:
+            # The server refuses writes in read mode. The transaction is never committed either.
+            result = session.begin_transaction().run(cypher)
+            columns, rows = list(result.keys()), result.values()
+        except ClientError as error:
+            raise InputError(_explained(error)) from None
+    if not rows:
+        raise InputError(
+            f"--cypher: the query returned no rows from {address.uri}. Check its labels."
+        )
+    for column, values in zip(columns, zip(*rows, strict=True), strict=True):
+        if not all(isinstance(value, _PLAIN) for value in values):
+            raise InputError(
+                f"--cypher: the column {column} holds nodes, lists or maps. "
+                "Return names, as in RETURN a.name AS source, b.name AS target."
+            )
+    try:
+        network = read_network(pd.DataFrame(rows, columns=columns, dtype=object), options)
+    except InputError as error:
+        raise InputError(str(error).replace("DataFrame", "--cypher", 1)) from None
+    today = pd.Timestamp.now().date().isoformat()
+    origin = replace(network.origin, source=address.uri, format="Cypher query", retrieved=today)
+    return replace(network, origin=origin)
+
+
+def _explained(error: ClientError) -> str:
+    if (error.code or "").endswith("AccessMode"):
+        return "--cypher: the query would change the database. Only reading is allowed."
+    return f"--cypher: Neo4j refused the query: {(error.message or '').splitlines()[0]}"

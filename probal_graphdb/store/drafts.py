@@ -1,0 +1,114 @@
+"""Changes too large for one transaction, which still happen wholly or not at all.
+
+New content is written in batches as a draft, and one small transaction then makes it the network
+and the old content a draft. Drafts are cleared by whoever next holds the network, so a command
+that is killed leaves only what the next one removes.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
+
+from neo4j.exceptions import DriverError, Neo4jError
+
+from probal_graphdb.errors import UnavailableError
+from probal_graphdb.progress import stage
+from probal_graphdb.store.connection import Database, Row, Run
+from probal_graphdb.store.queries import query
+from probal_graphdb.store.schema import BATCH, Version, check_format
+
+T = TypeVar("T")
+PATIENCE = 20.0  # seconds
+_GLANCE = 0.3
+
+
+class Draft:
+    def __init__(self, database: Database, name: str, genes: int) -> None:
+        self._database, self._name, self._step = database, name, 0
+        self.version = Version(database.write("load/begin", name=name)[0]["version"], genes)
+
+    def write(self, name: str, /, **parameters: Any) -> list[Row]:
+        return self.atomically(lambda run: run(name, **parameters))
+
+    def atomically(self, work: Callable[[Run], T]) -> T:
+        def guarded(run: Run) -> T:
+            if not run("load/step", version=self.version.number, step=self._step):
+                raise taken_over(self._name)
+            return work(run)
+
+        result = self._database.atomically(guarded)
+        self._step += 1
+        return result
+
+
+@contextmanager
+def holding(database: Database, name: str) -> Iterator[None]:
+    """Be the only command at work on a network. The hold ends with the connection."""
+    with stage(f"Waiting for another command that is using {name}"):
+        if not _is_free(database, name, PATIENCE):
+            raise UnavailableError(
+                f"Another command is using the network {name}. Wait for it to end, then try again."
+            )
+    session = database.session()
+    try:
+        session.begin_transaction().run(query("schema/lock"), name=name).consume()
+        clear_drafts(database, name)
+        yield
+    finally:
+        with suppress(Neo4jError, DriverError):  # a lost connection has let go already
+            session.close()
+
+
+def clear_leftovers(database: Database) -> None:
+    """Check the format, and clear what killed commands left of any network."""
+    for name in check_format(database) or []:
+        if _is_free(database, name, _GLANCE):
+            with holding(database, name):
+                pass
+
+
+def clear_drafts(database: Database, name: str) -> None:
+    """Call only while holding the network."""
+    if name not in (check_format(database) or []):
+        return
+    for row in database.write("clear/abandon", name=name):
+        with stage(f"Clearing old content of {name}"):
+            _clear(database, Version(row["version"]))
+
+
+def taken_over(name: str) -> UnavailableError:
+    return UnavailableError(
+        f"Another command changed the network {name} meanwhile, so this one stored nothing. "
+        "Wait for it to end, then try again."
+    )
+
+
+def _is_free(database: Database, name: str, seconds: float) -> bool:
+    try:
+        with database.session() as session:
+            session.begin_transaction(timeout=seconds).run(
+                query("schema/lock"), name=name
+            ).consume()
+    except Neo4jError as error:
+        if any(
+            word in (error.code or "")
+            for word in ("TimedOut", "LockClientStopped", "Terminated", "LockAcquisitionTimeout")
+        ):
+            return False
+        raise
+    return True
+
+
+def _clear(database: Database, version: Version) -> None:
+    # Edges go first and in batches: one hub can have more than a transaction holds.
+    first, end = version.keys["first"], version.keys["end"]
+    while True:
+        row = database.write("clear/edges", first=first, end=end, genes=BATCH, limit=5 * BATCH)[0]
+        if row["last"] is None:
+            break
+        if row["deleted"] < 5 * BATCH:
+            database.write("clear/nodes", first=first, end=row["last"] + 1, limit=3 * BATCH)
+            first = row["last"] + 1
+    while database.write("clear/nodes", **version.keys, limit=BATCH)[0]["deleted"]:
+        pass
+    database.write("clear/draft", version=version.number)

@@ -1,0 +1,110 @@
+"""The edges of an essential graph as relationships, and back.
+
+Edges that differ only in their ends travel together, so that a batch is little more than numbers.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from probal_graphdb.causal.graph import Basis, EssentialGraph, Round, Status
+from probal_graphdb.network import SIGN_SYMBOLS, Ints, Kind, Mark, Network, Origin
+from probal_graphdb.store.connection import Row
+from probal_graphdb.store.schema import BATCH
+
+_TYPES = {
+    Status.DIRECTED: "REGULATES",
+    Status.UNDIRECTED: "UNDIRECTED",
+    Status.INSIDE: "REGULATES_INSIDE",
+}
+_SET_ASIDE = "SET_ASIDE"
+
+
+def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
+    """The `runs` of load/edges.cypher, and how many edges they hold."""
+    network, tails, heads = graph.network, graph.tails, graph.heads
+    columns = np.array(
+        [
+            graph.status,
+            network.mark,
+            network.sign,
+            graph.flipped,
+            graph.basis,
+            graph.round,
+            graph.experiment,
+        ]
+    )
+    for start in range(0, len(tails), BATCH):
+        kinds = columns[:, start : start + BATCH]
+        order = np.lexsort(kinds)
+        bounds = np.flatnonzero(np.r_[True, np.diff(kinds[:, order]).any(axis=0), True])
+        runs = []
+        for first, end in pairwise(bounds.tolist()):
+            edges = start + order[first:end]
+            kind = _described(network, *columns[:, edges[0]].tolist())
+            runs.append(kind | {"rows": _by_tail(tails[edges], heads[edges])})
+        yield runs, len(order)
+
+
+def graph_from_rows(
+    genes: tuple[str, ...], rows: list[Row], kind: Kind, origin: Origin, rounds: tuple[Round, ...]
+) -> EssentialGraph:
+    """The inverse, from the rows of read/edges.cypher."""
+    number = {gene: at for at, gene in enumerate(genes)} if rounds else {}
+    codes = np.array([_codes(row, number) for row in rows], dtype=np.int64).reshape(-1, 7)
+    codes = np.repeat(codes, np.array([len(row["tails"]) for row in rows], dtype=int), axis=0)
+    tails, heads = (
+        np.array([gene for row in rows for gene in row[end]], dtype=np.int64)
+        for end in ("tails", "heads")
+    )
+    source, target = np.where(codes[:, 3], heads, tails), np.where(codes[:, 3], tails, heads)
+    order = np.argsort(source * len(genes) + target)
+    status, mark, sign, flipped, basis = codes[order, :5].T.astype(np.int8)
+    network = Network(genes, source[order], target[order], mark, sign, kind, origin)
+    in_round, experiment = codes[order, 5:].T
+    return EssentialGraph(network, status, flipped == 1, basis, in_round, experiment, rounds)
+
+
+def _described(
+    network: Network,
+    status: int,
+    mark: int,
+    sign: int,
+    flipped: int,
+    basis: int,
+    in_round: int,
+    experiment: int,
+) -> Row:
+    properties = {
+        "reason": None if status in _TYPES else Status(status).name.lower(),
+        "input": None if mark == Mark.DIRECTED else Mark(mark).name.lower(),
+        "sign": SIGN_SYMBOLS[sign],
+        "reversed": bool(flipped),
+        "basis": status in (Status.DIRECTED, Status.INSIDE) and Basis(basis).name.lower(),
+        "round": in_round,
+        "experiment": experiment >= 0 and network.genes[experiment],
+    }
+    return {
+        "type": _TYPES.get(Status(status), _SET_ASIDE),
+        "properties": {key: value for key, value in properties.items() if value},
+    }
+
+
+def _codes(row: Row, number: dict[str, int]) -> tuple[int, ...]:
+    by_type = {name: status for status, name in _TYPES.items()}
+    return (
+        Status[row["reason"].upper()] if row["type"] == _SET_ASIDE else by_type[row["type"]],
+        Mark[(row["input"] or "directed").upper()],
+        SIGN_SYMBOLS.index(row["sign"] or ""),
+        bool(row["reversed"]),
+        Basis[(row["basis"] or "observation").upper()],
+        row["round"] or 0,
+        -1 if row["experiment"] is None else number[row["experiment"]],
+    )
+
+
+def _by_tail(tails: Ints, heads: Ints) -> list[tuple[int, list[int]]]:
+    starts = np.flatnonzero(np.diff(tails, prepend=-1, append=-1)).tolist()
+    all_tails, all_heads = tails.tolist(), heads.tolist()
+    return [(all_tails[start], all_heads[start:end]) for start, end in pairwise(starts)]

@@ -1,0 +1,100 @@
+"""The mathematics by brute force, from the definitions. It shares no code with the package.
+
+A DAG is a frozenset of (tail, head). Two DAGs are equivalent if they have the same skeleton and
+v-structures. An edge is oriented if it points one way in all DAGs that the evidence leaves.
+"""
+
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+
+
+def v_structures(dag):
+    beside = {frozenset(edge) for edge in dag}
+    return {
+        (frozenset((a, c)), b)
+        for (a, b), (c, d) in combinations(dag, 2)
+        if b == d and frozenset((a, c)) not in beside
+    }
+
+
+def orientations(edges, colliders=frozenset()):
+    """Every acyclic orientation of the edges that has exactly these v-structures."""
+    edges = list(edges)
+    beside = {frozenset(edge) for edge in edges}
+    graph, found = nx.DiGraph(), []
+    graph.add_nodes_from(gene for edge in edges for gene in edge)
+
+    def extend(done):
+        if done == len(edges):
+            if not colliders or v_structures(graph.edges) == colliders:
+                found.append(frozenset(graph.edges))
+            return
+        for tail, head in (edges[done], edges[done][::-1]):
+            pairs = (frozenset((tail, other)) for other in graph.pred[head])
+            allowed = all(pair in beside or (pair, head) in colliders for pair in pairs)
+            if allowed and not nx.has_path(graph, head, tail):
+                graph.add_edge(tail, head)
+                extend(done + 1)
+                graph.remove_edge(tail, head)
+
+    extend(0)
+    return found
+
+
+def equivalent_dags(dag):
+    return orientations(sorted(dag), v_structures(dag))
+
+
+def agreed(dags):
+    """The arrows that all of these DAGs have."""
+    return frozenset.intersection(*dags)
+
+
+class Truth:
+    """All DAGs of an undirected chordal graph, and the loss of any choice of genes."""
+
+    def __init__(self, graph, weights=None):
+        self.parts = []
+        for genes in nx.connected_components(graph):
+            edges = list(graph.subgraph(genes).edges)
+            if edges:
+                dags = orientations(edges)
+                roots = [(genes - {head for _, head in dag}).pop() for dag in dags]
+                chance = np.array([1.0 if weights is None else weights[root] for root in roots])
+                chance = chance if chance.any() else np.ones(len(dags))
+                forward = np.array([[edge in dag for edge in edges] for dag in dags])
+                self.parts.append((edges, forward, chance / chance.sum()))
+
+    def _open(self, chosen):
+        for edges, forward, chance in self.parts:
+            seen = [a in chosen or b in chosen for a, b in edges]
+            evidence = forward[:, seen] @ (1 << np.arange(sum(seen), dtype=np.int64))
+            _, outcome, alike = np.unique(evidence, return_inverse=True, return_counts=True)
+            votes = np.zeros((len(alike), len(edges)))
+            np.add.at(votes, outcome, forward)
+            yield edges, ((votes > 0) & (votes < alike[:, None]))[outcome], chance
+
+    def loss(self, chosen, objective="average"):
+        return sum(
+            chance @ still.sum(axis=1) if objective == "average" else still.sum(axis=1).max()
+            for _, still, chance in self._open(chosen)
+        )
+
+    def oriented_chances(self, chosen):
+        return {
+            frozenset(edge): 1 - left
+            for edges, still, chance in self._open(chosen)
+            for edge, left in zip(edges, chance @ still, strict=True)
+        }
+
+    def optimum(self, budget, objective, offered, required=()):
+        free = sorted(set(offered) - set(required))
+        choices = combinations(free, min(budget - len(required), len(free)))
+        return min(self.loss({*required, *more}, objective) for more in choices)
+
+
+def realised_loss(dag, chosen):
+    seen = {edge for edge in dag if set(edge) & set(chosen)}
+    return len(dag) - len(agreed([other for other in equivalent_dags(dag) if seen <= other]))
