@@ -9,6 +9,7 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.formats import layouts
 from probal_graphdb.formats.columns import Columns, find_columns
 from probal_graphdb.formats.edges import Listing
+from probal_graphdb.formats.headers import SAMPLE
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import Table
 from probal_graphdb.network import Origin
@@ -16,12 +17,17 @@ from probal_graphdb.network import Origin
 
 def list_rows(table: Table, options: ReadOptions) -> Listing:
     """The edges of a table whose header, if any, has been taken off."""
+    if len(table) and all(re.fullmatch(r":?-{3,}:?", cell) for cell in table.cells[0]):
+        table = table.take(slice(1, None))  # a rule below the header
     if not len(table):
         raise InputError(f"{table.place}: has a header but no rows. Check the step that made it.")
     skipped = {"comment": table.comments}
     table, skipped["repeated header"] = _without_repeated_header(table)
     columns = find_columns(table, options)
     table, skipped["note below the table"] = _without_footer(table)
+    if not (table.header or options.header) and _starts_with_prose(table, columns):
+        table = table.without_title(1)
+    _refuse_lists(table, columns)
     _check_widths(table, columns)
     not_genes = _complexes(table, columns)
     if columns.regulator_gene is not None:
@@ -63,6 +69,22 @@ def _without_footer(table: Table) -> tuple[Table, int]:
             break
         end -= 1
     return table.take(slice(end)), len(table) - end
+
+
+def _starts_with_prose(table: Table, columns: Columns) -> bool:
+    """A title that holds a separator splits into phrases, where every other row has names."""
+    ends = table.cells[:SAMPLE, [columns.source, columns.target]]
+    spaced = [" " in name for name in ends.ravel()]
+    return len(ends) > 2 and all(spaced[:2]) and not any(spaced[2:])
+
+
+def _refuse_lists(table: Table, columns: Columns) -> None:
+    label, cells = table.label(columns.target), table.cells[:SAMPLE, columns.target]
+    lists = [row for row, cell in enumerate(cells) if re.search(r"[,;|]\s*\D", cell)]
+    if label.lower().endswith("s") and 2 * len(lists) > len(cells):
+        raise InputError(
+            f"{table.at(lists[0])}: {label} holds a list of genes. Write one row for each target."
+        )
 
 
 def _check_widths(table: Table, columns: Columns) -> None:

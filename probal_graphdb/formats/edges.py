@@ -95,6 +95,8 @@ def network_of(listed: Listing, options: ReadOptions) -> Network:
     account.notices += damaged_name_notices(names)
     if listed.candidates and not listed.exact_names:
         account.notices += _two_sides_notice(tails, heads, len(names))
+        if options.kind is None and (marks == Mark.DIRECTED).all():
+            account.notices += _both_ways_notice(tails, heads, len(names))
     labels = {role: " and ".join(map(table.label, at)) for role, at in used.items() if at}
     origin = replace(
         listed.origin,
@@ -125,7 +127,9 @@ def _number_names(
     joined = "\0" + "\0".join(names)
     _check_names(listed, names, codes, joined)
     if "\0'" in joined and listed.origin.format == "table":
-        position, distinct = pd.factorize(np.array(list(map(unescape, names)), dtype=object))
+        quoted = not listed.exact_names and all(re.fullmatch("('.+')?", name) for name in names)
+        plain = [name[1:-1] if quoted else unescape(name) for name in names]
+        position, distinct = pd.factorize(np.array(plain, dtype=object))
         names, codes = distinct.tolist(), position[codes]
     if not (options.case_sensitive or listed.exact_names):
         names, merged, notices = merge_case(names, codes[size : 2 * size])
@@ -228,6 +232,17 @@ def _two_sides_notice(tails: Ints, heads: Ints, size: int) -> list[str]:
     return [
         "No regulator is also a target. The two columns may use different identifiers, such as "
         "proteins and locus tags."
+    ]
+
+
+def _both_ways_notice(tails: Ints, heads: Ints, size: int) -> list[str]:
+    if tails.sum() != heads.sum() or (tails == heads).all():  # quick, and nearly always enough
+        return []
+    if not np.array_equal(np.unique(tails * size + heads), np.unique(heads * size + tails)):
+        return []
+    return [
+        "Every pair is listed both ways, which was read as feedback. "
+        "If the edges have no direction, pass --kind undirected."
     ]
 
 

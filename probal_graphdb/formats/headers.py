@@ -81,7 +81,7 @@ def _pairs_up(stem: str) -> bool:
 
 
 def _spelled(keys: dict[str, int], words: Iterable[str], suffixes: Sequence[str]) -> int | None:
-    names = (word + suffix for word in words for suffix in suffixes)
+    names = (name for word in words for part in suffixes for name in (word + part, part + word))
     return next((keys[name] for name in names if name and name in keys), None)
 
 

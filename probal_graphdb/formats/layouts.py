@@ -22,7 +22,7 @@ TARGETS = _words(
 LOOSE_TARGETS = ("gene", "", "effect")  # the target, where another column is the regulator
 # These pair up as gene1 and gene2, or as interactor_a and interactor_b.
 PAIRED = _words("gene node protein interactor entity participant vertex var v item id name symbol")
-# A role's word may carry one of these. Symbols are better names than ids.
+# A role's word may carry one of these, after or before it. Symbols are better names than ids.
 SUFFIXES = _words(
     "genesymbol symbol symbols name genename label gene genes s values node id geneid locus "
     "locustag index"

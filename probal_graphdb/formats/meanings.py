@@ -52,7 +52,9 @@ def read_signs(table: Table, columns: Columns) -> tuple[Codes, list[int]]:
         if signs.any():
             return signs, [columns.sign]
     if columns.relation is not None:
-        signs = _translate(table, columns.relation, _sign_of_relation)
+        # Numbers here are signs only beside a -1: other tools write 1 and 2 for two types.
+        numbered = "-1" in table.cells[:, columns.relation]
+        signs = _translate(table, columns.relation, _sign_of if numbered else layouts.sign_of)
         if signs.any():
             return signs, [columns.relation]
     return np.zeros(len(table), dtype=np.int8), []
@@ -102,8 +104,3 @@ def _sign_of(word: str) -> int:
     if not word.casefold().partition("e")[0].strip("+-\u2212\u20130.,%"):
         return Sign.UNKNOWN
     return Sign.REPRESSES if word[0] in "-\u2212\u2013" else Sign.ACTIVATES
-
-
-def _sign_of_relation(word: str) -> int:
-    # Other numbers are codes of a type: some tools write 2 for repression.
-    return _sign_of(word) if word in ("1", "+1", "-1") else layouts.sign_of(word)

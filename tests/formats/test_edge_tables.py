@@ -31,6 +31,11 @@ SIGNED = {"a->b +", "b->c -"}
         ("regulator.values\ttarget.values\tmi.values\na\tb\t.5\nb\tc\t.2\n", CHAIN),
         ('"","from","to"\n"1","a","b"\n"2","b","c"\n', CHAIN),
         ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', CHAIN),
+        ("Name.TF\tName.Target\na\tb\nb\tc\n", CHAIN),
+        ("Table 1, supplementary data\na,b\nb,c\n", CHAIN),
+        ("'from','to'\n'a','b'\n'b','c'\n", CHAIN),
+        ("| from | to |\n|---|---|\n| a | b |\n| b | c |\n", CHAIN),
+        ("from,to,type\na,b,1\nb,c,2\n", CHAIN),
         ("1,a,b\n2,b,c\n", CHAIN),
         ("#node1\tnode2\tcombined_score\na\tb\t0.9\nb\tc\t0.7\n", CHAIN),
         ("Official Symbol Interactor A\tOfficial Symbol Interactor B\na\tb\nb\tc\n", CHAIN),
@@ -80,6 +85,7 @@ def test_layout_is_found_from_content(read, content, edges):
         ("source,target,weight\na,b,1\nb,c,1\nc,d,1x\n", "line 4: '1x' is not a number"),
         ("from,to,edge\na,b,o->\n", "line 2.*PAG"),
         ("a b\nb\tc\n", "line 1: 'a b' ends before"),
+        ("tf,targets\na,b;c\n", "line 2: targets holds a list"),
         ("a\nb\n", "one column"),
         ("source,target\n", "no rows"),
         ("source,target\na,\nb,\n", "no row is left"),
@@ -138,6 +144,12 @@ def test_case_is_merged_under_the_targets_spelling(read):
     apart = read(content, case_sensitive=True)
     assert len(apart.genes) == 4
     assert "different identifiers" in apart.origin.notices[0]
+
+
+def test_pairs_listed_both_ways(read):
+    content = "a,b\nb,a\nb,c\nc,b\n"
+    assert "--kind undirected" in read(content).origin.notices[0]
+    assert spelled(read(content, kind="cpdag")) == {"a--b", "b--c"}
 
 
 def test_dates_are_kept_with_a_warning(read):

@@ -134,7 +134,6 @@ def test_passing_faults_are_retried(service):
         (answer(b"<html>Sign in to the Wi-Fi</html>"), "Sign in", 1),
         (answer(TABLE[:-6], content_length=None), "mid-row", 1),
         (answer(TABLE.partition(b"\n")[0]), "no rows", 1),
-        (answer(status=302, location="http://me@127.0.0.1/"), "not safe", 1),
     ],
 )
 def test_faults_are_named_and_not_cached(service, tmp_path, reply, message, requests):
@@ -142,6 +141,13 @@ def test_faults_are_named_and_not_cached(service, tmp_path, reply, message, requ
     with pytest.raises(UnavailableError, match=message):
         fetch_network("omnipath:collectri")
     assert (len(service.asked), list(tmp_path.iterdir())) == (requests, [])
+
+
+def test_an_unsafe_redirect_is_not_followed(service):
+    service.script = [answer(status=302, location=f"http://me@127.0.0.1:{service.server_port}/")]
+    with pytest.raises(UnavailableError, match="not safe"):
+        fetch_network("omnipath:collectri")
+    assert len(service.asked) == 1
 
 
 def test_silence_and_size_are_bounded(service, monkeypatch):
