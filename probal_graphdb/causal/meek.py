@@ -72,7 +72,7 @@ class PartialGraph:
         yield from ((c, b) for c in parents[a] & undirected[b])
         # Rule 3: d-a->b<-c-d and d-b, with a and c apart.
         for d in undirected[a] & undirected[b]:
-            if any(not self.adjacent(a, c) for c in parents[b] & undirected[d]):
+            if any(c != a and not self.adjacent(a, c) for c in parents[b] & undirected[d]):
                 yield d, b
         # Rule 4: d-x->y->z and d-z, with d beside y, and x and z apart; a->b is either arrow.
         for d in _beside(undirected[a], b, self):
