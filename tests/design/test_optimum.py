@@ -1,0 +1,173 @@
+import random
+from functools import cache
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import probal_graphdb
+from probal_graphdb.design.optimum.knapsack import best_shares
+from tests.definitions import Truth
+from tests.graphs import named, random_chordal, random_tree, random_weights
+
+OBJECTIVES = pytest.mark.parametrize("objective", ["average", "worst"])
+
+
+def random_lists(rng, genes, budget):
+    """Options, and the genes that they leave on offer and require."""
+    genes = sorted(genes)
+    if rng.random() < 0.35:
+        return {}, genes, []
+    require = rng.sample(genes, rng.randint(0, min(budget, 2)))
+    spared = require or genes[:1]
+    only = [gene for gene in genes if gene in spared or rng.random() < 0.85]
+    exclude = [gene for gene in genes if gene not in spared and rng.random() < 0.25]
+    options = {"require": require, "only": only, "exclude": exclude}
+    return options, sorted(set(only) - set(exclude)), require
+
+
+def check_against_brute_force(rng, graph, objective):
+    weights = random_weights(rng, graph)
+    prior, by_gene = rng.choice([("uniform", None), ("degree", graph.degree), (weights, weights)])
+    truth, budget = Truth(graph, by_gene), rng.randint(0, 4)
+    lists, offered, required = random_lists(rng, graph, budget)
+    best = truth.optimum(budget, objective, offered, required)
+    plan = probal_graphdb.plan(graph, budget, objective=objective, prior=prior, **lists)
+    assert set(required) <= set(plan.genes) <= set(offered)
+    assert len(plan.genes) <= budget
+    assert plan.loss == pytest.approx(best, abs=1e-7)
+    assert truth.loss(plan.genes, objective) == pytest.approx(best, abs=1e-7)
+    assert (plan.proven_optimal, plan.lower_bound) == (True, plan.loss)
+
+    hurried = probal_graphdb.plan(
+        graph, budget, objective=objective, prior=prior, time_limit=0, **lists
+    )
+    assert hurried.lower_bound - 1e-7 <= best <= hurried.loss + 1e-7
+    assert len(hurried.genes) <= budget
+
+    average = truth.loss(plan.genes)
+    for choice in plan.choices:
+        rest = set(plan.genes) - {choice.gene}
+        if choice.gene in required or truth.loss(rest) < average + 1e-6:
+            continue
+        assert set(choice.alternatives) == {
+            other
+            for other in set(offered) - set(plan.genes)
+            if abs(truth.loss(rest | {other}) - average) < 1e-9
+            and abs(truth.loss(rest | {other}, objective) - plan.loss) < 1e-9
+        }
+
+
+@OBJECTIVES
+@pytest.mark.parametrize("seed", range(8))
+def test_chordal_graphs_equal_brute_force(seed, objective):
+    rng = random.Random(seed)
+    for _ in range(12):
+        graph = random_chordal(rng, rng.randint(2, 9), rng.random(), largest_clique=4)
+        check_against_brute_force(rng, graph, objective)
+
+
+@OBJECTIVES
+@pytest.mark.parametrize("seed", range(4))
+def test_the_budget_is_shared_among_components_as_brute_force_does(seed, objective):
+    rng = random.Random(seed)
+    for _ in range(8):
+        parts = [random_chordal(rng, rng.randint(2, 5), rng.random()) for _ in range(3)]
+        check_against_brute_force(rng, named(rng, nx.disjoint_union_all(parts)), objective)
+
+
+@OBJECTIVES
+@pytest.mark.parametrize("seed", range(6))
+def test_larger_trees_equal_brute_force(seed, objective):
+    rng = random.Random(seed)
+    for _ in range(5):
+        tree, budget = random_tree(rng, rng.randint(12, 22)), rng.randint(1, 3)
+        weights = rng.choice([dict.fromkeys(tree, 1), random_weights(rng, tree)])
+        lists, offered, required = random_lists(rng, tree, budget)
+        losses = []
+        free = sorted(set(offered) - set(required))
+        for more in combinations(free, budget - len(required)):
+            pieces = list(nx.connected_components(tree.subgraph(set(tree) - {*required, *more})))
+            mean = sum(sum(map(weights.get, piece)) * (len(piece) - 1) for piece in pieces)
+            worst = max(map(len, pieces)) - 1
+            losses.append(worst if objective == "worst" else mean / sum(weights.values()))
+        plan = probal_graphdb.plan(tree, budget, objective=objective, prior=weights, **lists)
+        assert plan.proven_optimal
+        assert plan.loss == pytest.approx(min(losses), abs=1e-7)
+
+
+def least_average_loss(tree, most):
+    """By the plain dynamic programme over (cuts, size of the open piece), which prunes nothing."""
+
+    def merged(one, other):
+        both = {}
+        for (cuts, size), cost in one.items():
+            for (more_cuts, more_size), more_cost in other.items():
+                if cuts + more_cuts <= most:
+                    key = cuts + more_cuts, size + more_size
+                    both[key] = min(both.get(key, np.inf), cost + more_cost)
+        return both
+
+    def closed(table):
+        least = {}
+        for (cuts, size), cost in table.items():
+            least[cuts, 0] = min(least.get((cuts, 0), np.inf), cost + size * (size - 1))
+        return least
+
+    @cache
+    def table(vertex, parent):
+        uncut, cut = {(0, 1): 0}, {(1, 0): 0}
+        for child in set(tree[vertex]) - {parent}:
+            uncut = merged(uncut, table(child, vertex))
+            cut = merged(cut, closed(table(child, vertex)))
+        return uncut | cut
+
+    return {cuts: cost / len(tree) for (cuts, _), cost in closed(table(min(tree), None)).items()}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_pruned_programme_equals_the_plain_one_on_trees_of_150(seed):
+    tree = random_tree(random.Random(seed), 150)
+    expected = least_average_loss(tree, 10)
+    for point in probal_graphdb.curve(tree, 10).points:
+        assert point.proven_optimal
+        assert point.loss == pytest.approx(expected[point.budget])
+
+
+@pytest.mark.parametrize(
+    ("objective", "prior"), [("average", "uniform"), ("worst", "uniform"), ("average", "degree")]
+)
+def test_trees_of_1000_vertices_are_proven(objective, prior):
+    for seed, budget in enumerate([3, 11, 20]):
+        tree = random_tree(random.Random(seed), 1_000)
+        plan = probal_graphdb.plan(tree, budget, objective=objective, prior=prior)
+        assert plan.proven_optimal
+        assert plan.loss <= plan.probal.loss
+
+
+@OBJECTIVES
+def test_a_large_budget_buys_the_fewest_genes_that_orient_everything(objective):
+    rng = random.Random(0)
+    for _ in range(15):
+        graph = random_chordal(rng, rng.randint(2, 14), rng.random())
+        fewest = len(graph) - max(map(len, nx.find_cliques(nx.complement(graph))))
+        plan = probal_graphdb.plan(graph, 10**12, objective=objective)
+        assert (plan.loss, plan.proven_optimal, len(plan.genes)) == (0, True, fewest)
+
+
+def test_a_search_that_is_cut_short_gives_its_gap_and_never_trails_probal():
+    tree = random_tree(random.Random(5), 400)
+    best = probal_graphdb.plan(tree, 9)
+    hurried = probal_graphdb.plan(tree, 9, time_limit=0)
+    assert not hurried.proven_optimal
+    assert hurried.lower_bound < best.loss <= hurried.loss <= hurried.probal.loss
+
+
+def test_the_knapsack_prefers_fewer_genes_and_sees_past_a_flat_step():
+    curves = [np.array([10.0, 9, 0]), np.array([5.0, 1, 1])]
+    assert [best_shares(curves, budget) for budget in (1, 2, 4)] == [
+        ([0, 1], 11),
+        ([2, 0], 5),
+        ([2, 1], 1),
+    ]
