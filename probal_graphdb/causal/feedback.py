@@ -5,6 +5,7 @@ Eades, Lin and Smyth (1993), then puts back every backward edge that closes no c
 """
 
 import heapq
+from collections import deque
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -13,6 +14,7 @@ from probal_graphdb.causal.adjacency import matrix, renumber, successors
 from probal_graphdb.network import Flags, Ints
 
 _LANDMARKS = 2048
+_GAP = 1 << 32  # between positions, so that vertices can move in between
 
 
 def feedback_edges(size: int, tails: Ints, heads: Ints) -> Flags:
@@ -87,13 +89,13 @@ def _greedy_order(size: int, tails: Ints, heads: Ints) -> list[int]:
 
 
 class _GrowingDag:
-    """A DAG that keeps a topological order as edges are added (Pearce and Kelly 2006)."""
+    """A DAG that keeps a topological order as edges are added."""
 
     def __init__(self, size: int, tails: Ints, heads: Ints) -> None:
         """The vertices are numbered in a topological order of these first edges."""
         self.children = successors(size, tails, heads)
         self.parents = successors(size, heads, tails)
-        self.position = list(range(size))
+        self.position = list(range(0, size * _GAP, _GAP))
         # Most refusals are a path through a hub, which one AND of two bit sets shows.
         degree = np.bincount(np.concatenate([tails, heads]), minlength=size)
         self.hubs_below = [0] * size
@@ -111,29 +113,60 @@ class _GrowingDag:
         """Add the edge unless it closes a cycle."""
         if self.hubs_below[head] & self.hubs_above[tail]:
             return False
-        if self.position[head] < self.position[tail]:
-            below = self._between(head, tail, self.children)
-            if tail in below:
-                return False
-            above = self._between(tail, head, self.parents)
-            place = self.position.__getitem__
-            moved = sorted(above, key=place) + sorted(below, key=place)
-            for vertex, position in zip(moved, sorted(map(place, moved)), strict=True):
-                self.position[vertex] = position
+        if self.position[head] <= self.position[tail] and not self._reorder(tail, head):
+            return False
         self.children[tail].append(head)
         self.parents[head].append(tail)
         return True
 
-    def _between(self, start: int, end: int, links: list[list[int]]) -> set[int]:
-        """What `start` reaches without passing the position of `end`; stops early at `end`."""
+    def _reorder(self, tail: int, head: int) -> bool:
+        """Bring `head` after `tail`, unless a path leads from it to `tail`.
+
+        Such a path keeps between their positions. It is sought from both ends, and the end that
+        runs out first is moved past the other.
+        """
         position = self.position
-        low, high = sorted((position[start], position[end]))
-        reached, queue = {start}, [start]
-        for vertex in queue:
-            for other in links[vertex]:
-                if low <= position[other] <= high and other not in reached:
-                    reached.add(other)
-                    queue.append(other)
-            if end in reached:
+        low, high = position[head], position[tail]
+        below, above = _Side(head, self.children), _Side(tail, self.parents)
+        while below.queue and above.queue:
+            side, other = (below, above) if below.cost() <= above.cost() else (above, below)
+            found = side.step(position, low, high)
+            if not other.reached.isdisjoint(found):
+                return False
+        side, end, way = (above, tail, -1) if below.queue else (below, head, 1)
+        self._move(side, past=tail + head - end, way=way)
+        return True
+
+    def _move(self, side: "_Side", past: int, way: int) -> None:
+        position = self.position
+        moved = sorted(side.reached, key=lambda vertex: way * position[vertex])
+        beyond = {other for vertex in moved for other in side.links[vertex]} - side.reached
+        while True:
+            room = min((way * (position[other] - position[past]) for other in beyond), default=_GAP)
+            if step := min(room, _GAP) // (len(moved) + 1):
                 break
-        return reached
+            position[:] = [
+                place * _GAP for place in np.unique(position, return_inverse=True)[1].tolist()
+            ]
+        for steps, vertex in enumerate(moved, 1):
+            position[vertex] = position[past] + way * steps * step
+
+
+class _Side:
+    """One end of a two-way breadth-first search."""
+
+    def __init__(self, start: int, links: list[list[int]]) -> None:
+        self.links, self.reached, self.queue, self.read = links, {start}, deque([start]), 0
+
+    def cost(self) -> int:
+        return self.read + len(self.links[self.queue[0]])
+
+    def step(self, position: list[int], low: int, high: int) -> list[int]:
+        self.read, reached = self.cost() + 1, self.reached
+        around = self.links[self.queue.popleft()]
+        found = [
+            other for other in around if low <= position[other] <= high and other not in reached
+        ]
+        reached.update(found)
+        self.queue.extend(found)
+        return found

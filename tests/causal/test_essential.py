@@ -60,8 +60,9 @@ def test_meeks_rules_find_all_that_some_known_directions_imply(seed):
         assert found == agreed([dag for dag in dags if given <= dag])
 
 
-@pytest.mark.parametrize("landmarks", [0, 2048])
-def test_feedback_edges_break_every_cycle_and_none_can_be_put_back(landmarks, monkeypatch):
+@pytest.mark.parametrize(("landmarks", "gap"), [(0, 32), (3, 1 << 32), (2048, 1 << 32)])
+def test_feedback_edges_break_every_cycle_and_none_can_be_put_back(landmarks, gap, monkeypatch):
+    monkeypatch.setattr("probal_graphdb.causal.feedback._GAP", gap)
     monkeypatch.setattr("probal_graphdb.causal.feedback._LANDMARKS", landmarks)
     rng = random.Random(landmarks)
     for _ in range(60):

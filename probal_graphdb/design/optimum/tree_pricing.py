@@ -59,7 +59,9 @@ class Pricing:
                 options.append(states)
             if self.required[position] or self.free[position]:
                 cuts = (int(tree.vertex[position]),) if self.free[position] else ()
-                states = States.one((len(cuts), 0, 0, weights[position] + lump_cost[position]), cuts)
+                states = States.one(
+                    (len(cuts), 0, 0, weights[position] + lump_cost[position]), cuts
+                )
                 for child in hanging:
                     states = self._closed((yield from self._joined(states, self._closed(child))))
                 options.append(states)
