@@ -8,9 +8,9 @@ CALL (seed) {
   WHERE all(edge IN edges WHERE edge.in_triangle)
   WITH DISTINCT seed, gene
   WHERE gene <> seed
-  SET gene.cyst_key = seed.key
+  SET gene:GrnInCyst, gene.cyst_key = seed.key
   WITH seed, count(gene) + 1 AS size
-  SET seed.cyst_key = seed.key
+  SET seed:GrnInCyst, seed.cyst_key = seed.key
   CREATE (:GrnCyst {
     key: seed.key, network: $network, component_key: seed.component_key, size: size,
     name: seed.name + ' and ' + toString(size - 1) + ' more'
