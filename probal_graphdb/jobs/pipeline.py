@@ -1,13 +1,14 @@
 """The jobs that answer a question about a network."""
 
 from dataclasses import replace
+from typing import Any
 
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.jobs.curves import make_curve, settle_curve
 from probal_graphdb.jobs.planning import make_plan, make_score, settle_plan
 from probal_graphdb.jobs.request import Genes, Request, Terms, find_genes, settle
-from probal_graphdb.jobs.workspace import Source, opened
+from probal_graphdb.jobs.workspace import Source, _names_stored_network, opened
 from probal_graphdb.network import Flags
 from probal_graphdb.results import Curve, Plan
 
@@ -17,6 +18,7 @@ def plan(source: Source, request: Request, budget: int, method: str) -> tuple[Pl
     with opened(source, lambda graph: settle_plan(request, graph, budget, method)) as network:
         result = make_plan(network.analysis, network.checked, budget, method)
         result = replace(result, warnings=network.warnings + result.warnings)
+        result = replace(result, input=result.input | {"read_options": _read_options(source)})
         return network.held.write_plan(result) if network.held else result, network.analysis
 
 
@@ -33,3 +35,11 @@ def curve(source: Source, request: Request, up_to: int | None, reach: float | No
     with opened(source, lambda graph: settle_curve(request, graph, up_to, reach)) as network:
         result = make_curve(network.analysis, network.checked, up_to, reach)
         return replace(result, warnings=network.warnings + result.warnings)
+
+
+def _read_options(source: Source) -> dict[str, Any] | None:
+    """Those that were set, so that the plan can be repeated. None for a stored network."""
+    if not source.no_db and _names_stored_network(source):
+        return None
+    given = vars(source.read_options) | {"refresh": False}
+    return {key: value for key, value in given.items() if value is not None and value is not False}
