@@ -1,6 +1,7 @@
 """`probal plan`, `score` and `curve`."""
 
 import json
+import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -15,6 +16,8 @@ from probal_graphdb.cli.flags import (
     source_flags,
     with_flags,
 )
+from probal_graphdb.cli.viewing import STANDARD_OUTPUT
+from probal_graphdb.errors import InputError
 
 if TYPE_CHECKING:
     from probal_graphdb.jobs.request import Request
@@ -36,6 +39,9 @@ def plan(
         Literal["optimal", "probal"], typer.Option(help="The optimum, or the paper's algorithm.")
     ] = "optimal",
     output: Output = None,
+    report: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Also write the plan as one HTML page.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Choose the genes to perturb."""
@@ -43,8 +49,15 @@ def plan(
     from probal_graphdb.report.terminal import plan_text
 
     _check(output)
-    result, _ = pipeline.plan(source, request, budget, method)
+    if report is not None:
+        _check_report(report, others=[source.network, request.prior, output])
+    result, analysis = pipeline.plan(source, request, budget, method)
     _deliver(result, lambda: plan_text(result), output, as_json)
+    if report is not None:
+        from probal_graphdb.jobs.reporting import write_report
+
+        write_report(result, analysis, report)
+        console.note(f"Wrote the report to {report}.")
 
 
 @with_flags(source=source_flags)
@@ -92,6 +105,15 @@ def _check(output: str | None) -> None:
 
     if output is not None:
         check_writable(output)
+
+
+def _check_report(report: str, others: list[object]) -> None:
+    if report in STANDARD_OUTPUT:
+        raise InputError("--report needs a file, as the plan goes to standard output.")
+    _check(report)
+    taken = [os.path.realpath(other) for other in others if isinstance(other, str)]
+    if os.path.realpath(report) in taken:
+        raise InputError(f"--report {report} would overwrite another file of this command.")
 
 
 def _deliver(

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import psutil
 
 from probal_graphdb.errors import UnavailableError
+from probal_graphdb.store.queries import FOLDER
 
 LOOPBACK = "127.0.0.1"
 USERNAME = "neo4j"
@@ -78,7 +79,8 @@ def neo4j_conf(version: str, ports: Ports, extra: Mapping[str, str]) -> str:
         for protocol, port in ports._asdict().items()
         for role in ("listen", "advertised")
     }
-    settings = {**_FIXED, **_for_release(version), **extra, **addresses}
+    browser = {"browser.post_connect_cmd": f"style {_style_as_json()}"}
+    settings = {**_FIXED, **_for_release(version), **browser, **extra, **addresses}
     lines = [f"{key}={_escaped(value)}\n" for key, value in settings.items()]
     return "# Written anew by probal at every start.\n" + "".join(lines)
 
@@ -87,6 +89,15 @@ def _for_release(version: str) -> Mapping[str, str]:
     if version.startswith("5."):
         return _ONLY_5
     return _FROM_2026_05 if version >= "2026.05" else {}
+
+
+def _style_as_json() -> str:
+    """Browser's style sheet without its semicolons, each of which would end the command."""
+    sheet = (FOLDER / "browser" / "style.grass").read_text(encoding="utf-8")
+    rules = re.findall(r"^(\S+) \{(.*?)^\}", sheet, re.MULTILINE | re.DOTALL)
+    return json.dumps(
+        {selector: dict(re.findall(r'(\S+): "?(.*?)"?;', body)) for selector, body in rules}
+    )
 
 
 def _escaped(value: str) -> str:

@@ -1,0 +1,12 @@
+// Returns every edge of the gene named $gene in $network, and what is known of its direction.
+MATCH (gene:GrnGene {network: $network, name: $gene})
+      -[edge:REGULATES|REGULATES_INSIDE|UNDIRECTED|SET_ASIDE]-(other)
+RETURN other.name AS other,
+       CASE
+         WHEN edge:UNDIRECTED THEN 'undirected'
+         WHEN edge:SET_ASIDE THEN 'set aside'
+         WHEN startNode(edge) = gene THEN 'target'
+         ELSE 'regulator'
+       END AS role,
+       edge.p_oriented AS p_oriented
+ORDER BY role, other

@@ -1,0 +1,62 @@
+"""The command that repeats a plan, and what it needs."""
+
+import re
+import shlex
+from collections.abc import Iterator
+
+from probal_graphdb.network import Network
+from probal_graphdb.results import Plan
+
+_NAMES_A_FLAG = 500  # one argument may hold only so much
+_PIPE = re.compile(r"standard input|/dev/(stdin|fd/\d+)|/proc/self/fd/\d+")
+
+
+def repeating_command(plan: Plan, network: Network) -> str:
+    """For a POSIX shell. It reads the input again if that can be done, else the stored network."""
+    options, source = plan.options, plan.input["source"]
+    flags = {"budget": plan.budget, "method": plan.method, "objective": plan.objective}
+    flags |= {"prior": options["prior"], "time_limit": options["time_limit"]}
+    if _needs_database(plan):
+        named, last = plan.network, []
+    else:
+        named, last = "-" if _PIPE.fullmatch(source) else source, ["--no-db"]
+        flags |= plan.input["read_options"]
+    words = []
+    for option, value in flags.items():
+        flag = "--" + option.replace("_", "-")
+        words += [] if value is None else [flag] if value is True else [flag, str(value)]
+    for option in ("exclude", "only", "require"):
+        for names in _joined(options[option] or [], network):
+            words += [f"--{option}", names]
+    looks_like_flag = named.startswith("-") and named != "-"
+    words = [*words, *last, "--", named] if looks_like_flag else [named, *words, *last]
+    return shlex.join(["probal", "plan", *words])
+
+
+def command_needs(plan: Plan) -> list[str]:
+    """What must hold for the command to give the same genes, as sentences."""
+    if _needs_database(plan):
+        needs = [f"It needs the database that holds {plan.network}, as it is now."]
+    elif _PIPE.fullmatch(plan.input["source"]):
+        needs = ["Pipe the same network into it."]
+    elif plan.input["retrieved"]:
+        needs = [f"The source may have changed since {plan.input['retrieved']}."]
+    else:
+        needs = ["Run it in the same folder, on the same file."]
+    if plan.options["weights"] is not None:
+        needs.append("The prior's file must be the same too.")
+    if plan.options["time_limit"] is not None:
+        needs.append("With a time limit, another run may end on other genes.")
+    return needs
+
+
+def _needs_database(plan: Plan) -> bool:
+    read = plan.input
+    piped = plan.stored and _PIPE.fullmatch(read["source"])
+    return bool(read.get("read_options") is None or read["rounds"] or piped)
+
+
+def _joined(names: list[str], network: Network) -> Iterator[str]:
+    """Names joined by commas, unless a comma could be taken for part of a name."""
+    step = 1 if names and any("," in gene for gene in network.genes) else _NAMES_A_FLAG
+    return (",".join(names[at : at + step]) for at in range(0, len(names), step))

@@ -1,0 +1,185 @@
+"""The components of a planned network as boxes, lines and circles, few enough to open fast."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from probal_graphdb.causal.components import Analysis, Component
+from probal_graphdb.network import Floats, Ints
+from probal_graphdb.report.folding import fold, nearest
+from probal_graphdb.report.layout import place
+from probal_graphdb.results import Plan
+
+_MOST_NAMES = 1_000  # of one group
+_MOST_COMPONENTS = 150
+_MOST_NODES = 200  # of one component
+_MOST_LINKS = 1_200  # of one component
+_MOST_SHAPES = 6_000
+_LONGEST_LABEL = 20
+_MARGIN = 6
+
+
+class Shade(NamedTuple):
+    """How the edges with at least this chance of being oriented are drawn."""
+
+    least: float
+    label: str
+    colour: str
+    dashes: tuple[int, ...]  # so that they differ in grey too
+
+
+SHADES = (
+    Shade(1, "100%", "#14396b", ()),
+    Shade(0.9, "90% or more", "#56a8dc", ()),
+    Shade(0.5, "50% or more", "#8a8f98", (9, 3)),
+    Shade(1e-12, "under 50%", "#e08a00", (5, 4)),
+    Shade(0, "0%", "#b8380a", (2, 3)),
+    Shade(-1, "known already", "#000000", (10, 3, 2, 3)),
+)
+_KNOWN = -1
+
+
+@dataclass(frozen=True)
+class Node:
+    """A gene, or a group of like genes."""
+
+    label: str
+    genes: list[str]  # the first _MOST_NAMES
+    count: int
+    chosen: bool
+    degree: int  # the undirected edges of each of its genes
+    oriented: float  # how many of those the plan is expected to orient
+    cyst: int  # the size of its cyst; 0 in none
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+class Link(NamedTuple):
+    one: int
+    other: int
+    shade: int
+    chance: float  # the mean over the edges that it stands for
+
+
+@dataclass(frozen=True)
+class Drawing:
+    number: int
+    hub: str
+    genes: int  # those drawn, as are the edges
+    edges: int
+    nodes: list[Node]
+    links: list[Link]
+    cysts: list[list[int]]  # x, y and radius
+    width: int
+    height: int
+
+
+def drawings(plan: Plan, analysis: Analysis) -> list[Drawing]:
+    """The components with a chosen gene in the order of the plan, then the largest others."""
+    graph = analysis.graph
+    chances = np.full(len(graph.status), float(_KNOWN))
+    chances[graph.undirected] = plan.to_edge_frame()["p_oriented"]
+    rank = np.zeros(len(graph.network.genes), dtype=np.int64)
+    rank[graph.network.locate(plan.genes, plan.network)] = np.arange(len(plan.genes)) + 1
+    planned = [choice.component for choice in plan.choices if choice.component]
+    numbers = list(dict.fromkeys([*planned, *range(1, len(analysis.components) + 1)]))
+    drawn, shapes = [], 0
+    for number in numbers[:_MOST_COMPONENTS]:
+        part = analysis.components[number - 1]
+        drawn.append(
+            _draw(number, part, graph.network.genes, rank[part.genes], chances[part.edges])
+        )
+        shapes += len(drawn[-1].nodes) + len(drawn[-1].links)
+        if shapes > _MOST_SHAPES:
+            break
+    return drawn
+
+
+def _draw(
+    number: int, part: Component, names: tuple[str, ...], rank: Ints, chances: Floats
+) -> Drawing:
+    is_open = chances != _KNOWN
+    degree, oriented = _by_gene(part, 1.0 * is_open), _by_gene(part, chances * is_open)
+    folded = fold(part, rank > 0, apart=degree < part.degrees)
+    chosen = sorted(np.flatnonzero(rank).tolist(), key=rank.__getitem__)
+    most = _MOST_NODES
+    while True:
+        groups = nearest(part, folded, chosen, most)
+        links, edges = _links(part, groups, chances)
+        if len(links) <= _MOST_LINKS:
+            break
+        most = most * 3 // 4
+
+    firsts = [genes[0] for genes in groups]
+    labels = [_label(names[part.genes[genes[0]]], len(genes)) for genes in groups]
+    sizes = np.array(
+        [_box(label, rank[gene] > 0) for label, gene in zip(labels, firsts, strict=True)]
+    )
+    ends = np.array([link[:2] for link in links], dtype=np.int64).reshape(-1, 2)
+    centres, cysts = place(ends, sizes[:, 0] / 2, part.vertex[firsts])
+    reach = np.vstack([sizes / 2, cysts[:, [2, 2]]]) + _MARGIN
+    middles = np.vstack([centres, cysts[:, :2]])
+    low, high = (middles - reach).min(axis=0), (middles + reach).max(axis=0)
+    cysts[:, :2] -= low
+    in_vertex = np.bincount(part.vertex)[part.vertex]
+    nodes = [
+        Node(
+            label,
+            [names[gene] for gene in part.genes[genes[:_MOST_NAMES]].tolist()],
+            len(genes),
+            bool(rank[genes[0]]),
+            int(degree[genes[0]]),
+            round(float(oriented[genes].mean()), 6),
+            int(in_vertex[genes[0]]) if in_vertex[genes[0]] > 1 else 0,
+            *box,
+        )
+        for label, genes, box in zip(
+            labels, groups, _whole(np.hstack([centres - low, sizes])), strict=True
+        )
+    ]
+    hub = names[part.genes[part.degrees.argmax()]]
+    genes = sum(map(len, groups))
+    return Drawing(number, hub, genes, edges, nodes, links, _whole(cysts), *_whole([high - low])[0])
+
+
+def _links(part: Component, groups: list[list[int]], chances: Floats) -> tuple[list[Link], int]:
+    """A link for each pair of groups that has edges, and how many undirected edges those are."""
+    node = np.full(part.size, -1)
+    for number, genes in enumerate(groups):
+        node[genes] = number
+    ends = np.sort(np.column_stack([node[part.tails], node[part.heads]]), axis=1)
+    drawn = ends[:, 0] >= 0
+    pairs, link = np.unique(ends[drawn] @ [len(groups), 1], return_inverse=True)
+    means = (np.bincount(link, chances[drawn]) / np.bincount(link)).round(10)
+    links = [
+        Link(pair // len(groups), pair % len(groups), _shade(chance), chance)
+        for pair, chance in zip(pairs.tolist(), means.tolist(), strict=True)
+    ]
+    return links, int(np.sum(chances[drawn] != _KNOWN))
+
+
+def _shade(chance: float) -> int:
+    return next(number for number, shade in enumerate(SHADES) if chance >= shade.least)
+
+
+def _by_gene(part: Component, by_edge: Floats) -> Floats:
+    return np.asarray(np.bincount(np.r_[part.tails, part.heads], np.tile(by_edge, 2)), dtype=float)
+
+
+def _label(name: str, count: int) -> str:
+    if count > 1:
+        return f"{count:,} genes"
+    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+
+
+def _box(label: str, chosen: bool) -> tuple[float, float]:
+    """The width and height that hold a label in the page's font."""
+    letters = sum(1.3 if letter.isupper() or letter in "mw" else 1 for letter in label)
+    return (max(24 + 9.5 * letters, 48), 34) if chosen else (max(14 + 6.8 * letters, 30), 22)
+
+
+def _whole(rows: Floats | list[Floats]) -> list[list[int]]:
+    return [[round(value) for value in row.tolist()] for row in rows]

@@ -1,0 +1,73 @@
+"""The report: one HTML file that needs nothing else. No name is ever read as markup."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from probal_graphdb.causal.components import Analysis
+from probal_graphdb.network import listing
+from probal_graphdb.report import chart
+from probal_graphdb.report.command import command_needs, repeating_command
+from probal_graphdb.report.drawing import SHADES, Drawing, drawings
+from probal_graphdb.results import Plan, counted, number, outcome, verdict
+
+_FOLDER = Path(__file__).with_name("page")
+_MOST_CHOICES = 1_000
+_MOST_OTHER_GENES = 30_000
+
+
+def report_html(plan: Plan, analysis: Analysis, comparison: chart.Comparison | None) -> str:
+    """`comparison` is None where no edge is undirected."""
+    drawn = drawings(plan, analysis)
+    templates = Environment(
+        loader=FileSystemLoader(_FOLDER),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"number": number, "counted": counted, "listing": listing}
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": vars}
+    page = templates.get_template("report.html").render(
+        plan=plan,
+        choices=plan.choices[:_MOST_CHOICES],
+        outcome=outcome(plan),
+        verdict=verdict(plan),
+        comparison=comparison,
+        chart=chart,
+        axes=comparison and chart.Axes.around(comparison, plan.undirected),
+        drawings=drawn,
+        shades=SHADES,
+        shades_used={link.shade for drawing in drawn for link in drawing.links},
+        rounds=analysis.graph.rounds,
+        command=repeating_command(plan, analysis.graph.network),
+        command_needs=command_needs(plan),
+        version=version("probal-graphdb"),
+        data=_for_the_script(plan, analysis, drawn),
+        shipped=lambda file: Markup((_FOLDER / file).read_text(encoding="utf-8")),
+    )
+    return page.encode(errors="replace").decode()  # a path may hold bytes that are no text
+
+
+def _for_the_script(plan: Plan, analysis: Analysis, drawn: list[Drawing]) -> dict[str, Any]:
+    graph, network = analysis.graph, analysis.graph.network
+    ends = {*network.source[graph.undirected].tolist(), *network.target[graph.undirected].tolist()}
+    settled = [name for gene, name in enumerate(network.genes) if gene not in ends]
+    nodes = [node for drawing in drawn for node in drawing.nodes]
+    names = {name for node in nodes for name in node.genes}
+    only = plan.options["only"]
+    barred = {*plan.options["exclude"], *(() if only is None else names.difference(only))}
+    return {
+        "method": plan.method,
+        "exact": plan.exact,
+        "choices": plan.choices[:_MOST_CHOICES],
+        "required": plan.options["require"],
+        "barred": sorted(barred & names),
+        "settled": settled[:_MOST_OTHER_GENES],
+        "allNamed": len(names) == len(ends) and len(settled) <= _MOST_OTHER_GENES,
+        "drawings": drawn,
+        "shades": [shade._asdict() for shade in SHADES],
+    }

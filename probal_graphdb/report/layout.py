@@ -1,0 +1,89 @@
+"""Place the nodes of one drawing, so that none overlap and each cyst has a circle to itself."""
+
+import numpy as np
+from scipy.sparse import csgraph
+from scipy.spatial.distance import cdist
+
+from probal_graphdb.network import Floats, Ints
+
+_GAP = 14.0
+_ROUNDS = 300
+_LINK_WEIGHT = 12
+_MOST_ROOM = 115  # a hub's neighbours then fill a disc, which is smaller than a ring
+
+
+def place(ends: Ints, radii: Floats, vertex: Ints) -> tuple[Floats, Floats]:
+    """The centre of each node, and a row (x, y, radius) for each cyst.
+
+    `ends` has a row for each link. Nodes of one cyst have the same `vertex`.
+    """
+    centres = _by_distance(ends, radii, vertex)
+    members = [np.flatnonzero(vertex == label) for label in np.unique(vertex)]
+    discs = np.zeros((len(members), 3))
+    for disc, own in zip(discs, members, strict=True):
+        centres[own] = _spread(centres[own], radii[own])
+        disc[:2] = _middle(centres[own], radii[own])
+        centres[own] -= disc[:2]
+        disc[2] = np.max(np.hypot(*centres[own].T) + radii[own]) + _GAP / 2 * (len(own) > 1)
+    discs[:, :2] = _spread(discs[:, :2], discs[:, 2])
+    for disc, own in zip(discs, members, strict=True):
+        centres[own] += disc[:2]
+    return centres, discs[[len(own) > 1 for own in members]]
+
+
+def _by_distance(ends: Ints, radii: Floats, vertex: Ints) -> Floats:
+    """Stress majorisation, with longer links at hubs and out of cysts, lying on its side."""
+    size = len(radii)
+    if size == 1:
+        return np.zeros((1, 2))
+    degree = np.bincount(ends.ravel(), minlength=size)
+    room_at_hub = np.minimum(27 * np.sqrt(degree[ends].max(axis=1) - 1), _MOST_ROOM)
+    lengths = radii[ends].sum(axis=1) + room_at_hub + _GAP
+    in_cyst = np.bincount(vertex)[vertex] > 1
+    lengths[in_cyst[ends].any(axis=1) & (np.ptp(vertex[ends], axis=1) > 0)] *= 1.4
+    links = np.zeros((size, size))
+    links[ends[:, 0], ends[:, 1]] = lengths
+    apart = csgraph.shortest_path(links, directed=False)
+    apart[np.isinf(apart)] = max(apart[np.isfinite(apart)].max(), 4 * radii.max())
+    # Links count for more, or a triangle at a hub would fold flat and hide one of its edges.
+    weights = np.where(links + links.T > 0, _LINK_WEIGHT, 1) / (apart + np.eye(size)) ** 2
+    np.fill_diagonal(weights, 0)
+    solver = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
+    centres = _classical_scaling(apart)
+    for _ in range(_ROUNDS):
+        pull = weights * apart / np.maximum(cdist(centres, centres), 1e-9)
+        centres = solver @ (pull.sum(axis=1)[:, None] * centres - pull @ centres)
+    return np.asarray(centres @ np.linalg.svd(centres, full_matrices=False)[2].T)
+
+
+def _classical_scaling(apart: Floats) -> Floats:
+    """A start that is already untangled. The seeded noise parts nodes that are alike."""
+    centring = np.eye(len(apart)) - 1 / len(apart)
+    values, vectors = np.linalg.eigh(-centring @ apart**2 @ centring / 2)
+    noise = np.random.default_rng(0).normal(0, 5, (len(apart), 2))
+    return np.asarray(vectors[:, -2:] * np.sqrt(np.abs(values[-2:])) + noise)
+
+
+def _middle(centres: Floats, radii: Floats) -> Floats:
+    """Near the centre of the smallest circle around discs, by steps towards the farthest."""
+    middle: Floats = centres.mean(axis=0)
+    for step in range(2, _ROUNDS if len(radii) > 1 else 0):
+        middle += (centres[np.argmax(np.hypot(*(centres - middle).T) + radii)] - middle) / step
+    return middle
+
+
+def _spread(centres: Floats, radii: Floats) -> Floats:
+    """Push discs apart until none overlap. The smaller of two gives way more."""
+    needed = radii[:, None] + radii
+    gives_way = radii**2 / (radii[:, None] ** 2 + radii**2)
+    centres = centres + np.random.default_rng(0).normal(0, 0.01, centres.shape)
+    for _ in range(_ROUNDS):
+        offsets = centres[:, None] - centres
+        apart = np.linalg.norm(offsets, axis=2) + np.diag(needed.diagonal() + _GAP)
+        crowding = float(np.max(needed / apart))
+        if crowding <= 1:
+            return centres
+        push = np.maximum(needed + _GAP / 3 - apart, 0) * gives_way / apart
+        centres = centres + 0.6 * (offsets * push[..., None]).sum(axis=1)
+    apart = np.linalg.norm(centres[:, None] - centres, axis=2) + np.diag(needed.diagonal())
+    return centres * float(np.max(needed / apart))
