@@ -52,7 +52,8 @@ def compare(plan: Plan, analysis: Analysis) -> Comparison:
     """The losses at budgets around the plan's. The work is fixed, so a point may be unproven."""
     problem = settle(_request(plan, analysis), analysis.graph).problem(analysis)
     required = len(plan.options["require"])
-    budgets = _budgets(plan, required)
+    charted = _budgets(plan, required)
+    budgets = sorted({*charted, plan.budget})
     search = Search(problem, min(budgets[-1] - required, len(problem.allowed)))
 
     @cache
@@ -76,7 +77,7 @@ def compare(plan: Plan, analysis: Analysis) -> Comparison:
         known = [rival._replace(budget=budget, proven=False) for rival in rivals]
         return found if proven else min([found, *known], key=lambda each: each.loss)
 
-    found = Comparison([], [], [])
+    found = Comparison(charted[-1], [], [], [])
     with stage("Comparing budgets and methods", len(budgets)) as advance:
         for budget in budgets:
             found.best_connected.append(point(budget, best_connected(problem, budget)))
@@ -90,13 +91,13 @@ def compare(plan: Plan, analysis: Analysis) -> Comparison:
 
 
 def _budgets(plan: Plan, required: int) -> list[int]:
-    """Up to twice the plan's budget, but not past one gene for every undirected edge."""
+    """Up to twice what the plan spends, but not past what surely orients everything."""
     hard = not plan.exact or plan.undirected > _MOST_EASY_EDGES
     hard |= plan.method == "optimal" and not plan.proven_optimal
     enough = required + sum(part.size - 1 for part in plan.components)
-    last = min(max(2 * plan.budget, _LEAST_RANGE), enough)
+    last = min(max(2 * plan.experiments, required + _LEAST_RANGE), enough)
     step = int(np.ceil((last - required) / (_STEPS_WHEN_HARD if hard else _STEPS)))
-    return sorted({*range(required, last, max(step, 1)), last, plan.budget})
+    return [*range(required, last, max(step, 1)), last]
 
 
 def _request(plan: Plan, analysis: Analysis) -> Request:

@@ -20,6 +20,7 @@ class Point(NamedTuple):
 class Comparison:
     """Three ways to choose genes, each at the same budgets."""
 
+    last: int  # the chart ends here, even if the plan's own budget is far more than it can use
     best: list[Point]
     best_connected: list[Point]
     probal: list[Point]
@@ -35,7 +36,7 @@ class Axes:
 
     @classmethod
     def around(cls, comparison: Comparison, undirected: int) -> "Axes":
-        near = max(comparison.best[-1].budget, 1)
+        near = max(comparison.last, 1)
         beyond = [point.genes for point in comparison.probal if point.genes > near]
         if beyond and max(beyond) > 2 * near:
             return cls(near, (min(beyond), max(beyond)), undirected)

@@ -4,12 +4,13 @@ import numpy as np
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
-from probal_graphdb.network import Floats, Ints
+from probal_graphdb.network import Flags, Floats, Ints
 
 _GAP = 14.0
 _ROUNDS = 300
-_LINK_WEIGHT = 12
-_MOST_ROOM = 115  # a hub's neighbours then fill a disc, which is smaller than a ring
+_SWINGS = np.radians(sorted(range(-24, 25, 2), key=abs))
+_LINK_WEIGHT = 6
+_MOST_ROOM = 140  # a hub's neighbours then fill a disc, which is smaller than a ring
 
 
 def place(ends: Ints, radii: Floats, vertex: Ints) -> tuple[Floats, Floats]:
@@ -28,7 +29,9 @@ def place(ends: Ints, radii: Floats, vertex: Ints) -> tuple[Floats, Floats]:
     discs[:, :2] = _spread(discs[:, :2], discs[:, 2])
     for disc, own in zip(discs, members, strict=True):
         centres[own] += disc[:2]
-    return centres, discs[[len(own) > 1 for own in members]]
+    cysts = discs[[len(own) > 1 for own in members]]
+    _swing_leaves(centres, radii, ends, cysts, np.bincount(vertex)[vertex] == 1)
+    return centres, cysts
 
 
 def _by_distance(ends: Ints, radii: Floats, vertex: Ints) -> Floats:
@@ -37,7 +40,8 @@ def _by_distance(ends: Ints, radii: Floats, vertex: Ints) -> Floats:
     if size == 1:
         return np.zeros((1, 2))
     degree = np.bincount(ends.ravel(), minlength=size)
-    room_at_hub = np.minimum(27 * np.sqrt(degree[ends].max(axis=1) - 1), _MOST_ROOM)
+    busier, quieter = degree[ends].max(axis=1), degree[ends].min(axis=1)
+    room_at_hub = np.minimum(27 * np.sqrt(np.maximum(busier - quieter, 0.3)), _MOST_ROOM)
     lengths = radii[ends].sum(axis=1) + room_at_hub + _GAP
     in_cyst = np.bincount(vertex)[vertex] > 1
     lengths[in_cyst[ends].any(axis=1) & (np.ptp(vertex[ends], axis=1) > 0)] *= 1.4
@@ -45,14 +49,15 @@ def _by_distance(ends: Ints, radii: Floats, vertex: Ints) -> Floats:
     links[ends[:, 0], ends[:, 1]] = lengths
     apart = csgraph.shortest_path(links, directed=False)
     apart[np.isinf(apart)] = max(apart[np.isfinite(apart)].max(), 4 * radii.max())
-    # Links count for more, or a triangle at a hub would fold flat and hide one of its edges.
-    weights = np.where(links + links.T > 0, _LINK_WEIGHT, 1) / (apart + np.eye(size)) ** 2
-    np.fill_diagonal(weights, 0)
-    solver = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
     centres = _classical_scaling(apart)
-    for _ in range(_ROUNDS):
-        pull = weights * apart / np.maximum(cdist(centres, centres), 1e-9)
-        centres = solver @ (pull.sum(axis=1)[:, None] * centres - pull @ centres)
+    # Once untangled, links count for more, or a triangle at a hub would fold flat.
+    for link_weight in (1, _LINK_WEIGHT):
+        weights = np.where(links + links.T > 0, link_weight, 1) / (apart + np.eye(size)) ** 2
+        np.fill_diagonal(weights, 0)
+        solver = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
+        for _ in range(_ROUNDS // 2):
+            pull = weights * apart / np.maximum(cdist(centres, centres), 1e-9)
+            centres = solver @ (pull.sum(axis=1)[:, None] * centres - pull @ centres)
     return np.asarray(centres @ np.linalg.svd(centres, full_matrices=False)[2].T)
 
 
@@ -62,6 +67,23 @@ def _classical_scaling(apart: Floats) -> Floats:
     values, vectors = np.linalg.eigh(-centring @ apart**2 @ centring / 2)
     noise = np.random.default_rng(0).normal(0, 5, (len(apart), 2))
     return np.asarray(vectors[:, -2:] * np.sqrt(np.abs(values[-2:])) + noise)
+
+
+def _swing_leaves(centres: Floats, radii: Floats, ends: Ints, cysts: Floats, free: Flags) -> None:
+    """Turn each free leaf a little, so that its link passes under no other node."""
+    degree = np.bincount(ends.ravel(), minlength=len(radii))
+    points = centres.view(np.complex128)[:, 0]
+    for leaf, stem in np.vstack([ends, ends[:, ::-1]]).tolist():
+        if degree[leaf] > 1 or not free[leaf] or len(radii) < 3:
+            continue
+        others = np.delete(np.arange(len(radii)), [leaf, stem])
+        arms = (points[leaf] - points[stem]) * np.exp(1j * _SWINGS)[:, None]
+        around = points[others] - points[stem]
+        along = np.clip((around / arms).real, 0, 1)
+        hidden = np.maximum(radii[others] - abs(around - along * arms), 0).sum(axis=1)
+        discs = np.r_[around, cysts[:, 0] + 1j * cysts[:, 1] - points[stem]]
+        collides = (abs(discs - arms) < np.r_[radii[others], cysts[:, 2]] + radii[leaf]).any(axis=1)
+        points[leaf] = points[stem] + arms[np.argmin(np.where(collides, np.inf, hidden)), 0]
 
 
 def _middle(centres: Floats, radii: Floats) -> Floats:

@@ -37,7 +37,7 @@ const cy = cytoscape({
     },
     ".dashed": { "line-style": "dashed", "line-dash-pattern": (edge) => edge.data("dashes") },
     "node.picked": { "outline-width": 3, "outline-offset": 3, "outline-color": css("blue") },
-    "edge.picked": { width: 3.5 },
+    "edge.faded": { opacity: 0.2 },
   }).map(([selector, style]) => ({ selector, style })),
 });
 
@@ -81,11 +81,11 @@ function zoom(factor) {
 }
 
 function pick(place, explanation) {
-  cy.elements().removeClass("picked");
+  cy.elements().removeClass("picked faded");
   if (place) {
     showDrawing(place.drawing);
     const node = cy.$id(`n${place.node}`).addClass("picked");
-    if (node.degree() <= MOST_ROWS) node.connectedEdges().addClass("picked");
+    if (!node.hasClass("chosen")) cy.edges().not(node.connectedEdges()).addClass("faded");
     const { x, y } = node.renderedPosition();
     if (x < 0 || y < 0 || x > cy.width() || y > cy.height()) cy.center(node);
   }
@@ -100,6 +100,7 @@ function pickComponent(at) {
   const first = data.choices.find((choice) => choice.component === drawing.number);
   showDrawing(at);
   pickGene(first ? first.gene : drawing.hub);
+  cy.edges().removeClass("faded");
 }
 
 const searchable = [...new Set([...choices.keys(), ...places.keys(), ...settled])];
@@ -126,6 +127,7 @@ cy.on("tap", ".box", ({ target }) => {
 cy.on("mouseover mouseout", ".box", ({ type }) => {
   byId("canvas").style.cursor = type === "mouseover" ? "pointer" : "";
 });
+cy.on("tap", ({ target }) => target === cy && cy.edges().removeClass("faded"));
 byId("component").onchange = ({ target }) => pickComponent(target.selectedIndex);
 byId("search").oninput = ({ target }) => search(target.value);
 byId("zoom-in").onclick = () => zoom(1.4);
