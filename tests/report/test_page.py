@@ -1,0 +1,129 @@
+"""The report as a reader meets it, in Chromium."""
+
+from itertools import combinations
+
+from probal_graphdb.results import number
+from tests.data import EXAMPLES, shared
+
+SACHS = EXAMPLES / "sachs.tsv"
+HOSTILE = "</script><b>"
+
+
+def click_node(page, label):
+    """With the mouse, where Cytoscape drew it."""
+    page.locator("#canvas").scroll_into_view_if_needed()
+    at = page.evaluate(
+        """label => document.getElementById("canvas")._cyreg.cy
+            .nodes().filter(node => node.data("label") === label).renderedPosition()""",
+        label,
+    )
+    page.locator("#canvas").click(position=at)
+
+
+def test_the_first_screen_has_the_genes_what_they_buy_and_the_proof(open_report):
+    page, plan = open_report(EXAMPLES / "ecoli_like.tsv", "--budget", 10)
+    assert page.locator("button.gene").all_inner_texts() == plan["genes"]
+    assert f"{plan['undirected']} to {number(plan['loss'])}" in page.inner_text("#outcome")
+    assert page.inner_text("#verdict").startswith("Proven optimal")
+    for part in (page.locator("button.gene").last, page.locator("#chart")):
+        box = part.bounding_box()
+        assert box["y"] + box["height"] < 800
+    probal = plan["probal"]
+    row = page.locator("#methods tr", has_text="ProBal").locator(".figure")
+    assert row.all_inner_texts() == [str(len(probal["genes"])), number(probal["loss"])]
+    assert page.locator("figure").count() == len(plan["components"])
+    assert f"{plan['input']['set_aside']['self_loop']} self-loops" in page.inner_text("#input")
+
+
+def test_a_click_or_a_search_explains_a_gene(open_report):
+    page, plan = open_report(SACHS, "--budget", 2, "--exclude", "Mek")
+    second = plan["choices"][1]
+    page.locator("button.gene", has_text=second["gene"]).click()
+    assert f"rank 2. On average it orients {second['orients']:.3g}" in page.inner_text("#why")
+    page.select_option("#component", index=0)
+    click_node(page, "Mek")
+    assert "Not chosen. Your lists rule it out." in page.inner_text("#why")
+    click_node(page, "PKA")
+    assert "Chosen, rank 1." in page.inner_text("#why")
+    page.fill("#search", "pip3")
+    assert page.inner_text("#why h3") == "PIP3"
+    assert page.input_value("#component").startswith("Component 2")
+    page.fill("#search", "lacZ")
+    assert page.inner_text("#matches") == "No gene has that name."
+
+
+def test_markup_in_a_name_shows_as_text(open_report, edge_file):
+    others = ["<img src=x onerror=alert(1)>", "<!--<script>", "{{ 7 * 7 }}", "__proto__", "a&amp;b"]
+    file = edge_file([(HOSTILE, other) for other in others])
+    page, _ = open_report(file, "--budget", 1, "--name", HOSTILE, "--require", HOSTILE)
+    assert page.inner_text("h1") == f"Perturb {HOSTILE}"
+    assert HOSTILE in page.title()
+    assert page.inner_text("#why h3") == HOSTILE
+    assert sorted(page.locator("#why td button").all_inner_texts()) == sorted(others)
+    click_node(page, "__proto__")
+    assert page.inner_text("#why h3") == "__proto__"
+    assert page.locator("img").count() == 0
+    assert page.locator("script").count() == 3
+
+
+def test_a_huge_network_says_what_is_left_undrawn(open_report, edge_file, tmp_path):
+    star = [("hub", f"t{target}") for target in range(100_000)]
+    pairs = [(f"a{pair}", f"b{pair}") for pair in range(500)]
+    page, _ = open_report(edge_file(star + pairs), "--budget", 1)
+    undrawn = 501 - page.locator("figure").count()
+    told = f"{undrawn} of the 100,500 undirected edges, and {undrawn} of the components"
+    assert told in page.inner_text("#undrawn")
+    click_node(page, "100,000 genes")
+    assert "and 99,000 more" in page.inner_text("#why")
+    assert (tmp_path / "report.html").stat().st_size < 1_000_000
+
+
+def test_a_probal_plan_claims_no_proof_and_prints_every_gene(open_report):
+    page, plan = open_report(EXAMPLES / "ecoli_like.tsv", "--budget", 1, "--method", "probal")
+    assert page.inner_text("#verdict").startswith("Not proven optimal")
+    assert "more than the budget" in page.inner_text("header")
+    assert "its whole cyst" in page.inner_text("#why")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert page.locator("button.gene:visible").all_inner_texts() == plan["genes"]
+    assert page.locator("figure svg").first.is_visible()
+    assert not page.locator("#explorer").is_visible()
+
+
+def test_an_estimate_is_called_one(open_report, edge_file):
+    clique = list(combinations([f"g{gene:02}" for gene in range(24)], 2))
+    tails = [(f"g{gene:02}", f"t{gene}") for gene in range(24)]
+    page, plan = open_report(edge_file(clique + tails), "--budget", 2, "--time-limit", 0)
+    assert not plan["exact"]
+    assert "an estimated" in page.inner_text("#outcome")
+    assert page.inner_text("#verdict").startswith("Not proven optimal")
+    assert "Found by search" in page.inner_text("#methods")
+    assert "not proven optimal" in page.inner_text("#chart-notes")
+    assert "Estimated chance" in page.inner_text(".legend")
+
+
+def test_plans_with_no_gene_or_budget_to_spare(open_report, edge_file):
+    page, _ = open_report(SACHS, "--budget", 0)
+    assert page.inner_text("h1") == "No gene is perturbed"
+    assert "Not chosen" in page.inner_text("#why")
+    page, plan = open_report(SACHS, "--budget", 1000)
+    assert f"Budget: 1,000, of which {len(plan['genes'])} used" in page.text_content("#chart")
+    page, _ = open_report(edge_file([("a", "c"), ("b", "c")]), "--budget", 2)
+    assert page.inner_text("h1") == "No experiment is needed"
+    assert page.locator("#chart, #explorer").count() == 0
+
+
+def test_the_real_e_coli_is_drawn_whole_in_under_3_mb(open_report, tmp_path):
+    page, _ = open_report(shared("acyclic/ecoli.tsv"), "--budget", 7)
+    assert page.locator("#undrawn").count() == 0
+    assert (tmp_path / "report.html").stat().st_size < 3_000_000
+
+
+def test_a_known_direction_inside_a_component_is_told_apart(open_report, tmp_path):
+    file = tmp_path / "mixed.tsv"
+    file.write_text("source\ttarget\tdirected\na\tb\ttrue\nb\tc\tfalse\na\tc\tfalse\nc\td\tfalse\n")
+    page, _ = open_report(file, "--budget", 1)
+    assert "known already" in page.inner_text(".legend")
+    assert page.locator("#undrawn").count() == 0
+    click_node(page, "a")
+    assert page.locator("#why tr", has_text="known").inner_text().split() == ["b", "known"]
