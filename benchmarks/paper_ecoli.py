@@ -1,0 +1,45 @@
+"""Loss by budget on a real network, counted in each way that the paper may have meant."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from probal_graphdb.design.evaluate import Evaluation
+from probal_graphdb.design.optimum.search import Search
+from probal_graphdb.design.probal.shares import run_probal
+from probal_graphdb.jobs.planning import settled_bound
+from probal_graphdb.jobs.request import Request, settle
+from probal_graphdb.jobs.workspace import Source, opened
+
+MOST_EXPERIMENTS = 20
+MOST_GENES = 130
+
+
+def measure(file: Path) -> Iterator[dict[str, object]]:
+    """A row for each method and budget, under the uniform prior."""
+    with opened(Source(file, no_db=True), lambda graph: settle(Request(), graph)) as network:
+        graph, problem = network.analysis.graph, network.checked.problem(network.analysis)
+    in_cyst = graph.undirected.copy()
+    for part in problem.components:
+        in_cyst[part.edges] = part.vertex[part.tails] == part.vertex[part.heads]
+
+    def row(method: str, budget: int, evaluation: Evaluation) -> dict[str, object]:
+        losses, still_open = evaluation.losses(), 1 - evaluation.oriented_chances()
+        return {
+            "method": method,
+            "budget": budget,
+            "genes": sum(map(len, evaluation.chosen.values())),
+            "loss": losses.total,
+            "loss_outside_cysts": still_open[~in_cyst[graph.undirected]].sum(),
+            "exact": losses.exact,
+            "edges": int(graph.analysed.sum()),
+            "undirected": int(graph.undirected.sum()),
+        }
+
+    for budget in range(MOST_EXPERIMENTS + 1):
+        yield row("probal", budget, Evaluation(problem, run_probal(problem, budget)[0]))
+    search = Search(problem, MOST_GENES)
+    for budget in range(MOST_GENES + 1):
+        optimum = search.best(budget, None)
+        evaluation = Evaluation(problem, optimum.chosen)
+        _, proven = settled_bound(optimum.lower_bound, evaluation.losses())
+        yield row("optimal", budget, evaluation) | {"proven": proven}
