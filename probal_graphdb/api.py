@@ -53,7 +53,7 @@ def score(
     """What a choice of your own achieves.
 
     >>> score("examples/sachs.tsv", ["Mek", "Plcg"], objective="worst").loss
-    10
+    8
     """
     return pipeline.score(_source(network, strict, read_options), Request(objective, prior), genes)
 

@@ -189,6 +189,8 @@ def verdict(plan: Plan) -> str:
         within += " that keeps to your lists"
     if plan.proven_optimal:
         return f"Proven optimal: {within} does better."
+    if not plan.lower_bound:
+        return "Best found, not proven optimal: the only lower bound known is 0."
     gap = max(0.0, plan.loss - plan.lower_bound)
     share = f" ({gap / plan.loss:.2%} of the loss)" if plan.loss else ""
     return (

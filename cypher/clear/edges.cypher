@@ -1,6 +1,7 @@
 // Returns how many relationships it deleted, at most $limit, from the first $genes genes with
 // keys from $first to $end; and the last key of those genes, or null if there are none.
-MATCH (gene:GrnGene) WHERE $first <= gene.key < $end
+MATCH (gene:GrnGene) USING INDEX gene:GrnGene(key)
+WHERE $first <= gene.key < $end
 WITH gene ORDER BY gene.key LIMIT $genes
 WITH collect(gene) AS genes
 CALL (genes) {

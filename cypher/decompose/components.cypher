@@ -4,7 +4,8 @@
 // The search is linear because it is planned as a pruning breadth-first one: keep the far end
 // unlabelled, and DISTINCT after it. The test of the seed must stay inside the call, where it
 // sees the writes of earlier seeds.
-MATCH (seed:GrnGene) WHERE $first <= seed.key < $end
+MATCH (seed:GrnGene) USING INDEX seed:GrnGene(key)
+WHERE $first <= seed.key < $end
 WITH seed ORDER BY seed.key
 CALL (seed) {
   WITH seed WHERE seed.component_key IS NULL AND EXISTS { (seed)-[:UNDIRECTED]-() }

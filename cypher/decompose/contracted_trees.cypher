@@ -1,7 +1,8 @@
 // Returns, for the genes with keys from $first to $end that lie in a component: their keys, their
 // components, their vertices in the contracted tree (a cyst, or the gene itself), and the tree
 // edges that leave them. Each is a list of keys, less $base.
-MATCH (gene:GrnGene) WHERE $first <= gene.key < $end AND gene.component_key IS NOT NULL
+MATCH (gene:GrnGene) USING INDEX gene:GrnGene(key)
+WHERE $first <= gene.key < $end AND gene.component_key IS NOT NULL
 WITH gene, coalesce(gene.cyst_key, gene.key) - $base AS vertex
 WITH gene, vertex, COLLECT {
   MATCH (gene)-[edge:UNDIRECTED]->(other) WHERE edge.in_triangle IS NULL

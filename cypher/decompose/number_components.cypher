@@ -1,6 +1,7 @@
 // Returns the keys of the components that are not trees. Numbers the components with keys from
 // $first to $end: the largest first, then by their lowest gene.
-MATCH (component:GrnComponent) WHERE $first <= component.key < $end
+MATCH (component:GrnComponent) USING INDEX component:GrnComponent(key)
+WHERE $first <= component.key < $end
 WITH component ORDER BY component.size DESC, component.key
 WITH collect(component) AS components
 UNWIND range(1, size(components)) AS number

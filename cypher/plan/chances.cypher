@@ -1,6 +1,7 @@
 // Returns nothing. Writes $chances on the undirected edges that leave the genes with keys from
 // $first to $end, in the order of their ends.
-MATCH (tail:GrnGene) WHERE $first <= tail.key < $end
+MATCH (tail:GrnGene) USING INDEX tail:GrnGene(key)
+WHERE $first <= tail.key < $end
 MATCH (tail)-[edge:UNDIRECTED]->(head)
 WITH edge ORDER BY tail.key, head.key
 WITH collect(edge) AS edges

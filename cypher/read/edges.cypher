@@ -1,6 +1,7 @@
 // Returns the edges that leave the genes with keys from $first to $end, a row for each kind, with
 // lists of their ends as keys less $base.
-MATCH (tail:GrnGene) WHERE $first <= tail.key < $end
+MATCH (tail:GrnGene) USING INDEX tail:GrnGene(key)
+WHERE $first <= tail.key < $end
 MATCH (tail)-[edge:REGULATES|UNDIRECTED|REGULATES_INSIDE|SET_ASIDE]->(head)
 RETURN type(edge) AS type, edge.reason AS reason, edge.input AS input, edge.sign AS sign,
        edge.reversed AS reversed, edge.basis AS basis, edge.round AS round,

@@ -8,7 +8,7 @@ from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.jobs.curves import make_curve, settle_curve
 from probal_graphdb.jobs.planning import make_plan, make_score, settle_plan
 from probal_graphdb.jobs.request import Genes, Request, Terms, find_genes, settle
-from probal_graphdb.jobs.workspace import Source, _names_stored_network, opened
+from probal_graphdb.jobs.workspace import Source, names_stored_network, opened
 from probal_graphdb.network import Flags
 from probal_graphdb.results import Curve, Plan
 
@@ -39,7 +39,7 @@ def curve(source: Source, request: Request, up_to: int | None, reach: float | No
 
 def _read_options(source: Source) -> dict[str, Any] | None:
     """Those that were set, so that the plan can be repeated. None for a stored network."""
-    if not source.no_db and _names_stored_network(source):
+    if not source.no_db and names_stored_network(source):
         return None
     given = vars(source.read_options) | {"refresh": False}
     return {key: value for key, value in given.items() if value is not None and value is not False}

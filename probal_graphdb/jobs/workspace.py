@@ -53,7 +53,7 @@ def opened(source: Source, check: Callable[[EssentialGraph], T]) -> Iterator[Ope
 
     `check` sees the graph before anything is stored, so that bad options change nothing.
     """
-    if not source.no_db and _names_stored_network(source):
+    if not source.no_db and names_stored_network(source):
         from probal_graphdb.jobs import held  # the driver is slow to import
 
         with held.existing(source.network, source.uri) as network:
@@ -120,7 +120,7 @@ def _looks_like_input(text: str) -> bool:
     )
 
 
-def _names_stored_network(source: Source) -> bool:
+def names_stored_network(source: Source) -> bool:
     text = source.network
     if not isinstance(text, str) or _looks_like_input(text) or os.path.isfile(text):  # noqa: PTH113
         return False

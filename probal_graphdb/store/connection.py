@@ -94,6 +94,11 @@ def _explained(error: Neo4jError | DriverError, place: str, login: str, connecte
         return f"{place} refused the login. Check {login}."
     if code.endswith("DatabaseNotFound"):
         return f"{place} has no such database. Check NEO4J_DATABASE."
+    if code.endswith("TransactionLogError") or "needs to be restarted" in detail:
+        return (
+            f"{place} cannot write, most likely as its disk is full. Nothing is half stored. "
+            "Free some space, restart it if it is your own server, and run the command again."
+        )
     if not connected and not code:
         return f"{place} cannot be reached. Check the address, and that the server is running."
     if not code:

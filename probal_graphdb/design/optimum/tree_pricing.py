@@ -30,7 +30,7 @@ class Pricing:
         can_halve = len(tree) > 2 and (free | required)[inner].all()
         self.dearest = 2 * (self.price + self.slack) if can_halve else np.inf
         lightest = np.cumsum(np.sort(weights))  # of a piece, by its size
-        self.most_size = max(1, np.sum(lightest * np.arange(1, len(tree) + 1) <= self.dearest))
+        self.most_size = max(1, int(np.sum(lightest * np.arange(1, len(tree) + 1) <= self.dearest)))
         most_weight = np.sqrt(self.dearest * weights.max())
         self.most_weight = np.clip(most_weight, weights.max(), model.total)
         self.futures = Futures(weights, float(self.most_size), self.dearest)

@@ -1,0 +1,48 @@
+"""Run probal from a bare clone, with nothing but Python 3.11 or later.
+
+    python3 run.py plan examples/sachs.tsv --budget 2    any probal command
+    python3 run.py test                                  the tests; further words go to pytest
+
+The first run makes .venv beside this file, and installs the project into it.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(extras: str) -> None:
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = VENV / f"installed{extras}"
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv, which is done once...", file=sys.stderr)
+    if not (VENV / "installed").exists():
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
+    if subprocess.run(pip, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=sys.stderr).returncode:
+        sys.exit("The installation failed, for the reason that pip gives above.")
+    stamp.write_text(wanted)
+    (VENV / "installed").write_text(wanted)
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file runs before anything is installed)
+        sys.exit("probal needs Python 3.11 or later.")
+    if sys.argv[1:2] == ["test"]:
+        install("[dev]")
+        os.chdir(ROOT)
+        command = [str(PYTHON), "-m", "pytest", *sys.argv[2:]]
+    else:
+        install("")
+        command = [str(PYTHON), "-m", "probal_graphdb", *sys.argv[1:]]
+    if os.name == "nt":
+        sys.exit(subprocess.run(command).returncode)
+    os.execv(PYTHON, command)
