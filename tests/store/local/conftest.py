@@ -4,13 +4,13 @@ import sys
 import time
 
 import pytest
-from tests.server import need_server
 
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.store import local
 from probal_graphdb.store.local.cache import jar_folder
 from probal_graphdb.store.local.home import current_home
 from probal_graphdb.store.local.release import read_release
+from tests.server import need_server
 
 
 @pytest.fixture(scope="session")

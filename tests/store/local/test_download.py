@@ -11,12 +11,12 @@ from threading import Event, Thread
 from types import SimpleNamespace
 
 import pytest
-from tests.server import need_server
 
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.store import local
 from probal_graphdb.store.local.cache import jar_folder
 from probal_graphdb.store.local.release import Jar, Release, read_release
+from tests.server import need_server
 
 CONTENTS = [random.Random(seed).randbytes(100_000) for seed in range(3)]
 JARS = tuple(
