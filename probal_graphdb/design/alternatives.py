@@ -5,7 +5,7 @@ loss too.
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -22,25 +22,27 @@ Gene = tuple[int, int]  # a component, and a gene of it
 
 def alternatives(evaluation: Evaluation) -> dict[Gene, list[Gene]]:
     problem = evaluation.problem
-    ties: dict[Gene, tuple[float, Ints]] = {}
+    ties: dict[Gene, tuple[float, Ints, Ints]] = {}
     for number, genes in evaluation.needed.items():
         if number in problem.partly_known or not evaluation.model(number).exact:
+            continue
+        if genes != evaluation.chosen[number]:  # an idle twin counts once a neighbour is dropped
             continue
         of_network = problem.components[number].genes
         without_each = evaluation.model(number).gains_without_each(genes)
         for gene, (others, gains) in zip(genes, without_each, strict=True):
             gain = float(gains[others == gene][0])
             if gain > TOLERANCE and not problem.required[of_network[gene]]:
-                ties[number, gene] = gain, others[same(gains, gain) & (others != gene)]
+                ties[number, gene] = gain, others[same(gains, gain) & (others != gene)], others
     if not ties:
         return {}
-    spare = _Spare(evaluation, least_gain=min(gain for gain, _ in ties.values()))
+    spare = _Spare(evaluation, least_gain=min(gain for gain, _, _ in ties.values()))
     check = _WorstCaseCheck(evaluation)
 
-    def stand_ins(chosen: Gene, gain: float, nearby: Ints) -> Iterator[Gene]:
+    def stand_ins(chosen: Gene, gain: float, nearby: Ints, affected: Ints) -> Iterator[Gene]:
         number = chosen[0]
-        elsewhere = [other for other in spare.gaining(gain) if other[0] != number]
-        for other in [(number, gene) for gene in np.sort(nearby).tolist()] + elsewhere:
+        elsewhere = ((n, g) for n, g in spare.gaining(gain) if n != number or g not in affected)
+        for other in chain(((number, gene) for gene in np.sort(nearby).tolist()), elsewhere):
             is_allowed = problem.allowed[problem.components[other[0]].genes[other[1]]]
             if is_allowed and (problem.objective == "average" or check.holds(chosen, other)):
                 yield other

@@ -13,6 +13,7 @@ from probal_graphdb.design.problem import Problem
 from probal_graphdb.network import Floats
 
 Chosen = Mapping[int, Sequence[int]]  # genes of a component, by the component's number
+_MOST_WITH_IDLE_TWINS = 500
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Evaluation:
     def _without_idle_twins(self, number: int, genes: list[int]) -> list[int]:
         """A target adds nothing to all of its neighbours, and a cyst can hold thousands."""
         part = self.problem.components[number]
-        if part.is_tree:
+        if part.is_tree or len(genes) <= _MOST_WITH_IDLE_TWINS:
             return genes
         twins = separate_twins(part, np.ones(part.size))
         unchosen = ~np.isin(np.arange(part.size), genes)

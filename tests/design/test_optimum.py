@@ -171,3 +171,24 @@ def test_the_knapsack_prefers_fewer_genes_and_sees_past_a_flat_step():
         ([2, 0], 5),
         ([2, 1], 1),
     ]
+
+
+def test_a_chosen_target_counts_when_its_regulators_alternatives_are_sought():
+    graph = nx.Graph(["ab", "ax", "bx", "ay", "by"])
+    plan = probal_graphdb.score(graph, ["a", "b", "x"])
+    assert {choice.gene: choice.alternatives for choice in plan.choices} == {
+        "a": ["y"],
+        "b": ["y"],
+        "x": [],
+    }
+
+
+def test_a_cyst_of_a_thousand_like_targets_is_scored_whole():
+    graph = nx.Graph([("a", "b"), *((hub, f"t{n}") for hub in "ab" for n in range(1_000))])
+    plan = probal_graphdb.plan(graph, 1, method="probal")
+    assert (plan.genes[:2], len(plan.genes), plan.loss, plan.exact) == (["a", "b"], 1_002, 0, True)
+
+
+def test_an_alternative_can_lie_in_another_piece_of_the_same_tree():
+    plan = probal_graphdb.plan(nx.path_graph(5), 2, require=["2"])
+    assert {plan.genes[1], *plan.choices[1].alternatives} == {"0", "1", "3", "4"}
