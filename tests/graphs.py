@@ -55,5 +55,8 @@ def random_weights(rng, genes):
 
 
 def analysed(graph, **options):
-    essential = essential_graph(read_network(graph, ReadOptions(**options)))
+    return analysis_of(essential_graph(read_network(graph, ReadOptions(**options))))
+
+
+def analysis_of(essential):
     return Analysis("test", essential, components(essential, decompose(essential)))

@@ -8,7 +8,7 @@ from probal_graphdb.causal.chordal import chordless_edges
 from probal_graphdb.causal.compelled import compelled_edges
 from probal_graphdb.causal.feedback import feedback_edges, on_cycle
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
-from probal_graphdb.causal.meek import PartialGraph
+from probal_graphdb.causal.meek import PartialGraph, ends_of
 from probal_graphdb.network import Ints, Mark, Network
 
 
@@ -59,7 +59,7 @@ def _closed(given: EssentialGraph) -> tuple[EssentialGraph, Ints]:
         return given, kept[:0]
     partial = PartialGraph(network.source[kept], network.target[kept], directed)
     forced = partial.propagate(partial.arrows)
-    tails, heads = np.array(forced, dtype=np.int64).reshape(-1, 2).T
+    tails, heads = ends_of(forced)
     edges = network.edges_between(tails, heads)
     status, flipped, basis = given.status.copy(), given.flipped.copy(), given.basis.copy()
     status[edges], basis[edges] = Status.DIRECTED, Basis.INFERENCE

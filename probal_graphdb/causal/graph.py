@@ -7,6 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from probal_graphdb.causal.adjacency import lowest_connected
+from probal_graphdb.causal.meek import PartialGraph
 from probal_graphdb.network import Codes, Flags, Ints, Network
 
 
@@ -93,6 +94,16 @@ class EssentialGraph:
         """Tells apart what is known of one network."""
         known = self.status.tobytes() + self.flipped.tobytes() + str(len(self.rounds)).encode()
         return hashlib.sha256(known).hexdigest()
+
+    def analysed_between(self, ones: Ints, others: Ints) -> Ints:
+        """The analysed edge of each pair. Of a pair listed both ways, one edge is set aside."""
+        edges = self.network.edges_between(ones, others)
+        return np.where(self.analysed[edges], edges, self.network.edges_between(others, ones))
+
+    def partial(self) -> PartialGraph:
+        """The components, for Meek's rules. No edge outside them bears on one within."""
+        inside = self.in_component
+        return PartialGraph(self.tails[inside], self.heads[inside], ~self.undirected[inside])
 
     def with_inside_marked(self) -> "EssentialGraph":
         """Tell the directed edges that lie within a component from the others."""

@@ -4,13 +4,19 @@ A direction follows when its opposite would force a directed cycle or a new v-st
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from probal_graphdb.network import Flags, Ints
 
 Arrow = tuple[int, int]
+
+
+def ends_of(arrows: Sequence[Arrow]) -> tuple[Ints, Ints]:
+    """The tails and the heads."""
+    ends = np.array(arrows, dtype=np.int64).reshape(-1, 2)
+    return ends[:, 0], ends[:, 1]
 
 
 class PartialGraph:

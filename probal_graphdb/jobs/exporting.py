@@ -26,10 +26,7 @@ def export(
     written, edge_columns = graph.network, _edge_columns(graph, plan)
     if essential:
         written = known_graph(graph)
-        edges = graph.network.edges_between(written.source, written.target)
-        # A pair that the input lists both ways has one edge set aside: take the other.
-        back = graph.network.edges_between(written.target, written.source)
-        edges = np.where(graph.analysed[edges], edges, back).tolist()
+        edges = graph.analysed_between(written.source, written.target).tolist()
         del edge_columns["reversed"]
         edge_columns = {key: [column[e] for e in edges] for key, column in edge_columns.items()}
     write_network(
