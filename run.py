@@ -41,7 +41,8 @@ if __name__ == "__main__":
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", *sys.argv[2:]]
     else:
-        install("")
+        learns = sys.argv[1:2] == ["learn"] or any(word.endswith(".h5ad") for word in sys.argv)
+        install("[learn]" if learns else "")
         command = [str(PYTHON), "-m", "probal_graphdb", *sys.argv[1:]]
     if os.name == "nt":
         sys.exit(subprocess.run(command).returncode)

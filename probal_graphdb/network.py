@@ -59,6 +59,7 @@ class Origin:
     notices: tuple[str, ...] = ()  # sentences for the user
     not_genes: tuple[str, ...] = ()  # complexes and metabolites
     retrieved: str | None = None  # ISO date of a download
+    learned_from: str | None = None  # a digest of the expression data and the learner's settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,13 +112,7 @@ class Network:
         return [self.genes[gene] for gene in np.flatnonzero(flags).tolist()]
 
     def suggest(self, unknown: Sequence[str]) -> str:
-        """Unknown names for a message, each with the nearest known ones."""
-        return listing([self._with_nearest(name) for name in unknown[:5]], len(unknown))
-
-    def _with_nearest(self, name: str) -> str:
-        spelling = {gene.casefold(): gene for gene in self.genes}
-        nearest = [spelling[near] for near in difflib.get_close_matches(name.casefold(), spelling)]
-        return f"{name!r} (did you mean {' or '.join(nearest)}?)" if nearest else repr(name)
+        return suggestions(unknown, self.genes)
 
 
 def build_network(
@@ -156,6 +151,17 @@ def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> st
     shown = items[:most]
     more = (len(items) if total is None else total) - len(shown)
     return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
+def suggestions(unknown: Sequence[str], genes: Sequence[str]) -> str:
+    """Unknown names for a message, each with the nearest known ones."""
+    spelling = {gene.casefold(): gene for gene in genes}
+
+    def with_nearest(name: str) -> str:
+        nearest = [spelling[near] for near in difflib.get_close_matches(name.casefold(), spelling)]
+        return f"{name!r} (did you mean {' or '.join(nearest)}?)" if nearest else repr(name)
+
+    return listing([with_nearest(name) for name in unknown[:5]], len(unknown))
 
 
 def _settle_kind(kind: Kind | None, marks: Codes, place: str) -> Kind:

@@ -7,7 +7,7 @@ depends on neither their order nor the names of the genes.
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ class Finding(NamedTuple):
         return self.tail, self.head
 
 
-class Cause(Enum):
+class Cause(StrEnum):
     NO_EDGE = "no_edge"
     KNOWN = "known_direction"
     BOTH_WAYS = "both_ways"

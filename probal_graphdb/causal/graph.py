@@ -85,6 +85,14 @@ class EssentialGraph:
         return np.asarray(self.undirected | (self.status == Status.INSIDE))
 
     @property
+    def perturbed(self) -> Flags:
+        """By gene: whether any round perturbed it."""
+        done = [gene for recorded in self.rounds for gene in recorded.perturbed]
+        flags = np.zeros(len(self.network.genes), dtype=bool)
+        flags[self.network.locate(done, "recorded experiments")] = True
+        return flags
+
+    @property
     def has_truth(self) -> bool:
         """Whether the input's own arrows are a DAG that nothing recorded contradicts."""
         return self.network.kind == "dag" and not self.flipped.any()

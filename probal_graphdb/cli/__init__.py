@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from probal_graphdb import progress
-from probal_graphdb.cli import console, db, planning, stored, viewing
+from probal_graphdb.cli import console, db, loop, planning, stored, viewing
 from probal_graphdb.errors import ProbalError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 )
 for command in (
     *(planning.plan, planning.score, planning.curve),
+    *(loop.learn, loop.record),
     *(stored.load, stored.show, stored.export, stored.delete),
     *(viewing.report, viewing.browse),
 ):

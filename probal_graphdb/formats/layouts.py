@@ -55,6 +55,35 @@ GENES = _words(
 )
 WEIGHTS = _words("weight prior weights probability prob score value p")
 
+# Expression data, and the results of experiments. pdex calls the perturbed gene `target`.
+PERTURBED = _words(
+    "perturbed perturbedgene perturbation perturbationgene perturbationtarget pert knockout ko "
+    "kogene knockdown grnatarget guidetarget sgrnatarget genetarget intervention"
+)
+LOOSE_PERTURBED = _words("targetgene targetgenename target experiment condition group cluster")
+MEASURED = _words(
+    "measured measuredgene response responsegene responseid responder readout feature genesymbol "
+    "symbol genename gene names name variable geneid targetgene target"
+)
+ADJUSTED_P_VALUES = _words(
+    "padj padjust padjusted adjp adjpval adjpvalue adjustedp adjustedpval adjustedpvalue pvaladj "
+    "pvalsadj pvalueadj pvalueadjusted fdr qvalue qval q"
+)
+RAW_P_VALUES = _words("pvalue pval pvals pvalues p")
+EFFECTS = _words("log2foldchange logfoldchanges logfc log2fc lfc avglog2fc foldchange significant")
+SAMPLES = _words(
+    "sample samples sampleid samplename cell cells cellid barcode cellbarcode obs observation"
+)
+GENE_IDS = _words(
+    "genesymbol symbol hgncsymbol genename gene genes geneid feature features protein orf locustag "
+    "probe probeid idref ensembl ensemblid ensemblgeneid entrez entrezid"
+)
+# Numbers that describe a sample or a gene, and are no expression.
+NUMERIC_LABELS = _words(
+    "batch replicate timepoint time lane plate donor cluster condition ncounts ngenes ncountrna "
+    "nfeaturerna totalcounts start end length chr chromosome index unnamed0"
+)
+
 NATIVE_HEADER = ("source", "target", "directed", "sign", "kind")
 SIGN_WORDS = ("", "activation", "repression", "dual")  # indexed by Sign
 

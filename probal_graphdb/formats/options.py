@@ -95,3 +95,21 @@ class ReadOptions:
         if value is not None and value not in choices:
             flag = name.replace("_", "-")
             raise InputError(f"--{flag} is {value!r}, but must be one of {', '.join(choices)}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExpressionOptions:
+    """Settles what expression data, or a table of results, leave open."""
+
+    genes_in: Literal["columns", "rows"] | None = None
+    header: Literal["yes", "no"] | None = None
+    gene_names: str | None = None
+    layer: str | None = None
+    perturbed_column: str | None = None
+    control: str | None = None
+    log: bool = False
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        ReadOptions(encoding=self.encoding)  # refuses an unknown one

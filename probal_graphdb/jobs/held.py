@@ -86,12 +86,31 @@ def storing(address: Address, name: str, graph: EssentialGraph, replace: bool) -
             elif stored and not replace and same:  # results were recorded since
                 yield Held(database, stored, networks.read_graph(database, stored))
             elif stored and not replace:
-                raise InputError(
-                    f"{name} is stored already, with other content. Pass --name to keep both, "
-                    "or --replace to drop the stored one and its plans."
-                )
+                raise _name_taken(name)
             else:
                 yield Held(database, networks.save(database, name, graph), graph, is_new=True)
+
+
+def learned_before(address: Address, name: str, digest: str | None) -> EssentialGraph | None:
+    """The network of this name, which must be learned from the same data, if there is one."""
+    with tidied(address) as database:
+        if not networks.find(database, name):
+            return None
+        with holding(database, name):
+            graph = networks.read_graph(database, find(database, name))
+    if graph.network.origin.learned_from != digest:
+        raise _name_taken(name)
+    return graph
+
+
+def store_learned(address: Address, name: str, graph: EssentialGraph, replace: bool) -> None:
+    """Unlike `storing`, this also replaces the same edges, as they may be from other data."""
+    with tidied(address) as database:
+        prepare(database)
+        with holding(database, name):
+            if not replace and networks.find(database, name):
+                raise _name_taken(name)
+            networks.save(database, name, graph)
 
 
 @contextmanager
@@ -107,6 +126,13 @@ def locked(name: str, uri: str | None) -> Iterator[tuple[Database, StoredNetwork
         find(database, name)
         with holding(database, name):
             yield database, find(database, name)
+
+
+def _name_taken(name: str) -> InputError:
+    return InputError(
+        f"{name} is stored already, with other content. Pass --name to keep both, "
+        "or --replace to drop the stored one, its plans and its recorded rounds."
+    )
 
 
 def find(database: Database, name: str) -> StoredNetwork:

@@ -51,7 +51,7 @@ class Terms:
 
     def problem(self, analysis: Analysis) -> Problem:
         graph = analysis.graph
-        allowed = self.allowed & ~_perturbed(graph)
+        allowed = self.allowed & ~graph.perturbed
         arguments = self.objective, self.prior, allowed, self.required, graph.undirected
         return Problem(analysis.components, *arguments)
 
@@ -61,7 +61,7 @@ class Terms:
                 f"--require names {self.required.sum()} genes, but the budget is {budget}. "
                 "Raise the budget, or require fewer."
             )
-        _refuse(graph.network, self.required & _perturbed(graph), "was perturbed already")
+        _refuse(graph.network, self.required & graph.perturbed, "was perturbed already")
 
 
 def settle(request: Request, graph: EssentialGraph) -> Terms:
@@ -120,7 +120,7 @@ def find_genes(
         text = str(item)
         if not isinstance(item, os.PathLike) and network.find(text) is not None:
             flags[network.locate([text], option)] = True
-        elif isinstance(item, os.PathLike) or _is_file(text):
+        elif isinstance(item, os.PathLike) or is_file(text):
             names = read_gene_list(text)
             if warnings is not None:
                 names = _those_in(network, names, f"{option} {text}", warnings)
@@ -131,7 +131,7 @@ def find_genes(
     return flags
 
 
-def _is_file(text: str) -> bool:
+def is_file(text: str) -> bool:
     try:
         return text == "-" or (Path(text).exists() and not Path(text).is_dir())
     except OSError:  # a long list of names is too long to be a path
@@ -170,17 +170,10 @@ def _refuse(network: Network, genes: Flags, fault: str) -> None:
         )
 
 
-def _perturbed(graph: EssentialGraph) -> Flags:
-    done = [gene for recorded in graph.rounds for gene in recorded.perturbed]
-    flags = np.zeros(len(graph.network.genes), dtype=bool)
-    flags[graph.network.locate(done, "recorded experiments")] = True
-    return flags
-
-
 def _weights(source: PriorSource, graph: EssentialGraph, warnings: list[str]) -> Floats:
     network, place = graph.network, "--prior"
     if isinstance(source, str | os.PathLike):
-        if not _is_file(str(source)):
+        if not is_file(str(source)):
             raise InputError(f"--prior is {str(source)!r}, but must be uniform, degree or a file.")
         source, place = read_prior(source), str(source)
     given = dict(source.items())

@@ -94,17 +94,21 @@ def read(source: Source) -> tuple[str, EssentialGraph]:
             network = read_network(given, source.read_options)
             name = default_name(given) if isinstance(given, str | os.PathLike) else name
     name = name if source.name is None else source.name
-    if not source.no_db and not (
-        name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME
-    ):
+    if not source.no_db:
+        check_name(name, chosen=source.name is not None)
+    with stage("Deriving the essential graph"):
+        return name, _sound(essential_graph(network), source.strict)
+
+
+def check_name(name: str, chosen: bool) -> None:
+    """Refuse a name that cannot be stored or, if the user chose it, not be asked for again."""
+    if not (name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME):
         raise InputError(
             f"{name!r} cannot name a network. "
             f"Pass --name with 1 to {_LONGEST_NAME} printable characters."
         )
-    if source.name is not None and not source.no_db and _looks_like_input(name):
+    if chosen and _looks_like_input(name):
         raise InputError(f"--name {name} would be taken for a file later. Choose a plain name.")
-    with stage("Deriving the essential graph"):
-        return name, _sound(essential_graph(network), source.strict)
 
 
 def _sound(graph: EssentialGraph, strict: bool) -> EssentialGraph:

@@ -46,7 +46,7 @@ def plan_text(plan: Plan) -> str:
         lines.append(f"That orients everything, with {plan.budget - len(plan.genes):,} to spare.")
     if plan.realised_loss is not None and plan.undirected:
         lines.append(
-            f"If the input's arrows are the truth, {plan.realised_loss:,} stay undirected."
+            f"If the input's arrows are the truth, it leaves {plan.realised_loss:,} undirected."
         )
     if (probal := plan.probal) and plan.undirected:
         counts = f"counts {counted(probal.experiments, 'experiment')}"
@@ -163,7 +163,11 @@ def input_lines(read: Mapping[str, Any]) -> list[str]:
 
 
 def table(
-    header: list[str], rows: list[list[str]], left: set[int], most: int | None = _MOST_ROWS
+    header: list[str],
+    rows: list[list[str]],
+    left: set[int],
+    most: int | None = _MOST_ROWS,
+    rest: str = "--json or -o",
 ) -> list[str]:
     """Aligned columns: to the left for those in `left`, else to the right."""
     shown = [header, *rows[:most]]
@@ -176,7 +180,7 @@ def table(
         for row in shown
     ]
     if more := len(rows) + 1 - len(shown):
-        lines.append(f"and {more:,} more, which --json and -o list")
+        lines.append(f"and {more:,} more, which {rest} lists")
     return lines
 
 

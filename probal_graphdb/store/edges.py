@@ -42,7 +42,7 @@ def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
         runs = []
         for first, end in pairwise(bounds.tolist()):
             edges = start + order[first:end]
-            kind = _described(network, *columns[:, edges[0]].tolist())
+            kind = _described(graph, *columns[:, edges[0]].tolist())
             runs.append(kind | {"rows": _by_tail(tails[edges], heads[edges])})
         yield runs, len(order)
 
@@ -67,7 +67,7 @@ def graph_from_rows(
 
 
 def _described(
-    network: Network,
+    graph: EssentialGraph,
     status: int,
     mark: int,
     sign: int,
@@ -83,7 +83,8 @@ def _described(
         "reversed": bool(flipped),
         "basis": status in (Status.DIRECTED, Status.INSIDE) and Basis(basis).name.lower(),
         "round": in_round,
-        "experiment": experiment >= 0 and network.genes[experiment],
+        "experiment": experiment >= 0 and graph.network.genes[experiment],
+        "results": in_round and graph.rounds[in_round - 1].source,
     }
     return {
         "type": _TYPES.get(Status(status), _SET_ASIDE),

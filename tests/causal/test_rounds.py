@@ -129,7 +129,7 @@ def test_all_sides_of_a_contradiction_are_left_out_and_no_more(edges, found, acc
 
 def test_a_pair_listed_both_ways_keeps_its_feedback_edge_aside():
     for root in "ad":
-        network = nx.DiGraph(map(tuple, "ab bc cb cd".split()))
+        network = nx.DiGraph(map(tuple, ["ab", "bc", "cb", "cd"]))
         before = analysed(network).graph
         graph, _ = record(before, ["ab" if root == "a" else "dc"])
         assert np.array_equal(graph.analysed, before.analysed)

@@ -1,0 +1,6 @@
+// Returns the edges of $network that recorded results oriented, and how each got its direction.
+MATCH (source:GrnGene {network: $network})-[edge:REGULATES|REGULATES_INSIDE]->(target)
+WHERE edge.round IS NOT NULL
+RETURN edge.round AS round, edge.results AS results, source.name AS source,
+       target.name AS target, edge.basis AS basis, edge.experiment AS experiment
+ORDER BY round, source, target

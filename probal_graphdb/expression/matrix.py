@@ -1,0 +1,69 @@
+"""The one form of expression data: samples by genes, with the samples' labels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.network import Flags, Floats, Ints, listing
+
+Labels = NDArray[np.object_]  # of text, one for each sample
+_CELLS_AT_ONCE = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    """Genes may repeat. Single-cell data stay sparse until some genes are picked."""
+
+    place: str
+    genes: tuple[str, ...]
+    values: "Floats | sparse.csc_array[np.float64]"  # NaN where missing
+    labels: Mapping[str, Labels] = field(default_factory=dict)  # by the name of their column
+    notices: tuple[str, ...] = ()
+
+    @property
+    def samples(self) -> int:
+        return int(self.values.shape[0])
+
+    def of_samples(self, kept: Flags) -> "Expression":
+        labels = {name: column[kept] for name, column in self.labels.items()}
+        return replace(self, values=self.values[np.flatnonzero(kept)], labels=labels)
+
+    def columns(self, genes: Ints, log: bool) -> Floats:
+        """Some genes as a dense block of their own; with `log`, as log2(1 + x)."""
+        block = self.values[:, genes]
+        values = np.array(block if isinstance(block, np.ndarray) else block.toarray(), dtype=float)
+        self._refuse(genes, np.isinf(values), "infinite values. Leave those cells empty")
+        if not log:
+            return values
+        self._refuse(genes, values < 0, "negative values, which have no log. Leave out --log")
+        return np.asarray(np.log2(1 + values))
+
+    def spread(self, genes: Ints, log: bool) -> tuple[Floats, Ints]:
+        """For each of these genes its variance, exactly 0 if constant, and its missing values."""
+        variances, missing = [], []
+        for some in np.array_split(genes, 1 + self.samples * len(genes) // _CELLS_AT_ONCE):
+            present, _, variance = moments(self.columns(some, log))
+            variances.append(variance)
+            missing.append(self.samples - present)
+        return np.concatenate(variances), np.concatenate(missing)
+
+    def _refuse(self, genes: Ints, cells: Flags, fault: str) -> None:
+        if names := [self.genes[gene] for gene in genes[cells.any(axis=0)].tolist()]:
+            verb = "has" if len(names) == 1 else "have"
+            raise InputError(f"{self.place}: {listing(names)} {verb} {fault}.")
+
+
+def moments(values: Floats) -> tuple[Ints, Floats, Floats]:
+    """Count, mean and variance of each column, less what is missing."""
+    present = ~np.isnan(values)
+    count = present.sum(axis=0)
+    # Measured from one of its own values, a constant column has no rounding error.
+    first = np.nan_to_num(values[present.argmax(axis=0), np.arange(values.shape[1])])
+    shifted = np.where(present, values - first, 0.0)
+    mean = shifted.sum(axis=0) / np.maximum(count, 1)
+    squares = ((shifted - mean) ** 2).sum(axis=0, where=present)
+    return count, first + mean, squares / np.maximum(count - 1, 1)

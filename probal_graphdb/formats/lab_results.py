@@ -1,0 +1,179 @@
+"""What a lab brings back: directions, a table of differential expression, or expression data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.expression.matrix import Expression
+from probal_graphdb.formats import layouts
+from probal_graphdb.formats.delimited import Cells
+from probal_graphdb.formats.expression import IsGene, is_text, table_expression
+from probal_graphdb.formats.h5ad import is_hdf5, read_h5ad
+from probal_graphdb.formats.headers import named_ends
+from probal_graphdb.formats.names import unescape
+from probal_graphdb.formats.numbers import is_missing, is_number
+from probal_graphdb.formats.options import ExpressionOptions
+from probal_graphdb.formats.tables import Table, read_table
+from probal_graphdb.network import Floats, Mark, listing
+
+_FORMS = (
+    "Results have the columns source and target; or perturbed, measured and padj; "
+    "or perturbed and one for each gene."
+)
+_STATISTICS = (*layouts.ADJUSTED_P_VALUES, *layouts.RAW_P_VALUES, *layouts.EFFECTS)
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    table: Table
+    columns: dict[str, str]  # role -> the column that holds it
+    sources: Cells
+    targets: Cells
+    perturbed: Cells  # "" where the table does not say
+
+
+@dataclass(frozen=True, eq=False)
+class Differential:
+    table: Table
+    columns: dict[str, str]
+    perturbed: Cells | None  # none in a table of one experiment
+    measured: Cells
+    p: Floats
+    is_adjusted: bool
+
+
+def read_results(
+    path: str,
+    options: ExpressionOptions,
+    measured_column: str | None,
+    p_column: str | None,
+    is_gene: IsGene,
+) -> Directions | Differential | Expression:
+    """The form is told from the content."""
+    if is_hdf5(path):
+        return read_h5ad(path, options)
+    table = read_table(path, encoding=options.encoding, sheet=options.sheet)
+    if len(table.last_comment) == table.width and None not in named_ends(table.last_comment):
+        return _of_pairs(replace(table, header=table.last_comment), options, None, p_column)
+    first = table.cells[0].tolist()
+    if measured_column is None and p_column is None:
+        if options.genes_in or _heads_genes(table, is_gene):
+            return table_expression(table, options, is_gene)
+        if table.width == 2 and options.header != "yes" and any(map(is_gene, first)):
+            ends = {"source": "column 1", "target": "column 2"}
+            return _directions(table, ends, 0, 1, None)
+        numbers = sum(map(is_number, table.cells[len(table) // 2]))
+        about_pairs = _column(first, _STATISTICS) is not None
+        if not about_pairs and numbers > max(2, table.width - 3):
+            return table_expression(table, options, is_gene)
+    return _of_pairs(table.with_header(), options, measured_column, p_column)
+
+
+def _heads_genes(table: Table, is_gene: IsGene) -> bool:
+    """Whether genes stand above columns of numbers, beside a column of labels."""
+    if len(table) < 3:
+        return False
+    first = table.cells[0].tolist()
+    genes = [at for at, name in enumerate(first) if is_gene(name)]
+    labelled = any(not is_gene(name) and not is_number(name) for name in first)
+    return labelled and sum(not is_text(table.cells[1:, at]) for at in genes[:3]) > 1
+
+
+def _of_pairs(
+    table: Table, options: ExpressionOptions, measured_column: str | None, p_column: str | None
+) -> Directions | Differential:
+    table = table.take((table.cells != np.array(table.header, dtype=object)).any(axis=1))
+    if not len(table):
+        raise InputError(f"{table.place}: has a header but no rows. {_FORMS}")
+
+    def column(asked: str | None, option: str, *words: str) -> int | None:
+        return _column(table.header, words) if asked is None else table.find_column(asked, option)
+
+    p = column(p_column, "--p-column", *layouts.ADJUSTED_P_VALUES, *layouts.RAW_P_VALUES)
+    perturbed = column(options.perturbed_column, "--perturbed-column", *layouts.PERTURBED)
+    source, target = named_ends(table.header)
+    if p is not None:
+        measured = column(measured_column, "--measured-column")
+        return _differential(table, source if perturbed is None else perturbed, measured, p)
+    if _column(table.header, layouts.EFFECTS) is not None or measured_column is not None:
+        raise InputError(
+            f"{table.place}: none of ({listing(table.header)}) is known as an adjusted p-value. "
+            "Name that column with --p-column."
+        )
+    if source is None or target is None:
+        raise InputError(
+            f"{table.place}: cannot tell what the columns ({listing(table.header)}) hold. {_FORMS}"
+        )
+    if perturbed is None:
+        perturbed = _column(table.header, ["experiment"])
+    roles = {"source": source, "target": target, "perturbed": perturbed}
+    return _directions(table, _labelled(table, roles), source, target, perturbed)
+
+
+def _differential(
+    table: Table, perturbed: int | None, measured: int | None, p: int
+) -> Differential:
+    if measured is None:
+        measured = _column(table.header, (*layouts.MEASURED, ""), but=perturbed)
+    if perturbed is None:
+        perturbed = _column(table.header, layouts.LOOSE_PERTURBED, but=measured)
+    if measured is None:
+        raise InputError(
+            f"{table.place}: cannot tell which of ({listing(table.header)}) holds the measured "
+            "gene. Name it with --measured-column."
+        )
+    _refuse_short_rows(table, max(measured, p, perturbed or 0))
+    values = table.numbers(p)
+    if len(wrong := np.flatnonzero((values < 0) | (values > 1))):
+        raise InputError(
+            f"{table.at(wrong[0])}: {table.label(p)} is {table.cells[wrong[0], p]}, but a p-value "
+            "lies from 0 to 1. Name the right column with --p-column."
+        )
+    return Differential(
+        table,
+        _labelled(table, {"perturbed": perturbed, "measured": measured, "p": p}),
+        None if perturbed is None else table.cells[:, perturbed],
+        table.cells[:, measured],
+        values,
+        is_adjusted=layouts.key(table.label(p)) not in layouts.RAW_P_VALUES,
+    )
+
+
+def _directions(
+    table: Table, columns: dict[str, str], source: int, target: int, perturbed: int | None
+) -> Directions:
+    _refuse_short_rows(table, max(source, target))
+    stated = _column(table.header, layouts.DIRECTED)
+    rows, open_rows = [], 0
+    for row, cells in enumerate(table.cells.tolist()):
+        arrow = next((cell for cell in cells if cell in layouts.ARROWS), "->")
+        says_not = stated is not None and cells[stated].casefold() in layouts.FALSE
+        if says_not or layouts.ARROWS[arrow] != Mark.DIRECTED:
+            open_rows += 1
+            continue
+        ends = [unescape(cells[source]), unescape(cells[target])]
+        label = "" if perturbed is None or is_missing(cells[perturbed]) else cells[perturbed]
+        rows.append([row, *(ends[::-1] if arrow in layouts.REVERSED_ARROWS else ends), label])
+    kept, *found = np.array(rows, dtype=object).reshape(-1, 4).T
+    notices = [f"Rows that give no direction were passed over: {open_rows:,}."] * bool(open_rows)
+    table = replace(table.take(kept.astype(np.int64)), notices=(*table.notices, *notices))
+    return Directions(table, columns, *found)
+
+
+def _refuse_short_rows(table: Table, last: int) -> None:
+    if table.unit == "line" and len(short := np.flatnonzero(table.widths <= last)):
+        raise InputError(
+            f"{table.at(short[0])}: ends before {table.label(last)}. "
+            "Check its separator, complete it or remove it."
+        )
+
+
+def _column(header: Sequence[str], words: Sequence[str], but: int | None = None) -> int | None:
+    keys = {layouts.key(name): at for at, name in enumerate(header[:200]) if at != but}
+    return next((keys[word] for word in words if word in keys), None)
+
+
+def _labelled(table: Table, roles: dict[str, int | None]) -> dict[str, str]:
+    return {role: table.label(at) for role, at in roles.items() if at is not None}
