@@ -27,7 +27,8 @@ if __name__ == "__main__":
         expression().round(5).to_csv(data := folder / "expression.csv", index=False)
         probal("db", "start")
         rows = []
-        for label, options in (("To a file", ["-o", folder / "out.tsv"]), ("Stored", ["--replace"])):
+        ways = {"To a file": ["-o", folder / "out.tsv"], "Stored": ["--replace"]}
+        for label, options in ways.items():
             runs = [probal("learn", data, *options, "--json") for _ in range(RUNS)]
             learner = [run.json["learner"]["seconds"] for run in runs]
             ours = [run.seconds - seconds for run, seconds in zip(runs, learner, strict=True)]

@@ -62,22 +62,22 @@ if __name__ == "__main__":
         sachs(data).to_csv(cells := folder / "sachs.csv", index=False)
         dream4(data).to_csv(knockouts := folder / "dream4.csv", index=False)
         truth, gold = data / SACHS_REFERENCE, data / DREAM4_REFERENCE
-        learned = probal("learn", cells, "--name", "learned", "-o", folder / "out.csv", "--json").json
-        edges = pd.read_csv(folder / "out.csv").dropna(subset="target")
+        written = folder / "learned.csv"
+        learned = probal("learn", cells, "--name", "learned", "-o", written, "--json").json
+        edges = pd.read_csv(written).dropna(subset="target")
         arrows = edges[edges["directed"].astype(bool)].to_dict("records")
-        print(
-            f"Sachs: {learned['edges']} edges learned from {learned['samples']} cells. Right / wrong "
-            f"/ not in the reference: {judged(arrows, truth)} of the directed ones.\n"
-        )
+        print("Edges are counted as right / wrong / not in the reference.")
+        print(f"Sachs: {learned['edges']} edges learned from {learned['samples']} cells.")
+        print(f"Of those, directed by observation: {judged(arrows, truth)}.\n")
         probal("load", truth, "--name", "sachs")
-        seven = ",".join(probal("plan", gold, "--name", "dream4", "--budget", 7, "--json").json["genes"])
-        rest = knockouts, "--control", "rest"
+        plan = probal("plan", gold, "--name", "dream4", "--budget", 7, "--json").json
+        rest, seven = (knockouts, "--control", "rest"), ("--perturbed", ",".join(plan["genes"]))
         print_table(
             ["Network and results", "Undirected", "Direct", "Followed", "Conflicts", "Left"],
             [
                 recorded("Sachs as learned, five inhibitors", "learned", truth, cells),
                 recorded("Sachs reference, five inhibitors", "sachs", truth, cells),
-                recorded("DREAM4, the 7 planned knockouts", "dream4", gold, *rest, "--perturbed", seven),
+                recorded("DREAM4, the 7 planned knockouts", "dream4", gold, *rest, *seven),
                 recorded("DREAM4, all 100 knockouts", "dream4", gold, *rest),
             ],
         )

@@ -1,5 +1,7 @@
 """The `probal` command. Commands import their work when they run, so that --help is quick."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -10,6 +12,8 @@ import typer
 from probal_graphdb import progress
 from probal_graphdb.cli import console, db, loop, planning, stored, viewing
 from probal_graphdb.errors import ProbalError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 app = typer.Typer(
     help="Choose the gene knockouts that orient most of a regulatory network.",
@@ -47,6 +51,9 @@ def _options(
 
 def main() -> None:
     logging.getLogger("neo4j").addHandler(logging.NullHandler())  # its failures reach us as errors
+    # Imports and large networks make millions of objects and few cycles: seldom look for those.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     progress.display.set(console.stage)
     progress.listener.set(console.note)
     for stream in (sys.stdout, sys.stderr):

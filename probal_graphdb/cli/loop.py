@@ -68,12 +68,9 @@ def learn(
     study = learning.Study(expression, options, genes, top, penalty, restarts)
     if output in STANDARD_OUTPUT and as_json:
         raise InputError("-o - and --json both go to standard output. Leave one out.")
-    if output is not None and (no_db or name is None):
-        learned = learning.learn_to_file(study, output)
-    elif no_db:
+    if no_db and output is None:
         raise InputError("With --no-db the network would be lost. Add -o FILE.")
-    else:
-        learned = learning.learn_and_store(study, name, uri, replace, output)
+    learned = learning.learn(study, output, None if no_db else name, uri, replace)
     text = None if output in STANDARD_OUTPUT else lambda: learned_text(learned)
     console.show(learned, text, as_json)
 

@@ -4,10 +4,13 @@ It runs in a process of its own, which is this file: it never yields to Python, 
 freeze the progress bar and ignore Ctrl-C.
 """
 
-import io
+import pickle
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from subprocess import PIPE
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,32 +25,48 @@ def default_restarts(genes: int) -> int:
     return min(50, 200_000 // genes**2)
 
 
-def search(
-    values: NDArray[np.float64], penalty: float, restarts: int
-) -> tuple[NDArray[np.int8], float]:
-    """The matrix with 1 for row -> column and 2 for no direction, and the seconds it took."""
-    sent = io.BytesIO()
-    np.save(sent, np.ascontiguousarray(values))
-    command = [sys.executable, "-P", __file__, str(penalty), str(restarts)]
-    ran = subprocess.run(command, input=sent.getvalue(), capture_output=True)
-    if ran.returncode:
-        last_words = ran.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise LearnerError(last_words or f"it ended with status {ran.returncode}")
-    answer = io.BytesIO(ran.stdout)
-    return np.load(answer), float(np.load(answer))
+class Search:
+    def __init__(self, process: "subprocess.Popen[bytes]") -> None:
+        self._process = process
+        self.seconds: float | None = None  # that the learner itself took, once it has ended
+
+    def begin(self, values: NDArray[np.float64], penalty: float, restarts: int) -> None:
+        """Hand over the samples by genes, and return at once."""
+        assert self._process.stdin
+        with suppress(BrokenPipeError):  # `result` says why it has ended
+            pickle.dump((np.ascontiguousarray(values), penalty, restarts), self._process.stdin)
+            self._process.stdin.flush()
+
+    def result(self) -> NDArray[np.int8]:
+        """Wait for the matrix, which has 1 for row -> column and 2 for no direction."""
+        output, errors = self._process.communicate()
+        if status := self._process.returncode:
+            last_words = errors.decode(errors="replace").strip().rpartition("\n")[2]
+            raise LearnerError(last_words or f"it ended with status {status}")
+        matrix, self.seconds = pickle.loads(output)
+        return np.asarray(matrix)
 
 
-def _serve(penalty: float, restarts: int) -> None:
+@contextmanager
+def waiting_learner() -> Iterator[Search]:
+    """Start the learner's process, and end it on leaving."""
+    command = [sys.executable, "-P", __file__]
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as process:
+        try:
+            yield Search(process)
+        finally:
+            process.kill()
+
+
+def _serve() -> None:
     import flopsearch
 
-    values = np.load(io.BytesIO(sys.stdin.buffer.read()))
+    values, penalty, restarts = pickle.load(sys.stdin.buffer)
     start = time.perf_counter()
     matrix = flopsearch.flop(values, penalty, restarts=restarts)
-    seconds, answer = time.perf_counter() - start, io.BytesIO()
-    np.save(answer, matrix.astype(np.int8))
-    np.save(answer, seconds)
-    sys.stdout.buffer.write(answer.getvalue())
+    seconds = time.perf_counter() - start
+    pickle.dump((matrix.astype(np.int8), seconds), sys.stdout.buffer)
 
 
 if __name__ == "__main__":
-    _serve(float(sys.argv[1]), int(sys.argv[2]))
+    _serve()

@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.network import Flags, Floats, Ints, listing
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Labels = NDArray[np.object_]  # of text, one for each sample
 _CELLS_AT_ONCE = 10_000_000

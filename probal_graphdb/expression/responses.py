@@ -6,6 +6,8 @@ from scipy import stats
 from probal_graphdb.expression.matrix import moments
 from probal_graphdb.network import Floats
 
+FEW = 5  # fewer samples give no usable variance of their own, and share that of the other side
+
 
 def p_values(perturbed: Floats, controls: Floats) -> Floats:
     """Two-sided, for each column. NaN where the gene cannot be tested."""
@@ -15,10 +17,9 @@ def p_values(perturbed: Floats, controls: Floats) -> Floats:
     summary = mean, np.sqrt(variance), n, usual, np.sqrt(usual_variance), m
     with np.errstate(divide="ignore", invalid="ignore"):
         welch = stats.ttest_ind_from_stats(*summary, equal_var=False).pvalue
-        # A lone sample has no variance of its own, and borrows that of the other side.
         pooled = stats.ttest_ind_from_stats(*summary, equal_var=True).pvalue
     testable = (np.minimum(n, m) >= 1) & (n + m >= 3)
-    return np.where(testable, np.where(np.minimum(n, m) > 1, welch, pooled), np.nan)
+    return np.where(testable, np.where(np.minimum(n, m) >= FEW, welch, pooled), np.nan)
 
 
 def adjusted(raw: Floats) -> Floats:

@@ -57,6 +57,24 @@ def place_of(path: FilePath) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
 
+def is_file(text: str) -> bool:
+    try:
+        return text == "-" or (Path(text).exists() and not Path(text).is_dir())
+    except OSError:  # a long list of names is too long to be a path
+        return False
+
+
+def is_hdf5(path: str) -> bool:
+    file = Path(os.path.expanduser(path))  # noqa: PTH111 (never raises)
+    try:
+        if not file.is_file():  # a pipe can be read only once
+            return False
+        with file.open("rb") as stream:
+            return stream.read(4) == b"\x89HDF"
+    except OSError:
+        return False
+
+
 def read_bytes(path: FilePath) -> bytes:
     """The unpacked content of a file, or of standard input for "-"."""
     place = place_of(path)

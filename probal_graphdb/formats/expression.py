@@ -9,9 +9,8 @@ import numpy as np
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression.matrix import Expression
 from probal_graphdb.formats import layouts, limits
-from probal_graphdb.formats.content import ILLEGIBLE, illegible_name
+from probal_graphdb.formats.content import ILLEGIBLE, illegible_name, is_hdf5
 from probal_graphdb.formats.delimited import Cells
-from probal_graphdb.formats.h5ad import is_hdf5, read_h5ad
 from probal_graphdb.formats.names import damaged_name_notices, unescape
 from probal_graphdb.formats.numbers import is_missing, is_number, parse_numbers
 from probal_graphdb.formats.options import ExpressionOptions
@@ -29,6 +28,8 @@ _GLANCE = 12  # cells, to tell a line of text from one of numbers
 def read_expression(path: str, options: ExpressionOptions, is_gene: IsGene) -> Expression:
     """`is_gene` tells the names that are known to be genes, and so which way a table runs."""
     if is_hdf5(path):
+        from probal_graphdb.formats.h5ad import read_h5ad
+
         return read_h5ad(path, options)
     table = read_table(path, encoding=options.encoding, sheet=options.sheet)
     return table_expression(table, options, is_gene)

@@ -1,6 +1,5 @@
 """Expression data in AnnData's .h5ad files."""
 
-import os
 import warnings
 from pathlib import Path
 from typing import Any
@@ -14,17 +13,6 @@ from probal_graphdb.expression.matrix import Expression, Labels
 from probal_graphdb.extras import require_learn_extra
 from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.network import listing
-
-
-def is_hdf5(path: str) -> bool:
-    file = Path(os.path.expanduser(path))  # noqa: PTH111 (never raises)
-    try:
-        if not file.is_file():  # a pipe can be read only once
-            return False
-        with file.open("rb") as stream:
-            return stream.read(4) == b"\x89HDF"
-    except OSError:
-        return False
 
 
 def read_h5ad(path: str, options: ExpressionOptions) -> Expression:

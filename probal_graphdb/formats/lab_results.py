@@ -8,9 +8,10 @@ import numpy as np
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression.matrix import Expression
 from probal_graphdb.formats import layouts
+from probal_graphdb.formats.content import is_hdf5
 from probal_graphdb.formats.delimited import Cells
 from probal_graphdb.formats.expression import IsGene, is_text, table_expression
-from probal_graphdb.formats.h5ad import is_hdf5, read_h5ad
+from probal_graphdb.formats.h5ad import read_h5ad
 from probal_graphdb.formats.headers import named_ends
 from probal_graphdb.formats.names import unescape
 from probal_graphdb.formats.numbers import is_missing, is_number

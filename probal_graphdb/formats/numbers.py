@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.delimited import Cells
@@ -43,6 +42,8 @@ def parse_numbers(cells: Cells, where: Callable[[int], str], separator: str = ""
             return cells.astype(np.float64)
         except ValueError:
             pass
+    import pandas as pd  # slow to import, and plain numbers do without it
+
     codes, distinct = pd.factorize(flat)
     texts = [cell.translate(_SPELLING) for cell in distinct]
 

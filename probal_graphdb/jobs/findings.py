@@ -146,6 +146,12 @@ def _of_expression(
             f"{data.place}: nothing can be tested, as that takes three samples of a gene that "
             f"varies. Add replicates, or compare with the other perturbations by --control {REST}."
         )
+    sizes = np.bincount(sample_of[sample_of >= 0], minlength=len(perturbed))
+    if few := graph.network.names(perturbed & (sizes < responses.FEW)):
+        warnings.append(
+            f"With fewer than {responses.FEW} samples a response is easily missed, and the gene "
+            f"then taken as upstream. That holds for {listing(few)}."
+        )
     p[causes != measured] = responses.adjusted(p[causes != measured])
     findings = _judged(graph, causes, measured, p, results.alpha, warnings)
     return Evidence(data.place, "expression", {"perturbed": column}, findings, perturbed, warnings)

@@ -1,30 +1,22 @@
-"""Learn an essential graph from expression data, and store or write it."""
+"""Learn an essential graph from expression data."""
 
 import hashlib
 import json
 import math
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from probal_graphdb.causal.essential import essential_graph
-from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.errors import InputError, ProbalError, UnavailableError
+from probal_graphdb.errors import InputError
 from probal_graphdb.expression import flop, perturbations
 from probal_graphdb.expression.cleaning import Cleaned, clean
 from probal_graphdb.expression.matrix import Expression
 from probal_graphdb.expression.perturbations import GeneNames
 from probal_graphdb.extras import require_learn_extra
-from probal_graphdb.formats import default_name, read_gene_list
-from probal_graphdb.formats.export import export_format, write_network
+from probal_graphdb.formats import read_gene_list
+from probal_graphdb.formats.content import is_file
 from probal_graphdb.formats.expression import perturbation_columns, read_expression
 from probal_graphdb.formats.options import ExpressionOptions
-from probal_graphdb.formats.output import check_writable
-from probal_graphdb.jobs.request import is_file
-from probal_graphdb.jobs.workspace import check_name
-from probal_graphdb.network import Flags, Mark, Origin, build_network, listing, suggestions
+from probal_graphdb.network import Flags, Origin, listing, suggestions
 from probal_graphdb.progress import stage
 from probal_graphdb.results import counted
 
@@ -49,60 +41,30 @@ class Study:
             raise InputError(f"--restarts is {self.restarts}, but must be from 0 to 100,000.")
 
 
-@dataclass(frozen=True, eq=False)
-class _Task:
-    study: Study
-    data: Cleaned
-    origin: Origin
-    restarts: int
-
-
-def learn_to_file(study: Study, output: str) -> dict[str, Any]:
-    _check_output(study, output)
-    task = _prepared(study)
-    graph, seconds = _learned(task)
-    _write(graph, default_name(study.path), output)
-    return _summary(task, graph, seconds) | {"file": output}
-
-
-def learn_and_store(
-    study: Study, name: str | None, uri: str | None, replacing: bool, output: str | None
+def learn(
+    study: Study, output: str | None, name: str | None, uri: str | None, replacing: bool
 ) -> dict[str, Any]:
-    """The learner takes no seed, so what it made of the same data and settings is reused."""
-    from probal_graphdb.jobs import held  # the driver is slow to import
-
-    chosen, name = name is not None, default_name(study.path) if name is None else name
-    check_name(name, chosen)
-    if output is not None:
-        _check_output(study, output)
-    task = _prepared(study)
-    try:
-        address = held.server(uri)
-    except UnavailableError as error:
-        raise UnavailableError(f"{error} -o FILE learns without a database.") from None
-    # Asked before the learning, which can take minutes.
-    graph = None if replacing else held.learned_before(address, name, task.origin.learned_from)
-    graph, seconds = (graph, None) if graph else _learned(task)
-    if output is not None:
-        _write(graph, name, output)
-    if seconds is not None:
-        held.store_learned(address, name, graph, replacing)
-    return _summary(task, graph, seconds) | {"network": name, "file": output, "stored": True}
-
-
-def _check_output(study: Study, output: str) -> None:
-    export_format(output, "tsv" if output == "-" else None)
-    check_writable(output)
-    if is_file(study.path) and Path(output).exists() and Path(output).samefile(study.path):
-        raise InputError(f"-o {output} would overwrite the expression data. Choose another file.")
-
-
-def _write(graph: EssentialGraph, name: str, output: str) -> None:
-    write_network(graph.network, output, format="tsv" if output == "-" else None, name=name)
-
-
-def _prepared(study: Study) -> _Task:
+    """What `--json` prints. With an `output`, the network is stored only if it has a `name`."""
     require_learn_extra("flopsearch", "Learning a network")
+    with flop.waiting_learner() as search:
+        data, origin, restarts = _prepared(study)
+        search.begin(data.values, study.penalty, restarts)
+        # Slow imports, checks and the server's start all take place while the learner works.
+        from probal_graphdb.jobs.keeping import Destination, keep
+
+        destination = Destination(study.path, output, name, uri, replacing)
+        kept = keep(data.genes, origin, search, destination)
+    return kept | {
+        "source": origin.source,
+        "samples": len(data.values),
+        "genes": len(data.genes),
+        "left_out": data.left_out,
+        "learner": {"penalty": study.penalty, "restarts": restarts, "seconds": search.seconds},
+        "warnings": data.notices,
+    }
+
+
+def _prepared(study: Study) -> tuple[Cleaned, Origin, int]:
     listed = {item: read_gene_list(item) for item in study.genes or [] if is_file(item)}
     typed = [item for item in study.genes or [] if item not in listed]
     hints = GeneNames([n for names in (*listed.values(), *map(_at_commas, typed)) for n in names])
@@ -126,7 +88,7 @@ def _prepared(study: Study) -> _Task:
         f"learned by FLOP from {counted(len(cleaned.values), 'sample')}",
         learned_from=digest.hexdigest(),
     )
-    return _Task(study, replace(cleaned, notices=notices + cleaned.notices), origin, restarts)
+    return replace(cleaned, notices=notices + cleaned.notices), origin, restarts
 
 
 def _observational(data: Expression, options: ExpressionOptions) -> Expression:
@@ -175,34 +137,3 @@ def _wanted(
             notices.append(f"{place}: not in the data: {suggestions(unknown, data.genes)}.")
         chosen |= {data.genes[names.find(name)] for name in given if names.find(name) >= 0}
     return [column for column, gene in enumerate(data.genes) if gene in chosen]
-
-
-def _learned(task: _Task) -> tuple[EssentialGraph, float]:
-    genes = task.data.genes
-    try:
-        with stage(f"Learning a network of {len(genes):,} genes"):
-            matrix, seconds = flop.search(task.data.values, task.study.penalty, task.restarts)
-    except flop.LearnerError as error:
-        raise ProbalError(
-            f"{task.origin.source}: the learner failed ({error}). Try fewer genes, with --top."
-        ) from None
-    tails, heads = np.nonzero((matrix == 1) | np.triu(matrix == 2))
-    mark = np.where(matrix[tails, heads] == 1, Mark.DIRECTED, Mark.UNDIRECTED)
-    network = build_network(genes, tails, heads, mark=mark, kind="cpdag", origin=task.origin)
-    return essential_graph(network), seconds
-
-
-def _summary(task: _Task, graph: EssentialGraph, seconds: float | None) -> dict[str, Any]:
-    return {
-        "network": None,
-        "source": task.origin.source,
-        "samples": len(task.data.values),
-        "genes": len(task.data.genes),
-        "left_out": task.data.left_out,
-        "edges": int(graph.analysed.sum()),
-        "undirected": int(graph.undirected.sum()),
-        "learner": {"penalty": task.study.penalty, "restarts": task.restarts, "seconds": seconds},
-        "reused": seconds is None,
-        "stored": False,
-        "warnings": task.data.notices,
-    }

@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.design.problem import Objective, Prior, Problem
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats import read_gene_list, read_prior
+from probal_graphdb.formats.content import is_file
 from probal_graphdb.network import Flags, Floats, Network, listing
 
 Genes = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -129,13 +129,6 @@ def find_genes(
             place = option if "." not in text else f"{option} (there is no file {text})"
             flags[network.locate(_split_names(text, network), place)] = True
     return flags
-
-
-def is_file(text: str) -> bool:
-    try:
-        return text == "-" or (Path(text).exists() and not Path(text).is_dir())
-    except OSError:  # a long list of names is too long to be a path
-        return False
 
 
 def _split_names(text: str, network: Network) -> list[str]:

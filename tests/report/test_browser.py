@@ -31,7 +31,7 @@ def pairs(records, one):
     return sorted(sorted((r[one]["name"], r["other"]["name"])) for r in records if r["other"])
 
 
-def test_every_ready_query_gives_its_answer(ask, probal, name):
+def test_every_ready_query_gives_its_answer(ask, probal, name, edge_file):
     asked = set()
 
     def answer(ready, **values):
@@ -61,6 +61,9 @@ def test_every_ready_query_gives_its_answer(ask, probal, name):
     assert rows(answer("compare_plans", first=1, second=2)) == [compared]
     drawn = [(row["gene"]["name"], len(row["edges"])) for row in answer("overview")]
     assert drawn[:3] == [("h", 3), ("q", 2), ("b", 3)]
+    probal("record", name, results := edge_file(["hc"]))
+    shown = [("c", "d", "inference", None), ("h", "c", "experiment", None)]
+    assert rows(answer("recorded")) == [(1, str(results), *edge) for edge in shown]
     assert asked == {file.stem for file in (FOLDER / "browser").glob("*.cypher")}
 
 
