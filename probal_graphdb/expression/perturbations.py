@@ -1,6 +1,7 @@
 """What the labels of samples say: which gene was perturbed, and which samples are controls."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -26,11 +27,11 @@ class GeneNames:
         self._exact = {gene: at for at, gene in enumerate(genes)}
         self._folded: dict[str, int] = {}
         for gene, at in self._exact.items():
-            self._folded[gene.casefold()] = -1 if gene.casefold() in self._folded else at
+            self._folded[_fold(gene)] = -1 if _fold(gene) in self._folded else at
 
     def find(self, name: str) -> int:
         """The gene of this name, in any case if that leaves only one; else -1."""
-        return self._exact.get(name, self._folded.get(name.casefold(), -1))
+        return self._exact.get(name, self._folded.get(_fold(name), -1))
 
     def target_of(self, label: str) -> int:
         """The gene that a label such as TP53, sgTP53, TP53_KO or TP53_2 names; else -1."""
@@ -38,6 +39,10 @@ class GeneNames:
             return gene
         guide = _GUIDE.fullmatch(label[:200])
         return self.find(guide[1]) if guide else -1
+
+
+def _fold(name: str) -> str:
+    return unicodedata.normalize("NFKC", name.casefold())
 
 
 def is_control(label: str) -> bool:

@@ -154,8 +154,8 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> Text:
 
 def illegible_name(place: str) -> InputError:
     return InputError(
-        f"{place}: a name is neither UTF-8 nor Western text. Save the file as UTF-8; "
-        "for a network you can also name its encoding, as in --encoding cp1251."
+        f"{place}: a name is neither UTF-8 nor Western text. Save the file as UTF-8; for a "
+        "network or expression data you can also name its encoding, as in --encoding cp1251."
     )
 
 

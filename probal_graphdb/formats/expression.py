@@ -154,9 +154,13 @@ def _genes_in_rows(
     """Whether each row is a gene; and a notice, unless that is beyond doubt."""
     if options.genes_in or options.gene_names:
         return options.genes_in != "columns", []
-    if names is None:
-        return False, []
     across = [table.header[at] for at in measured] if table.header else []
+    doubt = (
+        f"Each column was read as a gene ({listing(across, most=3)}). "
+        "If those are samples, pass --genes-in rows."
+    )
+    if names is None:
+        return False, [doubt] if _are_samples(across) else []
     down = table.cells[:, names].tolist()
     corner = layouts.key(table.header[names]) if table.header else ""
     mostly_repeats = 2 * len(set(down)) <= len(down)
@@ -166,10 +170,7 @@ def _genes_in_rows(
         return False, []
     if any(map(is_gene, down)) or corner in layouts.GENE_IDS or not across or _are_samples(across):
         return True, [f"Each row was read as a gene ({listing(down, most=3)})."]
-    return False, [
-        f"Each column was read as a gene ({listing(across, most=3)}). "
-        "If those are samples, pass --genes-in rows."
-    ]
+    return False, [doubt]
 
 
 def _are_samples(names: Sequence[str]) -> bool:

@@ -49,8 +49,7 @@ def make_plan(analysis: Analysis, terms: Terms, budget: int, method: str) -> Pla
     problem, budget = terms.problem(analysis), int(budget)
     outside = _outside_components(analysis, terms.required)
     with stage("Running ProBal"):
-        published, experiments = run_probal(problem, budget)
-        published = _not_yet_perturbed(analysis, published)
+        published, experiments = run_probal(problem, budget, analysis.graph.perturbed)
     evaluation, lower_bound = Evaluation(problem, published), None
     if method == "optimal":
         free = min(budget - int(terms.required.sum()), len(problem.allowed))
@@ -99,16 +98,6 @@ def settled_bound(lower_bound: float, losses: Losses) -> tuple[float, bool]:
     if losses.exact and abs(losses.total - lower_bound) <= rounding:
         return tidy(losses.total), True
     return tidy(lower_bound), False
-
-
-def _not_yet_perturbed(analysis: Analysis, chosen: Chosen) -> Chosen:
-    """ProBal knows of no earlier round, and picks such a gene again if it kept open edges."""
-    done, parts = analysis.graph.perturbed, analysis.components
-    if not done.any():
-        return chosen
-    return {
-        n: [gene for gene in own if not done[parts[n].genes[gene]]] for n, own in chosen.items()
-    }
 
 
 def _outside_components(analysis: Analysis, genes: Flags) -> Flags:

@@ -135,10 +135,12 @@ def _warnings(
     if aside := len({finding.arrow for finding in screened.set_aside}):
         warnings.append(f"Passed over {counted(aside, 'result')} on edges that are set aside.")
     beside = evidence.perturbed[network.source] | evidence.perturbed[network.target]
-    if still_open := int(np.sum(beside & graph.undirected)):
+    if len(still_open := np.flatnonzero(beside & graph.undirected)):
+        ends = zip(network.source[still_open[:8]], network.target[still_open[:8]], strict=True)
+        pairs = [f"{network.genes[one]} - {network.genes[other]}" for one, other in ends]
         warnings.append(
-            f"Still undirected, as not measured or in conflict: {counted(still_open, 'edge')} of "
-            "the perturbed genes. Plans will not offer those genes again."
+            f"Still undirected, as not measured or in conflict: {listing(pairs, len(still_open))}. "
+            "Plans will not offer a perturbed gene again."
         )
     if network.kind == "dag" and (turned := int(np.sum(graph.flipped & ~before.flipped))):
         warnings.append(

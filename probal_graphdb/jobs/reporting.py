@@ -85,7 +85,8 @@ def compare(plan: Plan, analysis: Analysis) -> Comparison:
             if budget == plan.budget and (probal := plan.probal):
                 found.probal.append(Point(budget, len(probal.genes), probal.loss, probal.exact))
             else:
-                found.probal.append(point(budget, run_probal(problem, budget)[0]))
+                chosen, _ = run_probal(problem, budget, analysis.graph.perturbed)
+                found.probal.append(point(budget, chosen))
             advance(1)
     return found
 

@@ -9,14 +9,17 @@ from probal_graphdb.causal.components import Component
 from probal_graphdb.design.probal.algorithm import probal
 from probal_graphdb.design.problem import Problem
 from probal_graphdb.design.tree import Tree, sums_by
-from probal_graphdb.network import Floats, Ints
+from probal_graphdb.network import Flags, Floats, Ints
 
 
-def run_probal(problem: Problem, budget: int) -> tuple[dict[int, list[int]], int]:
+def run_probal(
+    problem: Problem, budget: int, done: Flags | None = None
+) -> tuple[dict[int, list[int]], int]:
     """The genes to perturb in each component, and the experiments that the paper counts.
 
     A chosen cyst is one experiment and all of its genes. What a component cannot use of its
-    share goes to the others.
+    share goes to the others. ProBal knows of no earlier round, so genes that are `done` are
+    dropped from what it chooses.
     """
     parts = problem.components
     sizes = np.array([part.size for part in parts], dtype=np.int64)
@@ -38,6 +41,8 @@ def run_probal(problem: Problem, budget: int) -> tuple[dict[int, list[int]], int
         if hungry.sum() == hungry_before:
             break
     chosen = {n: _genes_of(parts[n], taken[: shares[n]]) for n, taken in vertices.items()}
+    if done is not None:
+        chosen = {n: [g for g in own if not done[parts[n].genes[g]]] for n, own in chosen.items()}
     return {number: genes for number, genes in chosen.items() if genes}, int(shares.sum())
 
 
