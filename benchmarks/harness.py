@@ -2,12 +2,13 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -42,6 +43,13 @@ def python(*arguments: object) -> Run:
 
 def probal(*arguments: object) -> Run:
     return python("-m", "probal_graphdb", *arguments)
+
+
+def peak_megabytes(pid: int) -> float:
+    """The peak of a running process's resident memory. Only Linux tells it; elsewhere 0."""
+    with suppress(OSError):
+        return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
+    return 0.0
 
 
 def median(runs: Sequence[Run]) -> Run:

@@ -7,13 +7,13 @@ import numpy as np
 
 
 def regulatory(edges: int) -> np.ndarray:
-    """Regulators with Zipf-like reach. Half are regulated themselves, which makes feedback."""
+    """Regulators with Zipf-like reach. A tenth of the edges join two, which makes feedback."""
     rng = np.random.default_rng(0)
-    regulators, genes = max(20, edges // 500), edges // 8
+    regulators, genes = max(20, edges // 200), edges // 8
     reach = 1 / np.arange(1, regulators + 1) ** 0.8
     # A fifth of the genes have one regulator; the rest have many.
     weight = rng.lognormal(0, 1, genes) * (rng.random(genes) > 0.2)
-    weight[:regulators] *= rng.random(regulators) < 0.5
+    weight[:regulators] *= weight[regulators:].sum() / weight[:regulators].sum() / 8
     heads = np.r_[regulators:genes, rng.choice(genes, 2 * edges, p=weight / weight.sum())]
     tails = rng.choice(regulators, len(heads), p=reach / reach.sum())
     first = np.sort(np.unique(tails * genes + heads, return_index=True)[1])[:edges]

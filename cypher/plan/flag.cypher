@@ -1,5 +1,6 @@
-// Returns nothing. Flags the genes in $choices, each with key, rank, orients and alternatives.
-UNWIND $choices AS choice
-MATCH (gene:GrnGene {key: choice.key})
-SET gene:GrnChosen, gene.intervene = true, gene.rank = choice.rank,
-    gene.orients = choice.orients, gene.alternatives = choice.alternatives
+// Returns nothing. Flags the $genes, as keys less $base, with what each $orients and its
+// $alternatives. Their ranks follow on $skip.
+UNWIND range(0, size($genes) - 1) AS i
+MATCH (gene:GrnGene {key: $base + $genes[i]})
+SET gene:GrnChosen, gene.intervene = true, gene.rank = $skip + i + 1,
+    gene.orients = $orients[i], gene.alternatives = $alternatives[i]

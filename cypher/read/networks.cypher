@@ -1,6 +1,6 @@
 // Returns the network $name, or every network if that is null, each with its plans.
 MATCH (network:GrnNetwork) WHERE $name IS NULL OR network.name = $name
-RETURN network {.*, stored_at: toString(network.stored_at)} AS network, COLLECT {
+RETURN network {.*, unshown: null, stored_at: toString(network.stored_at)} AS network, COLLECT {
   MATCH (network)-[:HAS_PLAN]->(plan:GrnPlan)
   RETURN plan {
     .number, .round, .method, .objective, .budget, .prior, .genes, .loss, .exact, .lower_bound,

@@ -49,17 +49,17 @@ def cardinality_search(adjacent: list[list[int]]) -> Search:
     return Search(order, earlier, dropped)
 
 
-def outside_trees(size: int, tails: Ints, heads: Ints) -> Flags:
-    """Flag the edges of the connected pieces that hold a cycle."""
-    piece = lowest_connected(size, tails, heads)
-    surplus = np.bincount(piece[tails], minlength=size) - np.bincount(piece, minlength=size)
-    return np.asarray(surplus[piece[tails]] >= 0)
+def outside_trees(piece: Ints, tails: Ints) -> Flags:
+    """Flag the edges of the connected pieces that hold a cycle. `piece` labels the vertices."""
+    of_edge, size = piece[tails], len(piece)
+    surplus = np.bincount(of_edge, minlength=size) - np.bincount(piece, minlength=size)
+    return np.asarray(surplus[of_edge] >= 0)
 
 
 def chordless_edges(size: int, tails: Ints, heads: Ints) -> Flags:
     """Flag edges so that the rest are a maximal chordal subgraph."""
     flags = np.zeros(len(tails), dtype=bool)
-    cyclic = np.flatnonzero(outside_trees(size, tails, heads))
+    cyclic = np.flatnonzero(outside_trees(lowest_connected(size, tails, heads), tails))
     vertices, tails, heads = renumber(tails[cyclic], heads[cyclic])
     if dropped := set(cardinality_search(neighbours(len(vertices), tails, heads)).dropped):
         pairs = zip(tails.tolist(), heads.tolist(), strict=True)

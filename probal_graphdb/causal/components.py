@@ -80,9 +80,10 @@ def decompose(graph: EssentialGraph) -> Decomposition:
     size, inside = len(graph.network.genes), graph.in_component
     tails, heads = graph.network.source[inside], graph.network.target[inside]
     genes = renumber(tails, heads)[0]
-    vertex = lowest_connected(size, *_cyst_edges(size, tails, heads))
-    ends = np.column_stack([vertex[tails], vertex[heads]])
     component = lowest_connected(size, tails, heads)
+    cyclic = outside_trees(component, tails)
+    vertex = lowest_connected(size, *_cyst_edges(tails[cyclic], heads[cyclic]))
+    ends = np.column_stack([vertex[tails], vertex[heads]])
     return Decomposition(genes, component[genes], vertex[genes], ends[ends[:, 0] != ends[:, 1]])
 
 
@@ -105,10 +106,9 @@ def components(graph: EssentialGraph, found: Decomposition) -> list[Component]:
     ]
 
 
-def _cyst_edges(size: int, tails: Ints, heads: Ints) -> tuple[Ints, Ints]:
+def _cyst_edges(tails: Ints, heads: Ints) -> tuple[Ints, Ints]:
     """Enough edges to connect each cyst: those from a gene to two or more earlier neighbours."""
-    cyclic = outside_trees(size, tails, heads)
-    genes, tails, heads = renumber(tails[cyclic], heads[cyclic])
+    genes, tails, heads = renumber(tails, heads)
     search = cardinality_search(neighbours(len(genes), tails, heads))
     position = np.argsort(search.order)
     later = np.where(position[tails] > position[heads], tails, heads)

@@ -99,6 +99,11 @@ def _explained(error: Neo4jError | DriverError, place: str, login: str, connecte
             f"{place} cannot write, most likely as its disk is full. Nothing is half stored. "
             "Free some space, restart it if it is your own server, and run the command again."
         )
+    if "OutOfMemory" in code:
+        return (
+            f"{place} has too little memory for this network. Nothing is half stored. Give it "
+            "more (for the local one: `probal db stop`, then set PROBAL_HEAP=8g), or pass --no-db."
+        )
     if not connected and not code:
         return f"{place} cannot be reached. Check the address, and that the server is running."
     if not code:

@@ -14,6 +14,7 @@ from neo4j.exceptions import DriverError, Neo4jError
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.progress import stage
 from probal_graphdb.store.connection import Database, Row, Run
+from probal_graphdb.store.marks import finish_marks
 from probal_graphdb.store.queries import query
 from probal_graphdb.store.schema import BATCH, Version, check_format
 
@@ -53,6 +54,7 @@ def holding(database: Database, name: str) -> Iterator[None]:
     try:
         session.begin_transaction().run(query("schema/lock"), name=name).consume()
         clear_drafts(database, name)
+        finish_marks(database, name)
         yield
     finally:
         with suppress(Neo4jError, DriverError):  # a lost connection has let go already

@@ -1,4 +1,4 @@
-"""Write a plan back onto its network in one transaction, and read it again."""
+"""Write a plan back onto its network, wholly or not at all, and read it again."""
 
 import json
 from dataclasses import replace
@@ -10,8 +10,11 @@ from probal_graphdb.progress import stage
 from probal_graphdb.results import EdgeChances, Plan, plan_from_dict
 from probal_graphdb.store.connection import Database, Row, Run
 from probal_graphdb.store.drafts import taken_over
+from probal_graphdb.store.marks import Marks, write_in_batches
 from probal_graphdb.store.networks import StoredNetwork
+from probal_graphdb.store.schema import Version
 
+MOST_MARKED_AT_ONCE = 400_000  # genes and edges, at about 1 kB of the server's heap each
 _SHOWN = (
     *("method", "objective", "budget", "genes", "experiments", "loss", "exact"),
     *("standard_error", "lower_bound", "proven_optimal", "realised_loss"),
@@ -23,33 +26,23 @@ def write_plan(
 ) -> Plan:
     """Add the plan to the network's plans, and show it on the genes, edges and components."""
     plan, version = replace(plan, stored=True), stored.version
-    genes = graph.network.locate(plan.genes, plan.network)
-    choices = [
-        vars(choice) | {"key": version.base + gene}
-        for choice, gene in zip(plan.choices, genes, strict=True)
-    ]
     properties = _properties(plan) | {"round": len(graph.rounds)}
-    tails = plan._chances.source + version.base
+    marks = _marks(plan, graph, version)
+    at_once = version.genes + plan.undirected <= MOST_MARKED_AT_ONCE
+    unshown = None if at_once else json.dumps(vars(marks))
 
-    def write(run: Run) -> None:
-        if not run("plan/add", name=stored.name, version=version.number, properties=properties):
+    def write(run: Run) -> int:
+        place = {"name": stored.name, "version": version.number}
+        if not (added := run("plan/add", **place, properties=properties, marks=unshown)):
             raise taken_over(stored.name)
-        run("plan/unflag", **version.keys)
-        run("plan/flag", choices=choices)
-        run(
-            "plan/losses",
-            **version.keys,
-            losses=properties["component_losses"],
-            genes=[part.genes for part in plan.components],
-            cyst_sizes=[part.cyst_sizes for part in plan.components],
-        )
-        for keys in version.batches():
-            edges = slice(*np.searchsorted(tails, [keys["first"], keys["end"]]))
-            if chances := plan._chances.p_oriented[edges].tolist():
-                run("plan/chances", **keys, chances=chances)
+        for query, parameters in marks.writes(version) if at_once else ():
+            run(query, **parameters)
+        return int(added[0]["number"])
 
     with stage("Writing the plan to Neo4j"):
-        database.atomically(write)
+        number = database.atomically(write)
+        if not at_once:
+            write_in_batches(database, stored.name, version, number, marks)
     return plan
 
 
@@ -78,3 +71,17 @@ def _properties(plan: Plan) -> Row:
         "component_losses": [float(part.loss) for part in plan.components],
         "document": json.dumps(plan.to_dict()),
     }
+
+
+def _marks(plan: Plan, graph: EssentialGraph, version: Version) -> Marks:
+    firsts = [keys["first"] - version.base for keys in version.batches()]
+    by_batch = np.split(plan._chances.p_oriented, np.searchsorted(plan._chances.source, firsts[1:]))
+    return Marks(
+        genes=graph.network.locate(plan.genes, plan.network),
+        orients=[choice.orients for choice in plan.choices],
+        alternatives=[choice.alternatives for choice in plan.choices],
+        losses=[float(part.loss) for part in plan.components],
+        component_genes=[part.genes for part in plan.components],
+        cyst_sizes=[part.cyst_sizes for part in plan.components],
+        chances=[chances.tolist() for chances in by_batch],
+    )
