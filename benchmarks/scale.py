@@ -73,7 +73,6 @@ def peers(folder: Path) -> None:
     for shape, size, libraries in (
         ("regulatory", 1_000, ["causaldag", "pgmpy", "causal-learn"]),
         ("regulatory", SMALL, ["causaldag"]),
-        ("tree", SMALL, ["causaldag"]),
         ("regulatory", LARGE, []),
     ):
         file = edge_list(shape, size, folder)

@@ -56,6 +56,7 @@ def waiting_learner() -> Iterator[Search]:
             yield Search(process)
         finally:
             process.kill()
+            process.wait()
 
 
 def _serve() -> None:

@@ -166,8 +166,8 @@ def _genes_in_rows(
     mostly_repeats = 2 * len(set(down)) <= len(down)
     if any(map(is_gene, across)) or corner in (*layouts.SAMPLES, *layouts.PERTURBED):
         return False, []
-    if mostly_repeats or (_are_samples(down) and not _are_samples(across)):
-        return False, []
+    if mostly_repeats or (_are_samples(down) and corner not in layouts.GENE_IDS):
+        return False, [doubt] if _are_samples(across) else []
     if any(map(is_gene, down)) or corner in layouts.GENE_IDS or not across or _are_samples(across):
         return True, [f"Each row was read as a gene ({listing(down, most=3)})."]
     return False, [doubt]

@@ -1,10 +1,12 @@
 """`probal learn`, with the real learner."""
 
 import random
+import signal
 import sys
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from scipy import sparse
 
@@ -211,3 +213,17 @@ def test_a_damaged_table_gives_our_error_or_a_matrix(tmp_path):
         else:
             assert read.values.shape[1] == len(read.genes)
     assert 40 < refused < 360
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT for one process")
+def test_ctrl_c_ends_the_learner_and_writes_nothing(spawn, tmp_path):
+    pd.DataFrame(np.random.default_rng(0).normal(size=(400, 99))).to_csv(data := tmp_path / "a.csv")
+    command = spawn(
+        *("learn", data, "--restarts", 100_000, "-o", tmp_path / "out.csv"),
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    assert "Learning a network" in command.stderr.readline()
+    (learner,) = psutil.Process(command.pid).children()
+    command.send_signal(signal.SIGINT)
+    assert (command.wait(60), learner.is_running()) == (130, False)
+    assert list(tmp_path.iterdir()) == [data]

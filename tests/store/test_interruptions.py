@@ -1,57 +1,78 @@
 """Commands that are killed, that run at once, or that meet a newer format."""
 
 import json
-import subprocess
+import signal
 import sys
 
 import pytest
 
 from probal_graphdb.jobs import held
-from tests.data import EXAMPLES
-
-SACHS = EXAMPLES / "sachs.tsv"
-# Runs the command, which dies without any clean-up as it is about to send one query.
-DYING = """
-import os, sys
-from probal_graphdb import cli
-from probal_graphdb.store import connection
-fatal, query = sys.argv.pop(1), connection.query
-connection.query = lambda name: os._exit(9) if name == fatal else query(name)
-cli.main()
-"""
-STATE = """
-RETURN COUNT { (:GrnGene {network: $name}) } AS genes, COUNT { (:GrnDraft) } AS drafts,
-       COUNT { (g:GrnGene WHERE g.network IS NULL) } AS hidden,
-       COUNT { (:GrnGene {network: $name, intervene: true}) } AS flagged,
-       COUNT { (:GrnPlan {network: $name}) } AS plans
-"""
-
-
-@pytest.mark.parametrize(
-    ("job", "fatal", "genes", "flagged"),
-    [
-        ("replace", "load/edges", 11, 1),
-        ("replace", "load/publish", 11, 1),
-        ("replace", "clear/nodes", 2, 0),
-        ("plan", "plan/chances", 11, 1),
-        ("delete", "clear/network", 11, 1),
-        ("delete", "clear/nodes", 0, 0),
-    ],
+from tests.store.halting import (
+    HALTS,
+    OLD,
+    SACHS,
+    STATE,
+    start_halting,
+    store_old,
+    wait_until_halted,
 )
+
+
+@pytest.mark.parametrize(("job", "query", "state"), HALTS)
 def test_a_killed_command_leaves_the_old_or_the_new(
-    job, fatal, genes, flagged, probal, cypher, name, tmp_path
+    job, query, state, probal, cypher, name, tmp_path
 ):
-    probal("plan", SACHS, "--name", name, "--budget", 1)
-    (other := tmp_path / "other.csv").write_text("source,target\na,b\n")
-    arguments = {
-        "replace": ["load", str(other), "--name", name, "--replace"],
-        "plan": ["plan", name, "--budget", "3"],
-        "delete": ["delete", name],
-    }[job]
-    assert subprocess.run([sys.executable, "-c", DYING, fatal, *arguments]).returncode == 9
+    store_old(job, name, probal)
+    with start_halting(job, query, name, tmp_path) as command:
+        wait_until_halted(command)
+        meanwhile = probal("show", name, "--json")
+        command.kill()
+    assert meanwhile.json["undirected"] == state[1] if state[0] else meanwhile.status == 2
     assert probal("show").status == 0
-    whole = {"genes": genes, "drafts": 0, "hidden": 0, "flagged": flagged, "plans": flagged}
-    assert cypher(STATE, name=name) == [whole]
+    assert cypher(STATE, name=name) == [{"state": state, "leftovers": 0}]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT for one process")
+@pytest.mark.parametrize(("job", "query"), [("replace", "load/edges"), ("plan", "plan/chances")])
+def test_ctrl_c_is_one_line_and_the_next_run_works(job, query, probal, cypher, name, tmp_path):
+    store_old(job, name, probal)
+    with start_halting(job, query, name, tmp_path) as command:
+        wait_until_halted(command)
+        command.send_signal(signal.SIGINT)
+        assert command.wait(60) == 130
+        assert command.stderr.read().strip().endswith("Nothing is half stored or half written.")
+    assert probal("score", name, "--genes", "PKA", "--json").json["loss"] == 6
+    assert cypher(STATE, name=name) == [{"state": OLD, "leftovers": 0}]
+
+
+def test_a_plan_written_in_batches_is_the_same(probal, cypher, name, monkeypatch):
+    marks = """
+    MATCH (node:GrnGene|GrnComponent {network: $name})
+    RETURN node {.name, .rank, .orients, .alternatives, .intervene, .loss, .genes, .cyst_sizes},
+           COLLECT { MATCH (node)-[edge]->(other) RETURN edge.p_oriented ORDER BY other.name } AS p
+    ORDER BY node.name, node.number
+    """
+    probal("plan", SACHS, "--name", name, "--budget", 4)
+    at_once = cypher(marks, name=name)
+    monkeypatch.setattr("probal_graphdb.store.plans.MOST_MARKED_AT_ONCE", 0)
+    monkeypatch.setattr("probal_graphdb.store.marks._COMPONENTS_AT_ONCE", 1)
+    for module in ("marks", "schema"):
+        monkeypatch.setattr(f"probal_graphdb.store.{module}.BATCH", 3)
+    probal("plan", name, "--budget", 2, "--require", "Akt,Jnk")
+    assert cypher(marks, name=name) != at_once
+    probal("plan", name, "--budget", 4)
+    assert cypher(marks, name=name) == at_once
+
+
+def test_rounds_recorded_at_once_are_all_kept(spawn, probal, name, tmp_path):
+    probal("load", SACHS, "--name", name)
+    running = [spawn("plan", name, "--budget", 1)]
+    for number, edge in enumerate(["Plcg,PIP3", "PKC,PKA", "PKC,PKA"]):
+        (results := tmp_path / f"{number}.csv").write_text(f"source,target\n{edge}\n")
+        running.append(spawn("record", name, results))
+    assert [command.wait(120) for command in running] == [0] * 4
+    shown = probal("show", name, "--json").json
+    assert (shown["rounds"], len(shown["plans"]), shown["undirected"]) == (2, 1, 11)
 
 
 def test_commands_at_once_all_get_right_results(spawn, probal, name):

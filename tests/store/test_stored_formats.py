@@ -21,3 +21,19 @@ def test_format_1_opens_with_its_plan_and_can_be_planned_again(probal, database,
     again = probal("plan", "format-1", "--budget", 1, "--json").json
     assert (again["genes"], again["loss"]) == (stored["genes"], stored["loss"])
     assert probal("delete", "format-1", "--json").json["plans"] == 2
+
+
+def test_format_1_opens_with_its_rounds_and_can_take_them_back(probal, database, cypher, tmp_path):
+    name = "format-1-rounds"
+    prepare(database)
+    cypher((FIXTURES / f"{name}.cypher").read_text())
+    assert probal("report", name, "-o", tmp_path / "report.html").status == 0
+    (first := tmp_path / "again.csv").write_text("perturbed,measured,padj\nd,c,0.9\nd,e,0.001\n")
+    assert probal("record", name, first, "--json").json["already_recorded"]
+    undone = [probal("record", name, "--undo", "--json").json for _ in range(2)]
+    assert [[tuple(edge.values()) for edge in each["oriented"]] for each in undone] == [
+        [("b", "a", "experiment", None)],
+        [("c", "d", "experiment", "d"), ("d", "e", "experiment", "d")],
+    ]
+    assert probal("plan", name, "--budget", 1, "--json").json["undirected"] == 5
+    assert probal("delete", name, "--json").json["plans"] == 2
