@@ -83,9 +83,17 @@ class Evaluation:
             among = np.zeros(self.problem.components[number].size, dtype=bool)
             among[self.needed[number]] = True
             gains = {step.gene: step.gain for step in self.model(number).greedy([], among)}
+            if number in self.problem.partly_known:
+                gains = self._gains_on_open_edges(number, list(gains))
             gains |= {gene: 0.0 for gene in genes if gene not in gains}
             rankings.append([Contribution(number, gene, gain) for gene, gain in gains.items()])
         return list(heapq.merge(*rankings, key=lambda share: -round(share.gain, 9)))
+
+    def _gains_on_open_edges(self, number: int, order: list[int]) -> dict[int, float]:
+        """The models would give credit for a direction that is known already."""
+        model, is_open = self.model(number), self.problem.open_edges(number)
+        left = [model.open_chances(order[:n])[is_open].sum() for n in range(len(order) + 1)]
+        return dict(zip(order, np.maximum(-np.diff(left), 0).tolist(), strict=True))
 
     def _without_idle_twins(self, number: int, genes: list[int]) -> list[int]:
         """A target adds nothing to all of its neighbours, and a cyst can hold thousands."""

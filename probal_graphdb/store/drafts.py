@@ -45,11 +45,8 @@ class Draft:
 @contextmanager
 def holding(database: Database, name: str) -> Iterator[None]:
     """Be the only command at work on a network. The hold ends with the connection."""
-    with stage(f"Waiting for another command that is using {name}"):
-        if not _is_free(database, name, PATIENCE):
-            raise UnavailableError(
-                f"Another command is using the network {name}. Wait for it to end, then try again."
-            )
+    if not _is_free(database, name, _GLANCE):
+        _wait_for(database, name)
     session = database.session()
     try:
         session.begin_transaction().run(query("schema/lock"), name=name).consume()
@@ -83,6 +80,14 @@ def taken_over(name: str) -> UnavailableError:
         f"Another command changed the network {name} meanwhile, so this one stored nothing. "
         "Wait for it to end, then try again."
     )
+
+
+def _wait_for(database: Database, name: str) -> None:
+    with stage(f"Waiting for another command that is using {name}"):
+        if not _is_free(database, name, PATIENCE):
+            raise UnavailableError(
+                f"Another command is using the network {name}. Wait for it to end, then try again."
+            )
 
 
 def _is_free(database: Database, name: str, seconds: float) -> bool:

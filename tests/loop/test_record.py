@@ -152,3 +152,11 @@ def test_rounds_of_true_responses_end_at_the_true_dag(seed, probal, name, file, 
     probal("export", name, "--essential", "-o", tmp_path / "out.csv")
     exported = pd.read_csv(tmp_path / "out.csv")
     assert set(zip(exported["source"], exported["target"], strict=True)) == set(dag.edges)
+
+
+def test_a_known_direction_inside_a_component_earns_no_credit(probal, name, file):
+    probal("load", file("source,target\na,b\nb,c\na,c\n", "net.csv"), "--name", name)
+    probal("record", name, file("source,target\na,b\n"))
+    plan = probal("plan", name, "--budget", 1, "--json").json
+    assert (plan["undirected"], plan["exact"], plan["proven_optimal"]) == (2, False, False)
+    assert plan["choices"][0]["orients"] == pytest.approx(2 - plan["loss"])

@@ -6,7 +6,11 @@ import psutil
 
 from probal_graphdb.store import local
 from probal_graphdb.store.connection import connect
-from tests.store.halting import HALTS, STATE, start_halting, store_old, wait_until_halted
+from tests.store.halting import HALTS as ALL_HALTS
+from tests.store.halting import STATE, start_halting, store_old, wait_until_halted
+
+# One halt for each job, as the commands all run at once.
+HALTS = list({job: (job, query, state) for job, query, state in reversed(ALL_HALTS)}.values())
 
 
 def test_every_network_is_wholly_old_or_wholly_new(real_jars, home, probal, tmp_path):
