@@ -5,14 +5,13 @@ python benchmarks/methods.py ../shared/data/acyclic
 
 import heapq
 import random
-import subprocess
 import sys
-import time
 from itertools import islice
 from pathlib import Path
-from statistics import fmean, median
+from statistics import fmean
 
 import numpy as np
+from harness import median, python
 
 import probal_graphdb
 from probal_graphdb.design.baselines import best_connected
@@ -57,12 +56,7 @@ def comparison(file: Path) -> str:
 
 
 def seconds(*arguments: object) -> float:
-    def once() -> float:
-        start = time.perf_counter()
-        subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
-        return time.perf_counter() - start
-
-    return median(once() for _ in range(3))
+    return median([python(*arguments) for _ in range(3)]).seconds
 
 
 if __name__ == "__main__":

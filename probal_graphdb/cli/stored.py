@@ -81,9 +81,13 @@ def export(
         typer.Option(help="Default: from the file's ending."),
     ] = None,
     essential: Annotated[
-        bool,
-        typer.Option("--essential", help="Write the directions that are known, not the input's."),
-    ] = False,
+        bool | None,
+        typer.Option(
+            "--essential/--as-loaded",
+            help="Write the directions that are known, or the input's. Default: the input's, "
+            "until recorded results add to them.",
+        ),
+    ] = None,
     uri: Uri = None,
     as_json: AsJson = False,
 ) -> None:

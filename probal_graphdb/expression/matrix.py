@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -47,6 +48,10 @@ class Expression:
 
     def spread(self, genes: Ints, log: bool) -> tuple[Floats, Ints]:
         """For each of these genes its variance, exactly 0 if constant, and its missing values."""
+        if not isinstance(self.values, np.ndarray):
+            block = self.values[:, genes]
+            if np.isfinite(block.data).all() and (not log or block.data.min(initial=0) >= 0):
+                return _sparse_variances(block, log), np.zeros(len(genes), dtype=np.int64)
         variances, missing = [], []
         for some in np.array_split(genes, 1 + self.samples * len(genes) // _CELLS_AT_ONCE):
             present, _, variance = moments(self.columns(some, log))
@@ -58,6 +63,19 @@ class Expression:
         if names := [self.genes[gene] for gene in genes[cells.any(axis=0)].tolist()]:
             verb = "has" if len(names) == 1 else "have"
             raise InputError(f"{self.place}: {listing(names)} {verb} {fault}.")
+
+
+def _sparse_variances(block: "sparse.csc_array[np.float64]", log: bool) -> Floats:
+    """From the stored values alone, which in single-cell data are a twentieth of all."""
+    samples, variances = block.shape[0], np.zeros(block.shape[1])
+    for gene, (start, end) in enumerate(pairwise(block.indptr.tolist())):
+        stored = block.data[start:end].astype(float)
+        stored = np.log2(1 + stored) if log else stored
+        zeros = samples - len(stored)
+        if stored.any() and (zeros or np.ptp(stored)):
+            mean = stored.sum() / samples
+            variances[gene] = (np.sum((stored - mean) ** 2) + zeros * mean**2) / (samples - 1)
+    return variances
 
 
 def moments(values: Floats) -> tuple[Ints, Floats, Floats]:

@@ -16,13 +16,15 @@ Columns = dict[str, list[Any]]
 
 
 def export(
-    name: str, uri: str | None, path: str, format: str | None, essential: bool
+    name: str, uri: str | None, path: str, format: str | None, essential: bool | None
 ) -> dict[str, Any]:
     format = export_format(path, format)
     check_writable(path)
     with held.existing(name, uri) as network:
         analysis, plan = network.analysis(), network.read_plan()
     graph = analysis.graph
+    if essential is None:  # what experiments showed must not get lost on the way out
+        essential = bool(graph.rounds) and not graph.has_truth
     written, edge_columns = graph.network, _edge_columns(graph, plan)
     if essential:
         written = known_graph(graph)
@@ -43,6 +45,7 @@ def export(
         "format": format,
         "genes": len(written.genes),
         "edges": len(written.source),
+        "essential": essential,
         "with_plan": plan is not None,
     }
 
@@ -86,9 +89,15 @@ def _edge_columns(graph: EssentialGraph, plan: Plan | None) -> Columns:
     chances = np.full(len(graph.status), None, dtype=object)
     if plan:
         chances[graph.undirected] = plan._chances.p_oriented.tolist()
+    genes = np.array([*graph.network.genes, None], dtype=object)
+    recorded = {
+        "round": [number or None for number in graph.round.tolist()],
+        "experiment": genes[graph.experiment].tolist(),
+    }
     return {
         "status": statuses[graph.status].tolist(),
         "basis": bases.tolist(),
         "reversed": graph.flipped.tolist(),
         "p_oriented": chances.tolist(),
+        **(recorded if graph.rounds else {}),
     }

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import flop
+from probal_graphdb.expression.matrix import Expression
 from probal_graphdb.formats.expression import read_expression
 from probal_graphdb.formats.options import ExpressionOptions
 from tests.loop.lab import GENES, measure, screen, write_h5ad
@@ -144,6 +145,16 @@ def test_h5ad(matrix, learn, tmp_path):
     assert "one of flat" in learn(path, "--layer", "counts")
     assert "It has symbol" in learn(path, "--gene-names", "name")
     assert learn(path, "--gene-names", "symbol")["drawn"] == ESSENTIAL
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_sparse_data_have_the_variances_of_dense_data(log):
+    counts = np.random.default_rng(0).poisson(0.3, (40, 6)) * [1.5, 0, 1, 1, 9, 0]
+    counts += [0, 0, 0, 2, 0, 0.1]
+    expected = np.var(np.log2(1 + counts) if log else counts, axis=0, ddof=1).round(12)
+    for values in (counts, sparse.csc_array(counts)):
+        variances, _ = Expression("test", tuple("abcdef"), values).spread(np.arange(6), log)
+        assert variances == pytest.approx(expected, abs=0, rel=1e-9)
 
 
 def test_a_damaged_h5ad(learn, tmp_path):

@@ -120,6 +120,19 @@ def test_results_against_a_curated_arrow_end_its_standing_as_the_truth(probal, n
     assert probal("plan", network, "--budget", 1, "--json").json["realised_loss"] is None
 
 
+def test_an_export_keeps_what_was_recorded(probal, network, file, tmp_path):
+    def exported(*options):
+        assert probal("export", network, "-o", tmp_path / "out.csv", *options).status == 0
+        rows = pd.read_csv(tmp_path / "out.csv", keep_default_na=False).itertuples()
+        return {row.source + row.target + row.experiment for row in rows if row.directed}
+
+    probal("record", network, file("source,target,perturbed\nc,b,c\n"))
+    assert exported("--as-loaded") == {"ab", "bcc", "cd", "xz", "yz"}
+    assert exported() == {"ba", "cbc", "xz", "yz"}
+    again = probal("plan", tmp_path / "out.csv", "--no-db", "--budget", 1, "--json").json
+    assert (again["undirected"], again["warnings"]) == (1, [])
+
+
 def test_bad_usage_changes_nothing(probal, network, edges, file):
     before, good = edges(), file("source,target\na,b\n")
     for arguments in (
