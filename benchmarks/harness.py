@@ -6,12 +6,21 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+# A child's peak memory starts at its parent's, so the parent must be a small one.
+_METER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:])
+seconds, usage = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+print(seconds, usage.ru_maxrss, file=sys.stderr)
+sys.exit(status)
+"""
 
 
 @dataclass(frozen=True)
@@ -27,18 +36,12 @@ class Run:
 
 def python(*arguments: object) -> Run:
     """Run Python to its end. A failure ends the benchmark."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
-        command = [sys.executable, *map(str, arguments)]
-        process = subprocess.Popen(command, stdout=output, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, status
-        output.seek(0)
-        errors.seek(0)
-        if status:
-            sys.exit(f"{' '.join(command)} failed:\n{errors.read()}")
-        unit = 2**20 if sys.platform == "darwin" else 2**10
-        return Run(seconds, usage.ru_maxrss / unit, output.read())
+    command = [sys.executable, *map(str, arguments)]
+    ran = subprocess.run([sys.executable, "-c", _METER, *command], capture_output=True, text=True)
+    if ran.returncode:
+        sys.exit(f"{' '.join(command)} failed:\n{ran.stderr}")
+    seconds, peak = map(float, ran.stderr.split()[-2:])
+    return Run(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), ran.stdout)
 
 
 def probal(*arguments: object) -> Run:

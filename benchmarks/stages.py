@@ -11,6 +11,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
+from importlib import import_module
 from io import StringIO
 from pathlib import Path
 
@@ -48,6 +49,8 @@ class Stages:
 
 
 if __name__ == "__main__":
+    for module in ("formats.reading", "jobs.catalogue", "jobs.pipeline", "jobs.recording"):
+        import_module(f"probal_graphdb.{module}")  # imports belong to no stage
     console.stage = stages = Stages()
     with redirect_stdout(StringIO()):
         try:
