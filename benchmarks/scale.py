@@ -2,11 +2,10 @@
 
     python benchmarks/scale.py [start] [plans] [peers] [memory] [database]
 
-With no word it runs them all, which takes about 40 minutes. `peers` needs ".[peers]".
+With no word it runs them all, which takes about 35 minutes. `peers` needs ".[peers]".
 """
 
 import sys
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from statistics import median as middle
@@ -32,14 +31,15 @@ PLANS = [  # shape, options, and the most that the plan may take in units of B, 
 Stages = dict[str, list[float]]  # seconds and megabytes
 
 
-def thrice(run: Callable[[], Run]) -> Run:
-    return median([run() for _ in range(3)])
+def repeats(size: int) -> range:
+    """Short runs vary most, so they get the median of three."""
+    return range(3 if size < LARGE else 1)
 
 
 @cache
-def networkx_read(file: Path) -> float:
+def networkx_read(file: Path, size: int) -> float:
     """B, without Python's start and networkx's import."""
-    return middle(python("-c", READ, file).json for _ in range(3))
+    return middle(python("-c", READ, file).json for _ in repeats(size))
 
 
 def start(folder: Path) -> None:
@@ -55,7 +55,8 @@ def plans(folder: Path) -> None:
         for size in SIZES:
             file = edge_list(shape, size, folder)
             arguments = "plan", file, "--no-db", "--json", *options.split()
-            run, base = thrice(lambda words=arguments: probal(*words)), networkx_read(file)
+            run = median([probal(*arguments) for _ in repeats(size)])
+            base = networkx_read(file, size)
             times = f"{run.seconds:.1f}", f"{run.seconds / base:.1f}", targets.get(size, "")
             rows.append([shape, f"{size:,}", options, *times, f"{run.megabytes:.0f}", _gap(run)])
     print_table(["Shape", "Edges", "Options", "s", "B", "Target", "MB", "Gap"], rows)
@@ -116,11 +117,12 @@ def _print_growth(measured: dict[str, tuple[Stages, Stages]]) -> None:
 def memory(folder: Path) -> None:
     measured = {}
     for shape in SHAPES:
-        files = [edge_list(shape, size, folder) for size in SIZES]
-        runs = [[staged("plan", f, "--no-db", "--budget", 100) for _ in range(3)] for f in files]
+        files = {n: edge_list(shape, n, folder) for n in SIZES}
+        options = "--no-db", "--budget", 100
+        runs = [[staged("plan", files[n], *options) for _ in repeats(n)] for n in SIZES]
         measured[shape] = _medians(runs[0]), _medians(runs[1])
     _print_growth(measured)
-    bases = [[networkx_read(edge_list(shape, size, folder)) for size in SIZES] for shape in SHAPES]
+    bases = [[networkx_read(edge_list(shape, n, folder), n) for n in SIZES] for shape in SHAPES]
     print_table(["", *SHAPES], [["B", *(f"{b:.1f} s, {b / a:.0f}" for a, b in bases)]])
 
 
@@ -140,11 +142,12 @@ def database(folder: Path) -> None:
         small, large = (edge_list(shape, size, folder) for size in SIZES)
         with scratch():  # a new server for each shape, warmed up by a first life
             _life_of(small, folder)
-            lives = [_life_of(small, folder) for _ in range(3)]
+            lives = [_life_of(small, folder) for _ in repeats(SMALL)]
             bare = [python(HERE / "bare_load.py", small).json for _ in range(2)][-1:]
             measured[shape] = _medians(lives), _life_of(large, folder)
             bare.append(python(HERE / "bare_load.py", large).json)
             server = peak_megabytes(probal("db", "status", "--json").json["pid"])
+        print(f"Measured {shape}: {measured[shape]}, bare {bare}", file=sys.stderr, flush=True)
         row = [shape]
         for stages, baseline in zip(measured[shape], bare, strict=True):
             seconds = stages["Loading into Neo4j"][0]

@@ -1,5 +1,6 @@
 """What a lab brings back: directions, a table of differential expression, or expression data."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -24,6 +25,7 @@ _FORMS = (
     "or perturbed and one for each gene."
 )
 _STATISTICS = (*layouts.ADJUSTED_P_VALUES, *layouts.RAW_P_VALUES, *layouts.EFFECTS)
+_CORRECTED = re.compile("^p.*(adj|corrected|bh|bonferroni)|^(adj|corrected|bh).*p|fdr|^qval")
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +94,9 @@ def _of_pairs(
     def column(asked: str | None, option: str, *words: str) -> int | None:
         return _column(table.header, words) if asked is None else table.find_column(asked, option)
 
-    p = column(p_column, "--p-column", *layouts.ADJUSTED_P_VALUES, *layouts.RAW_P_VALUES)
+    corrected = filter(_CORRECTED.search, map(layouts.key, table.header))
+    p_words = *layouts.ADJUSTED_P_VALUES, *corrected, *layouts.RAW_P_VALUES
+    p = column(p_column, "--p-column", *p_words)
     perturbed = column(options.perturbed_column, "--perturbed-column", *layouts.PERTURBED)
     source, target = named_ends(table.header)
     if p is not None:
@@ -120,6 +124,8 @@ def _differential(
         measured = _column(table.header, (*layouts.MEASURED, ""), but=perturbed)
     if perturbed is None:
         perturbed = _column(table.header, layouts.LOOSE_PERTURBED, but=measured)
+        if perturbed is not None and measured is not None:
+            _refuse_swapped(table, perturbed, measured)
     if measured is None:
         raise InputError(
             f"{table.place}: cannot tell which of ({listing(table.header)}) holds the measured "
@@ -142,6 +148,25 @@ def _differential(
     )
 
 
+def _refuse_swapped(table: Table, perturbed: int, measured: int) -> None:
+    """A `target` is the guide's in some pipelines, and the regulator's in others."""
+    more_perturbed = len(set(table.cells[:, perturbed])) > len(set(table.cells[:, measured]))
+    if more_perturbed and "target" in layouts.key(table.label(perturbed)):
+        raise InputError(
+            f"{table.place}: cannot tell whether {table.label(perturbed)} or "
+            f"{table.label(measured)} is the perturbed gene. Name it with --perturbed-column."
+        )
+
+
+def _unused_fractions(table: Table) -> list[str]:
+    """P-values under an unknown name would make every row a direction."""
+    return [
+        f"Every row was taken as a direction. If {table.label(at)} holds p-values, pass --p-column."
+        for at, cells in enumerate(table.cells[:100].T.tolist())
+        if any(re.fullmatch(r"0[.,]\d+|[\d.,]+[eE]-\d+", cell) for cell in cells)
+    ]
+
+
 def _directions(
     table: Table, columns: dict[str, str], source: int, target: int, perturbed: int | None
 ) -> Directions:
@@ -159,6 +184,7 @@ def _directions(
         rows.append([row, *(ends[::-1] if arrow in layouts.REVERSED_ARROWS else ends), label])
     kept, *found = np.array(rows, dtype=object).reshape(-1, 4).T
     notices = [f"Rows that give no direction were passed over: {open_rows:,}."] * bool(open_rows)
+    notices += _unused_fractions(table)
     table = replace(table.take(kept.astype(np.int64)), notices=(*table.notices, *notices))
     return Directions(table, columns, *found)
 

@@ -50,6 +50,10 @@ def test_directions(text, found):
     assert found(text)[:2] == ("ab bc", "")
 
 
+def test_directions_beside_what_may_be_p_values_are_doubted(found):
+    assert "If score holds p-values" in found("source,target,score\nb,a,0.9\n")[2]
+
+
 def test_directions_can_say_their_experiment(found):
     assert found("source,target,perturbed\na,b,b\nb,c,b\nc,d,\n")[:2] == ("abb bcb cd", "b")
     assert found("source,target\na,b\nb,c\nc,d\n", perturbed="b")[:2] == ("abb bcb cd", "b")
@@ -66,6 +70,7 @@ def test_directions_can_say_their_experiment(found):
         "target_gene,gene,q_value",
         "group,names,pvals_adj",
         "source,target,padj",
+        "knockout,target,pval_BH_corrected",
         "grna_target,response_id,adj.P.Val",
     ],
 )
@@ -151,6 +156,7 @@ def test_without_controls_the_other_perturbations_can_stand_in(found):
         ("source,target,log2FoldChange\nb,c,2\n", "--p-column"),
         ("ko,gene,padj\nb,c,3.2\n", "line 2: padj is 3.2"),
         ("ko,gene,padj\nb,c,low\n", "line 2: 'low'"),
+        ("gene,target,padj\nb,a,0.9\nb,c,0\n", "whether target or gene"),
         ("gene,padj\nc,0.1\n", "--perturbed"),
         ("ko,gene,padj\nb,ENSG01,0.1\n", "no measured gene"),
         ("ko,gene,padj\nENSG01,b,0.1\n", "no perturbed gene"),

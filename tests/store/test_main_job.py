@@ -34,21 +34,29 @@ def test_cypher_agrees_with_memory_on_random_chordal_graphs(server, name, monkey
         )
 
 
-@pytest.mark.parametrize("search", ["components", "cysts"])
-def test_the_searches_are_planned_as_pruning_breadth_first_ones(search, probal, database, name):
+def steps(plan):
+    return [plan, *(step for child in plan.get("children", []) for step in steps(child))]
+
+
+@pytest.fixture
+def explain(probal, database, name):
+    def run(search):
+        with database.session() as session:
+            text = "EXPLAIN " + query(f"decompose/{search}")
+            return steps(session.run(text, first=0, end=1, network="").consume().plan)
+
     probal("load", SACHS, "--name", name)
+    return run
 
-    def operators(step):
-        return [
-            step["operatorType"],
-            *(o for child in step.get("children", []) for o in operators(child)),
-        ]
 
-    with database.session() as session:
-        explained = session.run(
-            "EXPLAIN " + query(f"decompose/{search}"), first=0, end=1, network=""
-        )
-        assert any("Pruning,BFS" in operator for operator in operators(explained.consume().plan))
+@pytest.mark.parametrize("search", ["components", "cysts"])
+def test_the_searches_are_planned_as_pruning_breadth_first_ones(search, explain):
+    assert any("Pruning,BFS" in step["operatorType"] for step in explain(search))
+
+
+def test_a_third_gene_is_sought_only_for_the_edges_that_go_up(explain):
+    (search,) = (step for step in explain("triangles") if "SemiApply" in step["operatorType"])
+    assert any("Unwind" in step["operatorType"] for step in steps(search["children"][0]))
 
 
 def test_the_newest_plan_is_written_back_and_earlier_ones_stay(probal, cypher, name):
