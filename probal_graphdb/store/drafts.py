@@ -5,6 +5,8 @@ and the old content a draft. Drafts are cleared by whoever next holds the networ
 that is killed leaves only what the next one removes.
 """
 
+import secrets
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
@@ -61,7 +63,11 @@ def holding(database: Database, name: str) -> Iterator[None]:
 def clear_leftovers(database: Database) -> None:
     """Check the format, and clear what killed commands left of any network."""
     for name in check_format(database) or []:
-        if _is_free(database, name, _GLANCE):
+        # A server that is cold or busy can take longer than a glance over a free network, so
+        # the wait is measured against one that nobody holds.
+        start = time.monotonic()
+        _is_free(database, secrets.token_hex(), PATIENCE)
+        if _is_free(database, name, _GLANCE + 2 * (time.monotonic() - start)):
             with holding(database, name):
                 pass
 
