@@ -1,0 +1,66 @@
+"""A program written against a release keeps working: keys may be added, and no value changes."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from probal_graphdb.store import local
+from tests.release import interface
+
+RELEASES = sorted(Path(__file__).parent.glob("*.jsonl"))
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+
+
+def recorded(release, part):
+    lines = map(json.loads, release.read_text().splitlines())
+    entries = {key: entry for name, key, entry in lines if name == part}
+    assert entries
+    return entries
+
+
+def differences(then, now, place=""):
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key, value in then.items():
+            yield from differences(value, now.get(key, "(missing)"), f"{place}/{key}")
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for at, pair in enumerate(zip(then, now, strict=True)):
+            yield from differences(*pair, f"{place}/{at}")
+    elif now != (pytest.approx(then, abs=1e-9) if isinstance(then, float) else then):
+        yield f"{place}: was {then!r}, and is {now!r}"
+
+
+def replay(release, part, folder):
+    then = list(recorded(release, part).values())
+    now = interface.answers("\n".join(entry["command"] for entry in then), folder)
+    pairs = zip(then, now, strict=True)
+    return [found for old, new in pairs for found in differences(old, new, old["command"])]
+
+
+def test_flags_stay_and_no_new_one_is_required(release):
+    then, now = recorded(release, "flags"), interface.flags()
+    assert list(differences(then, now)) == []
+    new = [now[command][flag] for command in then for flag in now[command].keys() - then[command]]
+    assert not any(flag["required"] for flag in new)
+
+
+@pytest.mark.parametrize("part", ["python_names", "python_answers"])
+def test_python(release, part):
+    assert list(differences(recorded(release, part), getattr(interface, part)())) == []
+
+
+def test_answers_in_memory(release, tmp_path):
+    assert replay(release, "in_memory", tmp_path) == []
+
+
+def test_answers_in_neo4j(release, database, server_home, tmp_path, monkeypatch):
+    monkeypatch.setenv("PROBAL_HOME", str(server_home))  # so that `browse` knows the server
+    assert replay(release, "in_neo4j", tmp_path) == []
+
+
+def test_answers_about_the_local_server(release, server, tmp_path, monkeypatch):
+    monkeypatch.setenv("PROBAL_HOME", str(tmp_path / "home"))
+    try:
+        assert replay(release, "local_server", tmp_path) == []
+    finally:
+        local.stop()
