@@ -10,7 +10,7 @@ import time
 
 import pandas as pd
 
-from probal_graphdb.store import local
+from probal_graphdb import server as local
 from probal_graphdb.store.connection import connect
 from probal_graphdb.store.schema import BATCH
 

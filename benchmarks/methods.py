@@ -17,8 +17,8 @@ import probal_graphdb
 from probal_graphdb.design.baselines import best_connected
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.problem import Problem
-from probal_graphdb.jobs.request import Request, settle
-from probal_graphdb.jobs.workspace import Source, opened
+from probal_graphdb.workflows.steps.network import Source, opened
+from probal_graphdb.workflows.steps.options import Request, settle
 
 BUDGET, RANDOM_CHOICES = 7, 100
 

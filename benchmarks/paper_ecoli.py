@@ -5,10 +5,10 @@ from pathlib import Path
 
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import Search
+from probal_graphdb.design.plans import settled_bound
 from probal_graphdb.design.probal.shares import run_probal
-from probal_graphdb.jobs.planning import settled_bound
-from probal_graphdb.jobs.request import Request, settle
-from probal_graphdb.jobs.workspace import Source, opened
+from probal_graphdb.workflows.steps.network import Source, opened
+from probal_graphdb.workflows.steps.options import Request, settle
 
 MOST_EXPERIMENTS = 20
 MOST_GENES = 130

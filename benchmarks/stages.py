@@ -49,7 +49,7 @@ class Stages:
 
 
 if __name__ == "__main__":
-    for module in ("formats.reading", "jobs.catalogue", "jobs.pipeline", "jobs.recording"):
+    for module in ("workflows.load", "workflows.plan", "workflows.record"):
         import_module(f"probal_graphdb.{module}")  # imports belong to no stage
     console.stage = stages = Stages()
     with redirect_stdout(StringIO()):

@@ -5,10 +5,10 @@ from typing import Any
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats import ReadOptions
-from probal_graphdb.jobs import pipeline
-from probal_graphdb.jobs.request import Genes, PriorSource, Request
-from probal_graphdb.jobs.workspace import Source
 from probal_graphdb.results import Curve, Plan
+from probal_graphdb.workflows import plan as pipeline
+from probal_graphdb.workflows.steps.network import Source
+from probal_graphdb.workflows.steps.options import Genes, PriorSource, Request
 
 
 def plan(

@@ -10,8 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from probal_graphdb.store.local.download import COPY_GOAL, pom
-from probal_graphdb.store.local.release import JAR_LIST, Jar, sha256_of
+from probal_graphdb.server.download import COPY_GOAL, pom
+from probal_graphdb.server.release import JAR_LIST, Jar, sha256_of
 
 BROWSER = Jar("", "org.neo4j.client", "neo4j-browser", "5.24.0")
 HEADER = "# SHA-256 and Maven coordinates of the server's jars. Written by scripts/pin_jars.py.\n"

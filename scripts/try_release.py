@@ -12,9 +12,9 @@ from pathlib import Path
 
 from pin_jars import jar_list
 
+from probal_graphdb import server as local
 from probal_graphdb.errors import ProbalError
-from probal_graphdb.store import local
-from probal_graphdb.store.local.release import read_release
+from probal_graphdb.server.release import read_release
 
 NEWEST = "2026.08.1"
 

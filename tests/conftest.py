@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import pytest
 
 from probal_graphdb import cli
+from probal_graphdb import server as local
 from probal_graphdb.errors import UnavailableError
-from probal_graphdb.store import local
 from probal_graphdb.store.address import Address
 from probal_graphdb.store.connection import connect
-from tests.server import need_server
+from tests.skipping import need_server
 
 
 @pytest.fixture(scope="session", autouse=True)

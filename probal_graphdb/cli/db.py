@@ -9,7 +9,7 @@ import typer
 from probal_graphdb.errors import UnavailableError
 
 if TYPE_CHECKING:
-    from probal_graphdb.store.local import Server
+    from probal_graphdb.server import Server
 
 app = typer.Typer(help="Manage the local Neo4j.", no_args_is_help=True)
 
@@ -19,7 +19,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 @app.command()
 def start(as_json: AsJson = False) -> None:
     """Start the local Neo4j. The first start downloads it."""
-    from probal_graphdb.store import local
+    from probal_graphdb import server as local
 
     server = local.start()
     if as_json:
@@ -33,7 +33,7 @@ def start(as_json: AsJson = False) -> None:
 @app.command()
 def stop(as_json: AsJson = False) -> None:
     """Stop the local Neo4j. Its networks are kept."""
-    from probal_graphdb.store import local
+    from probal_graphdb import server as local
 
     stopped = local.stop()
     if as_json:
@@ -45,7 +45,7 @@ def stop(as_json: AsJson = False) -> None:
 @app.command()
 def status(as_json: AsJson = False) -> None:
     """Say whether the local Neo4j is running, and where."""
-    from probal_graphdb.store import local
+    from probal_graphdb import server as local
 
     server = local.status()
     if as_json:
@@ -58,7 +58,7 @@ def status(as_json: AsJson = False) -> None:
 @app.command()
 def env(as_json: AsJson = False) -> None:
     """Print the local Neo4j's address and login as NEO4J_* variables."""
-    from probal_graphdb.store import local
+    from probal_graphdb import server as local
 
     server = local.status()
     if server is None:

@@ -11,8 +11,8 @@ import typer
 from probal_graphdb.formats.options import ReadOptions
 
 if TYPE_CHECKING:
-    from probal_graphdb.jobs.request import Request
-    from probal_graphdb.jobs.workspace import Source
+    from probal_graphdb.workflows.steps.network import Source
+    from probal_graphdb.workflows.steps.options import Request
 
 Command = Callable[..., None]
 
@@ -63,7 +63,7 @@ def request_flags(
         typer.Option(metavar="SECONDS", help="Search this long, not for a fixed amount of work."),
     ] = None,
 ) -> "Request":
-    from probal_graphdb.jobs.request import Request
+    from probal_graphdb.workflows.steps.options import Request
 
     return Request(objective, prior, exclude, only, require, time_limit)
 
@@ -77,7 +77,7 @@ def source_flags(
     strict: Strict = False,
     **read_options: Any,
 ) -> "Source":
-    from probal_graphdb.jobs.workspace import Source
+    from probal_graphdb.workflows.steps.network import Source
 
     return Source(network, ReadOptions(**read_options), strict, no_db, uri, name, replace)
 

@@ -62,8 +62,8 @@ def learn(
     as_json: AsJson = False,
 ) -> None:
     """Learn a network from expression data."""
-    from probal_graphdb.jobs import learning
     from probal_graphdb.report.loop import learned_text
+    from probal_graphdb.workflows import learn as learning
 
     study = learning.Study(expression, options, genes, top, penalty, restarts)
     if output in STANDARD_OUTPUT and as_json:
@@ -102,9 +102,9 @@ def record(
     as_json: AsJson = False,
 ) -> None:
     """Record what the experiments showed."""
-    from probal_graphdb.jobs import recording
-    from probal_graphdb.jobs.findings import Results
+    from probal_graphdb.evidence.findings import Results
     from probal_graphdb.report.loop import recorded_text, undone_text
+    from probal_graphdb.workflows import record as recording
 
     if undo == (results is not None):
         raise InputError("Name one thing to do: a file of RESULTS to record, or --undo.")

@@ -20,9 +20,9 @@ from probal_graphdb.cli.viewing import STANDARD_OUTPUT
 from probal_graphdb.errors import InputError
 
 if TYPE_CHECKING:
-    from probal_graphdb.jobs.request import Request
-    from probal_graphdb.jobs.workspace import Source
     from probal_graphdb.results import Curve, Plan
+    from probal_graphdb.workflows.steps.network import Source
+    from probal_graphdb.workflows.steps.options import Request
 
 Output = Annotated[
     str | None,
@@ -45,8 +45,8 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Choose the genes to perturb."""
-    from probal_graphdb.jobs import pipeline
     from probal_graphdb.report.terminal import plan_text
+    from probal_graphdb.workflows import plan as pipeline
 
     _check(output)
     if report is not None:
@@ -54,7 +54,7 @@ def plan(
     result, analysis = pipeline.plan(source, request, budget, method)
     _deliver(result, lambda: plan_text(result), output, as_json)
     if report is not None:
-        from probal_graphdb.jobs.reporting import write_report
+        from probal_graphdb.workflows.report import write_report
 
         write_report(result, analysis, report)
         console.note(f"Wrote the report to {report}.")
@@ -70,9 +70,9 @@ def score(
     as_json: AsJson = False,
 ) -> None:
     """Rate your own choice of genes."""
-    from probal_graphdb.jobs import pipeline
-    from probal_graphdb.jobs.request import Request
     from probal_graphdb.report.terminal import plan_text
+    from probal_graphdb.workflows import plan as pipeline
+    from probal_graphdb.workflows.steps.options import Request
 
     _check(output)
     result = pipeline.score(source, Request(objective, prior), genes)
@@ -92,8 +92,8 @@ def curve(
     as_json: AsJson = False,
 ) -> None:
     """Show the least loss at each budget."""
-    from probal_graphdb.jobs import pipeline
     from probal_graphdb.report.terminal import curve_text
+    from probal_graphdb.workflows import plan as pipeline
 
     _check(output)
     result = pipeline.curve(source, request, up_to, reach)

@@ -42,8 +42,8 @@ def load(
     **read_options: Any,
 ) -> None:
     """Store a network in Neo4j."""
-    from probal_graphdb.jobs import catalogue
     from probal_graphdb.report.terminal import loaded_text
+    from probal_graphdb.workflows import load as catalogue
 
     if (network is None) == (cypher is None) or (from_uri and cypher is None):
         raise InputError(
@@ -62,8 +62,8 @@ def show(
     as_json: AsJson = False,
 ) -> None:
     """List the stored networks, or the plans of one."""
-    from probal_graphdb.jobs import catalogue
     from probal_graphdb.report.terminal import network_text, networks_text
+    from probal_graphdb.workflows import load as catalogue
 
     if name is None:
         every = catalogue.show_all(uri)
@@ -92,7 +92,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write a stored network with its plan to a file."""
-    from probal_graphdb.jobs import exporting
+    from probal_graphdb.workflows import export as exporting
 
     done = exporting.export(name, uri, output, format, essential)
     plan = "with its plan" if done["with_plan"] else "which has no plan"
@@ -102,6 +102,6 @@ def export(
 
 def delete(name: Name, uri: Uri = None, as_json: AsJson = False) -> None:
     """Delete a stored network and its plans."""
-    from probal_graphdb.jobs import catalogue
+    from probal_graphdb.workflows import load as catalogue
 
     console.show(catalogue.delete(name, uri), lambda: f"Deleted {name} and its plans.", as_json)

@@ -20,7 +20,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write the newest plan of a stored network as one HTML page."""
-    from probal_graphdb.jobs import reporting
+    from probal_graphdb.workflows import report as reporting
 
     if as_json and output in STANDARD_OUTPUT:
         raise InputError("The page and --json cannot share standard output. Name a file with -o.")
@@ -31,7 +31,7 @@ def report(
 
 def browse(name: Name, uri: Uri = None, as_json: AsJson = False) -> None:
     """Open Neo4j Browser on a stored network. With --json, only print where it is."""
-    from probal_graphdb.jobs import browsing
+    from probal_graphdb.workflows import browse as browsing
 
     visit = browsing.prepare_visit(name, uri)
     console.show(visit, lambda: _directions(visit), as_json)

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.content import FilePath
-from probal_graphdb.formats.names import escape
+from probal_graphdb.formats.tables.content import FilePath
+from probal_graphdb.formats.tables.names import escape
 
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n#\']')  # R takes a bare # or ' for a comment or a quote
 

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from urllib.request import HTTPRedirectHandler, ProxyHandler, Request, build_opener
 
 from probal_graphdb.errors import InputError, UnavailableError
-from probal_graphdb.formats import limits
+from probal_graphdb.formats.tables import limits
 from probal_graphdb.progress import stage
 
 SILENCE_SECONDS = 30.0

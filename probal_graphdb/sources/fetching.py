@@ -9,10 +9,10 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from probal_graphdb.errors import InputError, UnavailableError
-from probal_graphdb.formats.content import unpack
+from probal_graphdb.formats.networks.reading import read_content
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.output import atomic_output
-from probal_graphdb.formats.reading import read_content
+from probal_graphdb.formats.tables.content import unpack
 from probal_graphdb.network import Network
 from probal_graphdb.sources.download import download
 from probal_graphdb.sources.services import Query

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from probal_graphdb.store import local
+from probal_graphdb import server as local
 from tests.release import interface
 
 RELEASES = sorted(Path(__file__).parent.glob("*.jsonl"))

@@ -92,7 +92,7 @@ def test_browse_opens_a_page_and_keeps_the_password_to_itself(
 def test_a_server_with_no_known_browser_gets_the_query_to_paste(
     probal, cypher, edge_file, name, monkeypatch
 ):
-    monkeypatch.setattr("probal_graphdb.jobs.browsing.browser_url", lambda address: None)
+    monkeypatch.setattr("probal_graphdb.workflows.browse.browser_url", lambda address: None)
     probal("load", edge_file(EDGES), "--name", name + AWKWARD)
     visit = probal("browse", name + AWKWARD, "--json").json
     directions = probal("browse", name + AWKWARD).out

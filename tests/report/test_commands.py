@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from probal_graphdb.causal.graph import Round, Status
-from probal_graphdb.jobs import held
+from probal_graphdb.store import locked as held
 from tests.data import EXAMPLES
 
 SACHS = EXAMPLES / "sachs.tsv"

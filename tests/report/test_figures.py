@@ -8,11 +8,11 @@ import pytest
 
 import probal_graphdb
 from probal_graphdb.formats import ReadOptions
-from probal_graphdb.jobs import pipeline
-from probal_graphdb.jobs.reporting import compare
-from probal_graphdb.jobs.request import Request
-from probal_graphdb.jobs.workspace import Source
 from probal_graphdb.report.drawing import drawings
+from probal_graphdb.workflows import plan as pipeline
+from probal_graphdb.workflows.report import compare
+from probal_graphdb.workflows.steps.network import Source
+from probal_graphdb.workflows.steps.options import Request
 from tests.data import EXAMPLES, shared
 
 SACHS = EXAMPLES / "sachs.tsv"

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from probal_graphdb.jobs import held
+from probal_graphdb.store import locked as held
 from tests.store.halting import (
     HALTS,
     OLD,

@@ -1,0 +1,99 @@
+"""Loss by budget, and the smallest budget that reaches a target."""
+
+from bisect import bisect_left
+from numbers import Real
+
+from probal_graphdb.causal.components import Analysis
+from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.causal.summary import input_warnings
+from probal_graphdb.design.evaluate import Evaluation
+from probal_graphdb.design.optimum.search import FIXED_WORK, Search
+from probal_graphdb.design.plans import gene_names, settled_bound, tidy
+from probal_graphdb.errors import InputError
+from probal_graphdb.progress import stage
+from probal_graphdb.results import Curve, CurvePoint
+from probal_graphdb.workflows.steps.options import Request, Terms, require_count, settle
+
+_FIRST_RANGE = 32
+_ROUNDING = 1e-9
+
+
+def settle_curve(
+    request: Request, graph: EssentialGraph, up_to: int | None, reach: float | None
+) -> Terms:
+    if up_to is None and reach is None:
+        raise InputError("Say how far the curve goes: pass --up-to, --reach or both.")
+    if reach is not None and not (isinstance(reach, Real) and 0 <= reach <= 1):
+        raise InputError(f"--reach is {reach!r}, but must be a share from 0 to 1, such as 0.95.")
+    terms = settle(request, graph)
+    if up_to is not None:
+        terms.require_affordable(require_count("up-to", up_to), graph)
+    return terms
+
+
+def make_curve(analysis: Analysis, terms: Terms, up_to: int | None, reach: float | None) -> Curve:
+    points = _Points(analysis, terms, _FIRST_RANGE if up_to is None else up_to)
+    warnings = input_warnings(analysis.graph) + terms.warnings
+    needed = None
+    if reach is not None:
+        target = (1 - reach) * points.undirected + _ROUNDING
+        needed = points.smallest_budget(target)
+        if needed is None:
+            warnings.append(f"No choice among the genes on offer orients {reach:.1%} of the edges.")
+        elif needed > points.fewest and points.at(needed - 1).lower_bound <= target:
+            warnings.append(f"{needed} genes reach the target. Fewer are not proven to miss it.")
+    last = up_to if up_to is not None else points.largest_tried if needed is None else needed
+    budgets = range(points.fewest, min(last, points.most) + 1)
+    found = []
+    with stage("Planning each budget", len(budgets)) as advance:
+        for budget in budgets:
+            found.append(points.at(budget))
+            advance(1)
+    edges = int(analysis.graph.analysed.sum())
+    return Curve(
+        analysis.name, terms.objective, edges, points.undirected, found, reach, needed, warnings
+    )
+
+
+class _Points:
+    """The best plan at each budget that is asked for. They share the work that one plan gets."""
+
+    def __init__(self, analysis: Analysis, terms: Terms, expected: int) -> None:
+        self._analysis, self._problem = analysis, terms.problem(analysis)
+        self.undirected = int(analysis.graph.undirected.sum())
+        self.fewest = int(terms.required.sum())
+        self.most = len(analysis.graph.network.genes)
+        terms.require_affordable(self.most, analysis.graph)
+        expected = min(expected, self.most)
+        self._search = Search(self._problem, max(expected - self.fewest, 0))
+        self._time_limit = None if terms.time_limit is None else terms.time_limit / (expected + 1)
+        self._work = min(FIXED_WORK, 4 * FIXED_WORK // (expected + 1))
+        self._points: dict[int, CurvePoint] = {}
+
+    @property
+    def largest_tried(self) -> int:
+        return max(len(point.genes) for point in self._points.values())
+
+    def at(self, budget: int) -> CurvePoint:
+        if budget not in self._points:
+            free = budget - self.fewest
+            if free > self._search.most:
+                self._search = Search(self._problem, free)
+            optimum = self._search.best(free, self._time_limit, self._work)
+            losses = Evaluation(self._problem, optimum.chosen).losses()
+            bound, proven = settled_bound(optimum.lower_bound, losses)
+            required = self._analysis.graph.network.names(self._problem.required)
+            genes = sorted({*required, *gene_names(self._analysis, optimum.chosen)})
+            oriented = tidy(1 - losses.total / self.undirected) if self.undirected else 1
+            self._points[budget] = CurvePoint(
+                budget, tidy(losses.total), oriented, bound, losses.exact, proven, genes
+            )
+        return self._points[budget]
+
+    def smallest_budget(self, loss: float) -> int | None:
+        low, high = self.fewest, min(self.fewest + _FIRST_RANGE, self.most)
+        while self.at(high).loss > loss:
+            if high == self.most:
+                return None
+            low, high = high + 1, min(2 * high, self.most)
+        return bisect_left(range(high), True, low, key=lambda budget: self.at(budget).loss <= loss)

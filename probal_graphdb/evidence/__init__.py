@@ -1,0 +1,1 @@
+"""What a screen shows: the labels of its samples, its responses, and the directions they give."""

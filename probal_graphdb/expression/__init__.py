@@ -1,1 +1,0 @@
-"""Expression data: learning a network from it, and testing it for responses to perturbations."""

@@ -1,0 +1,1 @@
+"""What a lab brings: expression data, results of experiments, gene lists and priors."""

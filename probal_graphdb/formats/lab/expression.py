@@ -1,0 +1,219 @@
+"""Tables of expression, which come either way round, with or without names for the samples."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.expression import Expression
+from probal_graphdb.formats.options import ExpressionOptions
+from probal_graphdb.formats.tables import limits, vocabulary
+from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name, is_hdf5
+from probal_graphdb.formats.tables.delimited import Cells
+from probal_graphdb.formats.tables.names import damaged_name_notices, unescape
+from probal_graphdb.formats.tables.numbers import is_missing, is_number, parse_numbers
+from probal_graphdb.formats.tables.table import Table, read_table
+from probal_graphdb.network import Floats, listing
+
+IsGene = Callable[[str], bool]
+_SAMPLE_NAME = re.compile(
+    r"(?i)(s|sample|cell|obs|rep|replicate|exp|array|patient|gsm|[sed]rr)[-_ .]?\d+.*"
+    r"|.*([acgt]{12}|[-_ .]rep\d+|\.bam|\.cel).*|tcga-.*|gtex-.*"
+)
+_GLANCE = 12  # cells, to tell a line of text from one of numbers
+
+
+def read_expression(path: str, options: ExpressionOptions, is_gene: IsGene) -> Expression:
+    """`is_gene` tells the names that are known to be genes, and so which way a table runs."""
+    if is_hdf5(path):
+        from probal_graphdb.formats.lab.h5ad import read_h5ad
+
+        return read_h5ad(path, options)
+    table = read_table(path, encoding=options.encoding, sheet=options.sheet)
+    return table_expression(table, options, is_gene)
+
+
+def table_expression(table: Table, options: ExpressionOptions, is_gene: IsGene) -> Expression:
+    if options.layer is not None:
+        raise InputError(f"{table.place}: is a table, which has no layers. Leave out --layer.")
+    if options.header == "yes" or (options.header is None and _has_header(table)):
+        table = table.with_header()
+    elif options.header is None and len(table.last_comment) == table.width > 1:
+        table = replace(table, header=table.last_comment)
+    if not len(table):
+        raise InputError(f"{table.place}: has a header but no rows. Add the samples.")
+    _refuse_short_rows(table)
+    labels = [at for at in range(table.width) if _is_label(table, at, options)]
+    measured = [at for at in range(table.width) if at not in labels]
+    if not measured:
+        raise InputError(
+            f"{table.place}: has no column of numbers. Expression data have a row for each sample "
+            "and a column for each gene, or the other way round."
+        )
+    names = _column_of_names(table, labels, options)
+    in_rows, notices = _genes_in_rows(table, names, measured, options, is_gene)
+    if in_rows and names is not None:
+        genes, values, described = _by_rows(table, names, measured, options)
+    elif in_rows:
+        genes, values, described = [], table.numbers(measured).T, {}
+    else:
+        genes = [table.header[at] for at in measured] if table.header else []
+        values = table.numbers(measured)
+        described = {table.label(at): table.cells[:, at] for at in labels}
+        worded = [
+            at for at in labels if vocabulary.key(table.label(at)) in vocabulary.NUMERIC_LABELS
+        ]
+        if numeric := [table.label(at) for at in worded if not is_text(table.cells[:, at])]:
+            notices.append(f"Read as labels of the samples, not as genes: {listing(numeric)}.")
+    if not genes:
+        genes = [f"G{number}" for number in range(1, values.shape[1] + 1)]
+        notices.append(
+            f"The genes have no names, and are called G1 to G{len(genes)}. "
+            "If the first row holds them, pass --header yes."
+        )
+    genes = _checked_names(genes, table.place)
+    notices = [*table.notices, *notices, *damaged_name_notices(genes)]
+    return Expression(table.place, tuple(genes), values, described, tuple(notices))
+
+
+def perturbation_columns(data: Expression) -> list[str]:
+    """The columns of labels whose names may stand for the perturbed gene, the likeliest first."""
+    words = (*vocabulary.PERTURBED, *vocabulary.LOOSE_PERTURBED, "gene", "treatment", "genotype")
+    return [name for word in words for name in data.labels if vocabulary.key(name) == word]
+
+
+def _has_header(table: Table) -> bool:
+    first = table.cells[0, int(table.width > 1) :]
+    named = [at for at, cell in enumerate(first) if not is_number(cell) and not is_missing(cell)]
+    if len(table) < 2:
+        return bool(named)
+    if any(not is_text(table.cells[1:, at + table.width - len(first)]) for at in named):
+        return True
+    # Names that are numbers: Entrez ids, or those that pandas gives by default.
+    corner, below = vocabulary.key(table.cells[0, 0]), table.cells[1:_GLANCE, 1:].ravel()
+    if not corner or corner in (*vocabulary.GENE_IDS, *vocabulary.SAMPLES):
+        return True
+    whole = all(map(str.isdecimal, first)) and len(set(first)) == len(first)
+    return whole and 2 * sum(map(str.isdecimal, below)) < len(below)
+
+
+def _refuse_short_rows(table: Table) -> None:
+    """Missing cells at a row's end are a file cut short, or values that have shifted."""
+    short = np.flatnonzero(table.widths < table.width)
+    if len(short) and table.unit == "line":
+        raise InputError(
+            f"{table.at(short[0])}: has {table.widths[short[0]]} cells, but the table has "
+            f"{table.width} columns. Write NA for a missing value."
+        )
+
+
+def is_text(cells: Cells) -> bool:
+    """Mostly words. A few among numbers are mistakes, which reading the numbers points out."""
+    glanced = cells[:: max(1, len(cells) // _GLANCE)].tolist()
+    present = [cell for cell in glanced if not is_missing(cell)]
+    if not present and any(cell.casefold() == "none" for cell in glanced):
+        return True  # the label of samples that were not perturbed
+    return 2 * sum(map(is_number, present)) < len(present)
+
+
+def _names_labels(name: str, options: ExpressionOptions) -> bool:
+    asked = [
+        column.casefold() for column in (options.perturbed_column, options.gene_names) if column
+    ]
+    usual = (
+        *vocabulary.SAMPLES,
+        *vocabulary.GENE_IDS,
+        *vocabulary.PERTURBED,
+        *vocabulary.NUMERIC_LABELS,
+    )
+    return name.casefold() in asked or vocabulary.key(name) in usual
+
+
+def _is_label(table: Table, at: int, options: ExpressionOptions) -> bool:
+    cells, name = table.cells[:, at], table.header[at] if table.header else None
+    if is_text(cells) or (name is not None and _names_labels(name, options)):
+        return True
+    if name == "" and (at == 0 or not any(cells)):
+        return True
+    counts_rows = at == 0 and cells[0] in ("0", "1") and len(cells) > 3
+    return counts_rows and all(cell == str(n) for n, cell in enumerate(cells, int(cells[0])))
+
+
+def _column_of_names(table: Table, labels: list[int], options: ExpressionOptions) -> int | None:
+    """The column that names the rows, be they genes or samples."""
+    if options.gene_names is not None:
+        return table.find_column(options.gene_names, "--gene-names")
+    keys = {vocabulary.key(table.header[at]): at for at in reversed(labels)} if table.header else {}
+    of_genes = [keys[key] for key in vocabulary.GENE_IDS if key in keys]
+    worded = [at for at in labels if is_text(table.cells[:, at])]
+    return next(iter(of_genes + worded + labels), None)
+
+
+def _genes_in_rows(
+    table: Table,
+    names: int | None,
+    measured: list[int],
+    options: ExpressionOptions,
+    is_gene: IsGene,
+) -> tuple[bool, list[str]]:
+    """Whether each row is a gene; and a notice, unless that is beyond doubt."""
+    if options.genes_in or options.gene_names:
+        return options.genes_in != "columns", []
+    across = [table.header[at] for at in measured] if table.header else []
+    doubt = (
+        f"Each column was read as a gene ({listing(across, most=3)}). "
+        "If those are samples, pass --genes-in rows."
+    )
+    if names is None:
+        return False, [doubt] if _are_samples(across) else []
+    down = table.cells[:, names].tolist()
+    corner = vocabulary.key(table.header[names]) if table.header else ""
+    mostly_repeats = 2 * len(set(down)) <= len(down)
+    if any(map(is_gene, across)) or corner in (*vocabulary.SAMPLES, *vocabulary.PERTURBED):
+        return False, []
+    if mostly_repeats or (_are_samples(down) and corner not in vocabulary.GENE_IDS):
+        return False, [doubt] if _are_samples(across) else []
+    if (
+        any(map(is_gene, down))
+        or corner in vocabulary.GENE_IDS
+        or not across
+        or _are_samples(across)
+    ):
+        return True, [f"Each row was read as a gene ({listing(down, most=3)})."]
+    return False, [doubt]
+
+
+def _are_samples(names: Sequence[str]) -> bool:
+    numbered = [re.sub(r"^[VX]", "", name) for name in names]  # as R names columns
+    if any(numbered == list(map(str, range(n, n + len(names)))) for n in (0, 1)):
+        return bool(names) and not names[0].startswith("X")
+    return 2 * sum(bool(_SAMPLE_NAME.fullmatch(name[:200])) for name in names) > len(names)
+
+
+def _by_rows(
+    table: Table, names: int, measured: list[int], options: ExpressionOptions
+) -> tuple[list[str], Floats, dict[str, Cells]]:
+    cells, of_rows = table.cells[:, measured], table.cells[:, names].tolist()
+    edge = sorted({*range(min(len(table), 20)), len(table) - 1})  # labels stand above or below
+    labels = [row for row in edge if is_text(cells[row]) or _names_labels(of_rows[row], options)]
+    rows = np.delete(np.arange(len(table)), labels)
+    if unnamed := [row for row in rows.tolist() if not of_rows[row]]:
+        raise InputError(
+            f"{table.at(unnamed[0])}: has no gene in {table.label(names)}. "
+            "Name it, or choose another column with --gene-names."
+        )
+    values = parse_numbers(cells[rows], lambda row: table.at(rows[row]), table.separator)
+    described = {of_rows[row]: cells[row] for row in labels}
+    return [of_rows[row] for row in rows.tolist()], values.T, described
+
+
+def _checked_names(genes: list[str], place: str) -> list[str]:
+    if "" in genes:
+        raise InputError(f"{place}: gene {genes.index('') + 1} has values but no name. Name it.")
+    if any(ILLEGIBLE in gene for gene in genes):
+        raise illegible_name(place)
+    if max(map(len, genes)) > limits.MAX_NAME_LENGTH:
+        raise InputError(f"{place}: a name is over {limits.MAX_NAME_LENGTH:,} characters long.")
+    return list(map(unescape, genes))

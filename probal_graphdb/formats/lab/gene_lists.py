@@ -1,0 +1,130 @@
+"""Files about genes rather than edges: a prior's weights, and lists of names."""
+
+import math
+import re
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.content import ILLEGIBLE, FilePath, illegible_name
+from probal_graphdb.formats.tables.names import unescape
+from probal_graphdb.formats.tables.numbers import is_missing, is_number
+from probal_graphdb.formats.tables.table import Table, read_table
+from probal_graphdb.network import listing
+
+
+def read_prior(path: FilePath, *, encoding: str | None = None) -> dict[str, float]:
+    """The weight of each gene in a table of genes and weights, with or without a header."""
+    table = read_table(path, encoding=encoding)
+    if table.width < 2:
+        raise InputError(
+            f"{table.at(0)}: has one column, but a prior needs a gene and its weight on each row."
+        )
+    row = _header_row(table)
+    first = table.cells[0]
+    if row is None and not is_number(first[0]) and all(map(_could_head_weights, first[1:])):
+        row = 0
+    if row is None and table.title and " " not in table.title:
+        raise InputError(f"{table.place}: {table.title}, at the top, has no weight. Give it one.")
+    if row is None:
+        table.refuse_wider(int(np.bincount(table.widths).argmax()))
+    else:
+        table = table.with_header(row)
+    if not len(table):
+        raise InputError(f"{table.place}: has a header but no rows. Add genes and their weights.")
+    gene, weight = _prior_columns(table)
+    prior: dict[str, float] = {}
+    for at, value in enumerate(table.numbers(weight).tolist()):
+        name = _name(table.cells[at, gene], table.at(at))
+        if not name:
+            raise InputError(f"{table.at(at)}: has no gene. Name one or remove the row.")
+        if not 0 <= value < math.inf:
+            raise InputError(
+                f"{table.at(at)}: the weight of {name} is {table.cells[at, weight]!r}. "
+                "Give a number of at least 0."
+            )
+        if prior.setdefault(name, value) != value:
+            raise InputError(f"{table.at(at)}: {name} has another weight above. Keep one of them.")
+    return prior
+
+
+def read_gene_list(path: FilePath, *, encoding: str | None = None) -> list[str]:
+    """Distinct names in file order: one a line, all on one line, or a table's column of genes."""
+    table = read_table(path, encoding=encoding, spaces_separate=False)
+    row = _header_row(table)
+    if row is not None:
+        table = table.with_header(row)
+        cells = table.cells[:, _named(table, vocabulary.GENES) or 0]
+    elif table.width > 1 and len(table) > 1:
+        cells = table.cells[:, _only_text_column(table)]
+    else:
+        titled = len(table) > 2 and " " in table.cells[0, 0] and np.diff(table.lines)[0] > 1
+        cells = table.cells[int(titled) :].ravel()
+    if len(cells) and not any(cells):
+        raise InputError(f"{table.place}: its column of genes is empty. Fill it in.")
+    return list(dict.fromkeys(_name(cell, table.place) for cell in cells if cell))
+
+
+def _name(cell: str, place: str) -> str:
+    if ILLEGIBLE in cell:
+        raise illegible_name(place)
+    return unescape(cell)
+
+
+def _could_head_weights(cell: str) -> bool:
+    """Words can; a mistyped number cannot."""
+    return cell[:1].isalpha() and not is_missing(cell) and not re.search(r"(?i)\s\S?\d|^inf$", cell)
+
+
+def _header_row(table: Table) -> int | None:
+    """The first row that names a column of genes, with nothing but prose above it."""
+    for row, cells in enumerate(table.cells[:30, :200].tolist()):
+        words = [
+            cell for cell in cells if vocabulary.key(cell) in vocabulary.GENES and cell != "TF"
+        ]
+        if words and not any(map(is_number, cells)):
+            return row
+        if cells[:2] in (["x"], ["", "x"], ["V1"], ["", "0"]):  # as R and pandas write a vector
+            return row
+        if table.separator != " " and not any(" " in cell for cell in cells):
+            break
+    return None
+
+
+def _prior_columns(table: Table) -> tuple[int, int]:
+    used = [at for at in range(table.width) if any(table.cells[:, at])]
+    gene, weight = _named(table, vocabulary.GENES), _named(table, vocabulary.WEIGHTS)
+    if gene is None:
+        texts = [at for at in used if not all(map(is_number, table.cells[:, at]))]
+        gene = next((at for at in (*texts, *used) if at != weight), 0)
+        if len(used) == 2 and weight is None and any(map(is_number, table.cells[:, gene])):
+            gene = used[0]
+    others = [at for at in used if at != gene and (not table.header or table.header[at])]
+    if weight is None and len(others) > 1:
+        others = [at for at in others if any(map(is_number, table.cells[:, at]))]
+    if weight is None and len(others) == 1:
+        weight = others[0]
+    if weight is None:
+        raise InputError(
+            f"{table.place}: cannot tell which of ({listing(table.header or list(table.cells[0]))})"
+            " holds the weights. Give the file a header with the columns gene and weight."
+        )
+    return gene, weight
+
+
+def _only_text_column(table: Table) -> int:
+    columns = [set(table.cells[:, at]) - {""} for at in range(table.width)]
+    texts = [at for at, cells in enumerate(columns) if not all(map(is_number, cells))]
+    ragged = np.flatnonzero(table.widths != table.widths[0])
+    if len(texts) != 1 or len(ragged):
+        raise InputError(
+            f"{table.at(ragged[0] if len(ragged) else 0)}: cannot tell which column holds the "
+            "genes. Write one gene a line, or head their column with the word gene."
+        )
+    return texts[0]
+
+
+def _named(table: Table, names: tuple[str, ...]) -> int | None:
+    keys = [vocabulary.key(name) for name in table.header]
+    return next((keys.index(name) for name in names if name in keys), None)

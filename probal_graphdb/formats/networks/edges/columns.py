@@ -1,0 +1,170 @@
+"""Finds which columns of a table hold the regulator, target, sign and score."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.networks.edges.headers import (
+    SAMPLE,
+    describes_an_edge,
+    is_truth_word,
+    named_ends,
+)
+from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.numbers import is_missing, is_number
+from probal_graphdb.formats.tables.table import Table
+from probal_graphdb.network import listing
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The column of each role."""
+
+    source: int
+    target: int
+    sign: int | None = None
+    score: int | None = None
+    relation: int | None = None
+    directed: int | None = None
+    bidirected: int | None = None
+    stimulation: int | None = None
+    inhibition: int | None = None
+    regulator_gene: int | None = None
+    kind: int | None = None
+
+
+def find_columns(table: Table, options: ReadOptions) -> Columns:
+    """The roles that the user gave, then those that the header names or the cells show."""
+    if table.width < 2:
+        raise InputError(
+            f"{table.at(0) if len(table) else table.place}: has one column, but an edge needs a "
+            "regulator and a target. Separate them with a tab or a comma."
+        )
+    if table.header[: len(vocabulary.NATIVE_HEADER)] == vocabulary.NATIVE_HEADER and not (
+        options.source or options.target
+    ):
+        return with_details(table, Columns(0, 1, kind=4), options)
+    source = table.find_column(options.source, "--source") if options.source else None
+    target = table.find_column(options.target, "--target") if options.target else None
+    if source is not None and source == target:
+        raise InputError(f"{table.place}: --source and --target name the same column.")
+    if source is None or target is None:
+        found = named_ends(table.header) if table.header else _shown_ends(table)
+        if table.width == 2 and (source, target) != (None, None):
+            found = (0, 1)
+        # Naming the usual target as the source turns the edges round.
+        if (source, target) in ((found[1], None), (None, found[0])) and (source, target) != (
+            None,
+            None,
+        ):
+            found = found[::-1]
+        source, target = _first(source, found[0]), _first(target, found[1])
+    if source is None or target is None or source == target:
+        shown = listing(table.header or list(table.cells[0]))
+        place = table.place if table.header else table.at(0)
+        raise InputError(
+            f"{place}: cannot tell which of ({shown}) holds the "
+            f"{'regulator' if source is None else 'target'}. Pass --source and --target"
+            f"{', or --header no if these are genes' if table.header else ' with column numbers'}."
+        )
+    columns = Columns(source, target)
+    if table.header and not options.source:
+        gene = _named(table, vocabulary.REGULATOR_GENES, (source, target))
+        columns = replace(columns, regulator_gene=gene)
+    return with_details(table, columns, options)
+
+
+def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
+    """Add the columns that describe an edge."""
+    sign = table.find_column(options.sign, "--sign") if options.sign else None
+    score = table.find_column(options.score, "--score") if options.score else None
+    taken = (ends.source, ends.target, sign, score)
+    if table.header:
+        scores = (at for at in _all_named(table, vocabulary.SCORES, taken) if _numeric(table, at))
+        weight = _named(table, ("weight",), taken)
+        if score is not None and sign is None and weight is not None:
+            signed = any(cell.startswith("-") for cell in table.cells[:, weight])
+            sign = _first(_named(table, vocabulary.SIGNS, taken), weight if signed else None)
+        return replace(
+            ends,
+            sign=_first(sign, _named(table, vocabulary.SIGNS, taken)),
+            score=_first(score, next(scores, None)),
+            relation=_named(table, vocabulary.RELATIONS, taken),
+            directed=_named(table, vocabulary.DIRECTED, taken),
+            bidirected=_named(table, ("bidirected",), taken),
+            stimulation=_named(table, vocabulary.STIMULATION, taken),
+            inhibition=_named(table, vocabulary.INHIBITION, taken),
+        )
+    free = [at for at in range(min(table.width, 12)) if at not in taken]
+    relation = next((at for at in free if _mostly(table, at, vocabulary.is_relation)), None)
+    after = max(ends.source, ends.target) + 1
+    if score is None:
+        # Further right, whole numbers are ids of papers more often than scores.
+        numeric = (at for at in free if at >= after and _numeric(table, at))
+        score = next((at for at in numeric if not _are_ids(table, at, at > after)), None)
+    directed = after if after in free and _mostly(table, after, is_truth_word) else None
+    return replace(ends, sign=sign, score=score, relation=relation, directed=directed)
+
+
+def _shown_ends(table: Table) -> tuple[int | None, int | None]:
+    """Without a header the ends come first, unless the cells speak against it."""
+    if table.width == 2:
+        return (None, None) if _has_fractions(table, 1) else (0, 1)
+    first = int(_numbers_rows(table))
+    if table.width == first + 2:
+        return first, first + 1
+    regulators, second, third = (set(table.cells[:SAMPLE, first + at]) for at in range(3))
+    regulators = set(map(str.casefold, regulators))
+    if _mostly(table, first + 1, vocabulary.is_relation):
+        return first, first + 2
+    if _has_fractions(table, first) or _has_fractions(table, first + 1):
+        return None, None
+    if _numeric(table, first + 1) and not _numeric(table, first) and not _numeric(table, first + 2):
+        return None, None
+    if _mostly(table, first + 2, describes_an_edge) or third == {""}:
+        return first, first + 1
+    in_second, in_third = (regulators & set(map(str.casefold, names)) for names in (second, third))
+    return (first, first + 1) if in_second and not in_third else (None, None)
+
+
+def _mostly(table: Table, column: int, test: Callable[[str], bool]) -> bool:
+    cells = [cell for cell in table.cells[:SAMPLE, column] if not is_missing(cell)]
+    passing = set(filter(test, set(cells)))
+    return 2 * sum(cell in passing for cell in cells) > len(cells)
+
+
+def _numeric(table: Table, column: int) -> bool:
+    return _mostly(table, column, is_number)
+
+
+def _has_fractions(table: Table, column: int) -> bool:
+    return _mostly(table, column, lambda cell: is_number(cell) and not cell.isdecimal())
+
+
+def _are_ids(table: Table, column: int, any_size: bool) -> bool:
+    return _mostly(table, column, lambda cell: cell.isdecimal() and (any_size or len(cell) > 5))
+
+
+def _numbers_rows(table: Table) -> bool:
+    """Whether the first column only counts the rows."""
+    counts = table.cells[:SAMPLE, 0]
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in counts):
+        return False
+    rising = (np.diff(counts.astype(np.int64)) > 0).all()
+    return bool(rising) and not any(_mostly(table, at, describes_an_edge) for at in (1, 2))
+
+
+def _all_named(table: Table, names: Iterable[str], taken: Sequence[int | None]) -> list[int]:
+    keys = [vocabulary.key(name) for name in table.header]
+    return [at for name in names for at, key in enumerate(keys) if key == name and at not in taken]
+
+
+def _named(table: Table, names: Iterable[str], taken: Sequence[int | None]) -> int | None:
+    return next(iter(_all_named(table, names, taken)), None)
+
+
+def _first(given: int | None, found: int | None) -> int | None:
+    return found if given is None else given

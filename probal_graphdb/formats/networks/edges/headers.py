@@ -1,0 +1,144 @@
+"""Finds a table's header, and the two ends of an edge among its names."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.numbers import is_missing, is_number
+from probal_graphdb.formats.tables.table import Table
+from probal_graphdb.network import listing
+
+SAMPLE = 2_000  # rows that a guess looks at
+
+
+def names_both_ends(row: Sequence[str]) -> bool:
+    """Whether a row is the header of an edge table."""
+    return None not in named_ends(row)
+
+
+def split_header(table: Table, options: ReadOptions) -> Table:
+    """The rows of edges, under their header if they have one."""
+    if options.header == "no":
+        return table
+    given = (options.source, options.target, options.sign, options.score)
+    asked = {name.casefold() for name in given if name and not name.isdecimal()}
+    for row, cells in enumerate(table.cells[:30].tolist()):
+        named = bool(asked) and asked <= {cell.casefold() for cell in cells}
+        if not (named or names_both_ends(cells)):
+            continue
+        if row and _is_edge_like(table, row):
+            break
+        if named or options.header or not _are_genes(table, row):
+            return table.with_header(row)
+        notice = (
+            f"The row ({listing(cells)}) was read as an edge, since its names look like the other "
+            "genes. If it is a header, pass --header yes."
+        )
+        return replace(table, notices=(*table.notices, notice))
+    if options.header == "yes":
+        return table.with_header()
+    comment = table.last_comment
+    if len(comment) == table.width and (
+        names_both_ends(comment) or (asked and asked <= set(map(str.casefold, comment)))
+    ):
+        return replace(table, header=comment)
+    return table.with_header() if _starts_with_header(table) else table
+
+
+def named_ends(header: Sequence[str]) -> tuple[int | None, int | None]:
+    keys = {
+        vocabulary.key(name): at for at, name in reversed(list(enumerate(header[:200]))) if name
+    }
+    # Symbols on both sides first, so that the two columns hold the same kind of name.
+    for suffixes in (vocabulary.SYMBOL_SUFFIXES, ("", *vocabulary.SUFFIXES)):
+        source = _spelled(keys, vocabulary.SOURCES, suffixes)
+        target = _spelled(keys, vocabulary.TARGETS, suffixes)
+        if source is not None and target is not None:
+            return source, target
+    if source is not None:
+        loose = _spelled(keys, vocabulary.LOOSE_TARGETS, ("", *vocabulary.SYMBOL_SUFFIXES))
+        if loose is not None:
+            return source, loose
+    pairs = [
+        (not re.search("symbol|name", stem), at, keys[stem + second])
+        for name, at in keys.items()
+        for first, second in ("12", "ab", "xy")
+        if name.endswith(first) and (stem := name[:-1]) + second in keys and _pairs_up(stem)
+    ]
+    return min(pairs)[1:] if pairs else (source, target)
+
+
+def describes_an_edge(cell: str) -> bool:
+    return is_number(cell) or vocabulary.is_relation(cell) or is_truth_word(cell)
+
+
+def is_truth_word(cell: str) -> bool:
+    return cell.casefold() in ("true", "false")
+
+
+def _pairs_up(stem: str) -> bool:
+    return stem.endswith(tuple(vocabulary.PAIRED)) and (len(stem) > 4 or stem in vocabulary.PAIRED)
+
+
+def _spelled(keys: dict[str, int], words: Iterable[str], suffixes: Sequence[str]) -> int | None:
+    names = (name for word in words for part in suffixes for name in (word + part, part + word))
+    return next((keys[name] for name in names if name and name in keys), None)
+
+
+def _starts_with_header(table: Table) -> bool:
+    """Whether a first row that does not name both ends is a header all the same."""
+    first, body = table.cells[0, :200].tolist(), table.take(slice(1, SAMPLE))
+    below = set(body.cells[:, :200].ravel())
+    if not first[0] and table.width > 2 and not any(map(describes_an_edge, first)):
+        return True  # the corner above row names
+    known = [cell for cell in first if _is_column_word(cell) and cell not in below]
+    if len(known) > 1 or (known and known[0] != "TF"):  # TF is also transferrin
+        return True
+    for at, cell in enumerate(first):
+        if not cell or describes_an_edge(cell) or is_missing(cell) or cell in below:
+            continue
+        values = set(body.cells[:, at]) - {""}
+        if at >= 2 and values and all(map(describes_an_edge, values)):
+            return not below & set(first[:2])
+    if len(body) and not any(map(is_number, first)) and all(map(is_number, below)):
+        return True
+    return bool(known) and not below & set(first[:2])
+
+
+def _are_genes(table: Table, row: int) -> bool:
+    """Whether a seeming header is an edge: gene1 and gene2 above gene3, or human SRC and TG."""
+    cells = table.cells[row].tolist()
+    ends = [cells[at] for at in named_ends(cells) if at is not None]
+    if any(_is_column_word(cell) for cell in cells if cell not in ends):
+        return False
+    if ends == ["SRC", "TG"]:
+        return True
+    if not ends[0].endswith("1"):
+        return False
+    below = [other for other in table.cells[row + 1 : SAMPLE].tolist() if other != cells]
+    series = re.compile(re.escape(ends[0][:-1]) + r"\d+")
+    return any(series.fullmatch(cell) for other in below for cell in other)
+
+
+def _is_edge_like(table: Table, rows: int) -> bool:
+    """Whether the rows above a seeming header share a name with those below it."""
+    above, below = table.cells[:rows, :2], table.cells[rows + 1 : SAMPLE, :2]
+    return bool((set(above.ravel()) - {""}) & set(below.ravel()))
+
+
+def _is_column_word(cell: str) -> bool:
+    name = vocabulary.key(cell)
+    ends = (*vocabulary.SOURCES[:6], *vocabulary.TARGETS[:2], "to", "gene")
+    others = (
+        *vocabulary.SIGNS,
+        *vocabulary.SCORES,
+        *vocabulary.RELATIONS,
+        *vocabulary.OTHER_COLUMNS,
+    )
+    if name in ("src", "cor", "mor", "mi", "id", "prob", "regulation"):  # also genes, or signs
+        return False
+    return name in others or any(
+        name == end + s for end in ends for s in ("", *vocabulary.SUFFIXES)
+    )

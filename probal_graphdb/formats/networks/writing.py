@@ -1,0 +1,94 @@
+"""Writes a network with its plan: as a table, GraphML, CX2 or Tetrad text."""
+
+import os
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.networks.edges.attributes import (
+    Annotated,
+    ExtraColumns,
+    Value,
+    annotate,
+)
+from probal_graphdb.formats.output import check_writable, write_table, write_text
+from probal_graphdb.formats.tables.content import FilePath
+from probal_graphdb.network import Mark, Network
+
+FORMATS = ("csv", "tsv", "graphml", "cx2", "tetrad")
+
+_ENDINGS = {f".{name}": name for name in FORMATS} | {".txt": "tetrad", ".xml": "graphml"}
+
+
+def write_network(
+    network: Network,
+    path: FilePath,
+    *,
+    format: str | None = None,
+    gene_columns: ExtraColumns | None = None,
+    edge_columns: ExtraColumns | None = None,
+    name: str = "network",
+) -> None:
+    """Write the file whole or not at all. The columns run along the genes and the edges."""
+    format = export_format(path, format)
+    check_writable(path)
+    if format == "tetrad":
+        from probal_graphdb.formats.networks.tetrad import tetrad_text
+
+        write_text(tetrad_text(network), path)
+        return
+    annotated = annotate(network, name, gene_columns or {}, edge_columns or {})
+    if format == "graphml":
+        from probal_graphdb.formats.networks.graphml import graphml_text
+
+        write_text(graphml_text(annotated), path)
+    elif format == "cx2":
+        from probal_graphdb.formats.networks.cx import cx2_text
+
+        write_text(cx2_text(annotated), path)
+    else:
+        write_table(_frame(network, annotated), path, separator="\t" if format == "tsv" else ",")
+
+
+def export_format(path: FilePath, format: str | None = None) -> str:
+    """One of FORMATS: that asked for, else that of the file's ending."""
+    ending = PurePath(os.fspath(path).lower().removesuffix(".gz")).suffix
+    if format == "table":
+        return "tsv" if ending in (".tsv", ".txt") else "csv"
+    if format is None and ending not in _ENDINGS:
+        raise InputError(
+            f"{path}: its ending names no format. "
+            f"End it in one of {', '.join(_ENDINGS)}, or pass --format."
+        )
+    if format is not None and format not in FORMATS:
+        raise InputError(f"--format is {format!r}, but must be one of {', '.join(FORMATS)}.")
+    return format or _ENDINGS[ending]
+
+
+def _frame(network: Network, annotated: Annotated) -> pd.DataFrame:
+    """One row an edge, then one with no target for each gene that has no edge."""
+    size = len(network.genes)
+    lone = np.setdiff1d(np.arange(size), np.concatenate([network.source, network.target]))
+    rows = {
+        "source": np.concatenate([network.source, lone]),
+        "target": np.concatenate([network.target, np.full(len(lone), size)]),
+    }
+    of_genes = {
+        label: np.array([*column.values, None], dtype=object)
+        for label, column in annotated.scopes["node"].items()
+    }
+    of_edges = {label: column.values for label, column in annotated.scopes["edge"].items()}
+    del of_edges["interaction"]
+    no_edge: list[Value] = [None] * len(lone)
+    names = of_genes.pop("name")
+    columns: dict[str, object] = {end: names[genes] for end, genes in rows.items()}
+    columns |= {label: of_edges.pop(label) + no_edge for label in ("directed", "sign")}
+    columns["kind"] = network.kind
+    if (bidirected := network.mark == Mark.BIDIRECTED).any():
+        columns["bidirected"] = bidirected.tolist() + no_edge
+    columns |= {label: values + no_edge for label, values in of_edges.items()}
+    for end, genes in rows.items():
+        columns |= {f"{end}_{label}": values[genes] for label, values in of_genes.items()}
+    return pd.DataFrame(columns, dtype=object)

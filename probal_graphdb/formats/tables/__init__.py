@@ -1,0 +1,1 @@
+"""From bytes to cells: packing, encodings, separators, workbooks, numbers and limits."""

@@ -1,0 +1,201 @@
+"""Any table as people save it, as trimmed text cells that know their lines."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.tables.content import (
+    FilePath,
+    Text,
+    decode,
+    is_workbook,
+    place_of,
+    read_bytes,
+)
+from probal_graphdb.formats.tables.delimited import Cells, Grid, split_text
+from probal_graphdb.formats.tables.numbers import is_missing, is_number, parse_numbers
+from probal_graphdb.network import Flags, Floats, Ints, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows of text. A header is the first row of `cells` until `with_header` takes it off."""
+
+    place: str
+    cells: Cells  # rows by columns; "" where a cell is empty or a row is short
+    lines: Ints
+    widths: Ints  # the cells that each row really has
+    header: tuple[str, ...] = ()
+    separator: str = ""
+    last_comment: tuple[str, ...] = ()
+    comments: int = 0
+    notices: tuple[str, ...] = ()
+    unit: str = "line"
+    title: str = ""
+
+    @property
+    def width(self) -> int:
+        return int(self.cells.shape[1])
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def at(self, row: int) -> str:
+        """The place of a row, for a message."""
+        return f"{self.place}, {self.unit} {self.lines[row]}"
+
+    def label(self, column: int) -> str:
+        """The name of a column, for a message."""
+        return (
+            self.header[column] if self.header and self.header[column] else f"column {column + 1}"
+        )
+
+    def take(self, rows: slice | Flags | Ints) -> "Table":
+        return replace(
+            self, cells=self.cells[rows], lines=self.lines[rows], widths=self.widths[rows]
+        )
+
+    def with_header(self, row: int = 0) -> "Table":
+        """The rows below this one, under its names. A row with more cells is an error."""
+        header = tuple(self.cells[row])
+        body = replace(self.without_title(row).take(slice(1, None)), header=header)
+        body.refuse_wider(int(self.widths[row]))
+        return body
+
+    def without_title(self, rows: int) -> "Table":
+        """The table less its first rows, with a notice of what they said."""
+        if not rows:
+            return self
+        title = " ".join(filter(None, self.cells[0]))[:60]
+        notice = f"What stands above {self.unit} {self.lines[rows]} was read as a title: {title!r}."
+        return replace(self.take(slice(rows, None)), notices=(*self.notices, notice), title=title)
+
+    def refuse_wider(self, width: int) -> None:
+        """A row that spills past this width has had its cells shifted."""
+        spilled = np.flatnonzero(self.cells[:, width:].astype(bool).any(axis=1))
+        if len(spilled):
+            raise InputError(
+                f"{self.at(spilled[0])}: has {self.widths[spilled[0]]} cells, but the table has "
+                f"{width} columns. Put quotation marks around a cell that holds the separator."
+            )
+
+    def find_column(self, wanted: str, option: str) -> int:
+        """The column that a user means by a name, or by a number from 1."""
+        for spell in (str, str.casefold):
+            found = [at for at, name in enumerate(self.header) if spell(name) == spell(wanted)]
+            if len(found) == 1 and not (wanted.isdecimal() and 1 <= int(wanted) <= self.width):
+                return found[0]
+        if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
+            return int(wanted) - 1
+        named = f"one of ({listing(self.header, most=12)}) or " if self.header else ""
+        raise InputError(
+            f"{self.place}: has no single column {wanted!r}. "
+            f"Pass {option} with {named}a number from 1 to {self.width}."
+        )
+
+    def numbers(self, columns: int | slice | Sequence[int]) -> Floats:
+        """One column or a block as numbers, NaN where missing. Other text is an error."""
+        return parse_numbers(self.cells[:, columns], self.at, self.separator)
+
+
+def read_table(
+    path: FilePath,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    spaces_separate: bool = True,
+) -> Table:
+    """A delimited file or workbook, packed or not, less comments, empty rows and a title."""
+    data, place = read_bytes(path), place_of(path)
+    if is_workbook(data):
+        return workbook_table(data, place, sheet)
+    return text_table(decode(data, place, encoding), spaces_separate)
+
+
+def text_table(text: Text, spaces_separate: bool = True) -> Table:
+    return _frame(split_text(text, spaces_separate), text.place, text.notices, "line")
+
+
+def workbook_table(data: bytes, place: str, sheet: str | None) -> Table:
+    from probal_graphdb.formats.tables.workbook import read_sheet
+
+    grid, notices = read_sheet(data, place, sheet)
+    return _frame(grid, place, notices, "row")
+
+
+def _frame(grid: Grid, place: str, notices: tuple[str, ...], unit: str) -> Table:
+    """Cut away what surrounds the table."""
+    if not len(grid.cells):
+        raise InputError(f"{place}: has no rows, only comments or empty cells.")
+    table = Table(
+        place,
+        grid.cells,
+        grid.lines,
+        grid.widths,
+        separator=grid.separator,
+        last_comment=grid.last_comment,
+        comments=grid.comments,
+        notices=notices,
+        unit=unit,
+    )
+    table = _without_margins(_without_total(table.without_title(_title_rows(table))))
+    if _lacks_corner(table):
+        cells, widths = table.cells.copy(), table.widths.copy()
+        cells[0], widths[0] = np.roll(cells[0], 1), table.width
+        table = replace(table, cells=cells, widths=widths)
+    return table
+
+
+def _title_rows(table: Table) -> int:
+    """The leading rows that are one cell, or prose that does not fit the columns."""
+    filled = table.cells[:200].astype(bool).sum(axis=1)
+    usual = int(np.bincount(table.widths[len(filled) // 2 : 200]).argmax())
+    if filled[len(filled) // 2 :].max() < 2:
+        return 0
+    below = set(table.cells[len(filled) // 2 : 200, :2].ravel()) - {""}
+    for row in range(min(len(table) - 1, 30)):
+        if table.separator == " ":
+            prose = table.widths[row] not in (usual, usual - 1)
+        else:
+            prose = " " in table.cells[row, 0] and not usual - 1 <= table.widths[row] <= usual
+        prose = prose or table.cells[row, 0].endswith(":")
+        pieces = re.split(r"[\s,;]+", table.cells[row, 0])
+        if filled[row] == 1 < len(pieces) <= usual and set(pieces[:2]) & below:
+            return row  # a row with the wrong separator
+        corner_only = filled[row] == 1 and not table.cells[row, 0] and usual == 2
+        if corner_only or not (filled[row] == 1 or prose):
+            return row
+    return min(len(table) - 1, 30)
+
+
+def _without_total(table: Table) -> Table:
+    label, *sums = [cell for cell in table.cells[-1] if cell]
+    if len(table) < 3 or not re.fullmatch(r"(?i)(grand )?total:?|sum:?", label):
+        return table
+    if not sums or not all(map(is_number, sums)) or label in table.cells[:-1]:
+        return table
+    notice = f"The last row, {label!r}, was read as a sum and left out."
+    return replace(table.take(slice(-1)), notices=(*table.notices, notice))
+
+
+def _without_margins(table: Table) -> Table:
+    used = [at for at in range(table.width) if any(table.cells[:, at])]
+    left, right = used[0], used[-1] + 1
+    widths = np.clip(table.widths, left, right) - left
+    return replace(table, cells=table.cells[:, left:right], widths=widths)
+
+
+def _lacks_corner(table: Table) -> bool:
+    """R writes no header cell above its row names."""
+    if len(table) < 2 or table.widths[0] != table.width - 1 or table.widths[1:].min() < table.width:
+        return False
+    row_names, first = table.cells[1:, 0], table.cells[1, 1:]
+    if len(set(row_names)) < len(row_names):
+        return False
+    if table.width <= 3 and is_number(table.cells[0, 0]):
+        return False
+    mostly_numbers = 2 * sum(is_number(cell) or is_missing(cell) for cell in first) > len(first)
+    return mostly_numbers or all(map(str.isdecimal, row_names))

@@ -1,0 +1,1 @@
+"""From expression data to a network."""

@@ -1,0 +1,1 @@
+"""One file for each command. Only here are the folders below joined."""

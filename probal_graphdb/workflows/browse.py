@@ -1,0 +1,58 @@
+"""Lead the user to a stored network in Neo4j Browser. The password goes nowhere."""
+
+import os
+import sys
+import webbrowser
+from typing import Any
+from urllib.parse import quote, urlencode, urlsplit
+
+from probal_graphdb import server as local
+from probal_graphdb.store import locked as held
+from probal_graphdb.store.address import Address, browser_url
+from probal_graphdb.store.queries import FOLDER, query
+
+# Browser cuts a query at & or #, even when the URL encodes them.
+_ESCAPES = str.maketrans({"\\": "\\\\", "'": "\\'", "&": "\\u0026", "#": "\\u0023"})
+
+
+def prepare_visit(name: str, uri: str | None) -> dict[str, Any]:
+    """What `--json` prints. `url` is None where the server does not tell where its Browser is."""
+    address = held.server(uri)
+    with held.tidied(address) as database:
+        held.find(database, name)
+    literal = f"'{name.translate(_ESCAPES)}'"
+    lines = [line for line in query("browser/overview").splitlines() if not line.startswith("//")]
+    first_query = "\n".join(lines).replace("$network", literal)
+    local_page = _local_page(address)
+    page = local_page or browser_url(address)
+    return {
+        "network": name,
+        "url": page and f"{page}?{_filled_in(address, first_query)}",
+        "username": address.username,
+        "local": local_page is not None,
+        "query": first_query,
+        "parameter": f":param network => {literal}",
+        "folder": str(FOLDER / "browser"),
+    }
+
+
+def open_in_web_browser(url: str) -> None:
+    # With no screen, Python would start a text browser, which cannot run Neo4j Browser.
+    screen = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+    if screen or sys.platform != "linux":
+        webbrowser.open(url)
+
+
+def _local_page(address: Address) -> str | None:
+    """The local server's Browser, also where the user names that server, as `db env` does."""
+    server = local.status()
+    if server and urlsplit(server.address.uri).netloc == urlsplit(address.uri).netloc:
+        return server.browser_url
+    return None
+
+
+def _filled_in(address: Address, text: str) -> str:
+    server = urlsplit(address.uri)
+    login = f"{server.scheme}://{quote(address.username, safe='')}@{server.netloc}"
+    fields = {"dbms": login, "db": address.database, "cmd": "edit", "arg": text}
+    return urlencode({key: value for key, value in fields.items() if value}, quote_via=quote)
