@@ -5,7 +5,7 @@ from pathlib import Path
 
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import Search
-from probal_graphdb.design.plans import settled_bound
+from probal_graphdb.design.plans import reported_bound
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.workflows.steps.network import Source, opened
 from probal_graphdb.workflows.steps.options import Request, settle
@@ -41,5 +41,5 @@ def measure(file: Path) -> Iterator[dict[str, object]]:
     for budget in range(MOST_GENES + 1):
         optimum = search.best(budget, None)
         evaluation = Evaluation(problem, optimum.chosen)
-        _, proven = settled_bound(optimum.lower_bound, evaluation.losses())
+        _, proven = reported_bound(optimum.lower_bound, evaluation.losses())
         yield row("optimal", budget, evaluation) | {"proven": proven}

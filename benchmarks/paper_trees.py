@@ -8,7 +8,7 @@ import numpy as np
 
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import Search
-from probal_graphdb.design.plans import settled_bound
+from probal_graphdb.design.plans import reported_bound
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.design.problem import Problem
 from probal_graphdb.network import build_network
@@ -74,7 +74,7 @@ def _losses(problem: Problem, budgets: Sequence[int]) -> Iterator[tuple[float, f
         optimum = search.best(budget, None)
         least = Evaluation(problem, optimum.chosen).losses()
         probal = Evaluation(problem, run_probal(problem, budget)[0]).losses()
-        yield probal.total, least.total, settled_bound(optimum.lower_bound, least)[1]
+        yield probal.total, least.total, reported_bound(optimum.lower_bound, least)[1]
 
 
 def _summary(probal: np.ndarray, optimum: np.ndarray, proven: np.ndarray) -> dict[str, object]:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.network import Flags, Floats, Ints, listing
+from probal_graphdb.network import Floats, Ints, Mask
+from probal_graphdb.phrases import listing
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -32,7 +33,7 @@ class Expression:
     def samples(self) -> int:
         return int(self.values.shape[0])
 
-    def of_samples(self, kept: Flags) -> "Expression":
+    def of_samples(self, kept: Mask) -> "Expression":
         labels = {name: column[kept] for name, column in self.labels.items()}
         return replace(self, values=self.values[np.flatnonzero(kept)], labels=labels)
 
@@ -59,7 +60,7 @@ class Expression:
             missing.append(self.samples - present)
         return np.concatenate(variances), np.concatenate(missing)
 
-    def _refuse(self, genes: Ints, cells: Flags, fault: str) -> None:
+    def _refuse(self, genes: Ints, cells: Mask, fault: str) -> None:
         if names := [self.genes[gene] for gene in genes[cells.any(axis=0)].tolist()]:
             verb = "has" if len(names) == 1 else "have"
             raise InputError(f"{self.place}: {listing(names)} {verb} {fault}.")

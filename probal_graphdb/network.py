@@ -1,10 +1,9 @@
 """The one checked form of a network: sorted genes, and distinct edges as sorted arrays.
 
-A gene is its position in `Network.genes`. Because names and edges are sorted, nothing that is
+A gene is its position in `InputNetwork.genes`. Because names and edges are sorted, nothing that is
 computed from a network depends on the order of the rows it came from.
 """
 
-import difflib
 import hashlib
 import json
 from bisect import bisect_left
@@ -18,10 +17,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.phrases import suggestions
 
 Ints = NDArray[np.int64]
 Codes = NDArray[np.int8]
-Flags = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Kind = Literal["dag", "cpdag", "undirected"]
 
@@ -63,7 +63,7 @@ class Origin:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class InputNetwork:
     """Genes and edges as the input gave them, self-loops and feedback included.
 
     Edges are sorted by (source, target). One without a single arrow has source <= target.
@@ -108,7 +108,7 @@ class Network:
             raise InputError(f"{place}: the network has no gene {self.suggest(unknown)}.")
         return [gene for _, gene in found if gene is not None]
 
-    def names(self, flags: Flags) -> list[str]:
+    def names(self, flags: Mask) -> list[str]:
         return [self.genes[gene] for gene in np.flatnonzero(flags).tolist()]
 
     def suggest(self, unknown: Sequence[str]) -> str:
@@ -124,7 +124,7 @@ def build_network(
     sign: ArrayLike = Sign.UNKNOWN,
     kind: Kind | None = None,
     origin: Origin | None = None,
-) -> Network:
+) -> InputNetwork:
     """Check, sort and merge edges whose ends are positions in `names`, which are distinct.
 
     Fills in `origin.rows` and `origin.repeated`; the caller counts the rows that it skipped.
@@ -139,32 +139,16 @@ def build_network(
     heads = position[np.asarray(target, dtype=np.int64)]
     marks = np.broadcast_to(np.asarray(mark, dtype=np.int8), tails.shape)
     signs = np.broadcast_to(np.asarray(sign, dtype=np.int8), tails.shape)
-    kind = _settle_kind(kind, marks, origin.source)
+    kind = _checked_kind(kind, marks, origin.source)
     rows = len(tails)
     tails, heads, marks, signs = _merge_repeats(len(names), tails, heads, marks, signs, kind)
     origin = replace(origin, rows=rows + sum(origin.skipped.values()), repeated=rows - len(tails))
-    return Network(tuple(map(names.__getitem__, order)), tails, heads, marks, signs, kind, origin)
+    return InputNetwork(
+        tuple(map(names.__getitem__, order)), tails, heads, marks, signs, kind, origin
+    )
 
 
-def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> str:
-    """The first few items for a message, and how many more there are."""
-    shown = items[:most]
-    more = (len(items) if total is None else total) - len(shown)
-    return ", ".join(shown) + (f" and {more:,} more" if more else "")
-
-
-def suggestions(unknown: Sequence[str], genes: Sequence[str]) -> str:
-    """Unknown names for a message, each with the nearest known ones."""
-    spelling = {gene.casefold(): gene for gene in genes}
-
-    def with_nearest(name: str) -> str:
-        nearest = [spelling[near] for near in difflib.get_close_matches(name.casefold(), spelling)]
-        return f"{name!r} (did you mean {' or '.join(nearest)}?)" if nearest else repr(name)
-
-    return listing([with_nearest(name) for name in unknown[:5]], len(unknown))
-
-
-def _settle_kind(kind: Kind | None, marks: Codes, place: str) -> Kind:
+def _checked_kind(kind: Kind | None, marks: Codes, place: str) -> Kind:
     if kind is not None and kind not in get_args(Kind):
         raise InputError(f"kind is {kind!r}, but must be dag, cpdag or undirected.")
     without_arrow = np.count_nonzero(marks != Mark.DIRECTED)

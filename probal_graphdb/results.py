@@ -6,6 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from probal_graphdb.network import Floats, Ints
+from probal_graphdb.phrases import counted, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -153,17 +154,6 @@ def plan_from_dict(document: Mapping[str, Any], chances: EdgeChances) -> Plan:
         "probal": document["probal"] and ProbalResult(**document["probal"]),
     }
     return Plan(**{**document, **nested}, _chances=chances)
-
-
-def number(value: float) -> str:
-    """A loss for people: whole where it is, and never rounded to 0 where it is not."""
-    if value == round(value):
-        return f"{value:,.0f}"
-    return f"{value:,.1f}" if value >= 10 else f"{value:.2f}" if value >= 0.1 else f"{value:.2g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def outcome(plan: Plan) -> str:

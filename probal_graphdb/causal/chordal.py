@@ -10,7 +10,7 @@ import numpy as np
 
 from probal_graphdb.causal.adjacency import lowest_connected, neighbours, renumber
 from probal_graphdb.causal.feedback import shortest_path
-from probal_graphdb.network import Flags, Ints
+from probal_graphdb.network import Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -49,14 +49,14 @@ def cardinality_search(adjacent: list[list[int]]) -> Search:
     return Search(order, earlier, dropped)
 
 
-def outside_trees(piece: Ints, tails: Ints) -> Flags:
+def outside_trees(piece: Ints, tails: Ints) -> Mask:
     """Flag the edges of the connected pieces that hold a cycle. `piece` labels the vertices."""
     of_edge, size = piece[tails], len(piece)
     surplus = np.bincount(of_edge, minlength=size) - np.bincount(piece, minlength=size)
     return np.asarray(surplus[of_edge] >= 0)
 
 
-def chordless_edges(size: int, tails: Ints, heads: Ints) -> Flags:
+def chordless_edges(size: int, tails: Ints, heads: Ints) -> Mask:
     """Flag edges so that the rest are a maximal chordal subgraph."""
     flags = np.zeros(len(tails), dtype=bool)
     cyclic = np.flatnonzero(outside_trees(lowest_connected(size, tails, heads), tails))

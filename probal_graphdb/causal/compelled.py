@@ -7,10 +7,10 @@ its last parent has all its other parents, and passes on all of its own compelle
 import numpy as np
 
 from probal_graphdb.causal.adjacency import topological_rank
-from probal_graphdb.network import Flags, Ints
+from probal_graphdb.network import Ints, Mask
 
 
-def compelled_edges(size: int, tails: Ints, heads: Ints) -> Flags:
+def compelled_edges(size: int, tails: Ints, heads: Ints) -> Mask:
     """Flag the edges that the DAG's essential graph shows as directed."""
     parents = np.bincount(heads, minlength=size)
     if parents.max(initial=0) <= 1:

@@ -9,10 +9,10 @@ from probal_graphdb.causal.compelled import compelled_edges
 from probal_graphdb.causal.feedback import feedback_edges, on_cycle
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.causal.meek import PartialGraph, ends_of
-from probal_graphdb.network import Ints, Mark, Network
+from probal_graphdb.network import InputNetwork, Ints, Mark
 
 
-def essential_graph(network: Network) -> EssentialGraph:
+def essential_graph(network: InputNetwork) -> EssentialGraph:
     """Set aside what no DAG can hold, and find which of the other edges have a direction."""
     size, source, target = len(network.genes), network.source, network.target
     status = np.full(len(source), Status.DIRECTED, dtype=np.int8)

@@ -6,7 +6,7 @@ from probal_graphdb.causal.chordal import chordless_cycle
 from probal_graphdb.causal.feedback import shortest_path
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.errors import InputError
-from probal_graphdb.network import Flags
+from probal_graphdb.network import Mask
 
 _REASONS = {
     Status.SELF_LOOP: "is a self-loop",
@@ -58,7 +58,7 @@ def require_sound(graph: EssentialGraph) -> None:
     )
 
 
-def _changed(graph: EssentialGraph) -> Flags:
+def _changed(graph: EssentialGraph) -> Mask:
     return np.asarray(~graph.analysed | ((graph.basis == Basis.INFERENCE) & (graph.round == 0)))
 
 

@@ -11,13 +11,13 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from probal_graphdb.causal.adjacency import matrix, renumber, successors
-from probal_graphdb.network import Flags, Ints
+from probal_graphdb.network import Ints, Mask
 
 _LANDMARKS = 2048
 _GAP = 1 << 32  # between positions, so that vertices can move in between
 
 
-def feedback_edges(size: int, tails: Ints, heads: Ints) -> Flags:
+def feedback_edges(size: int, tails: Ints, heads: Ints) -> Mask:
     """Flag edges so that the rest are acyclic, and putting any one back closes a cycle."""
     feedback = np.zeros(len(tails), dtype=bool)
     looping = np.flatnonzero(on_cycle(size, tails, heads))
@@ -35,7 +35,7 @@ def feedback_edges(size: int, tails: Ints, heads: Ints) -> Flags:
     return feedback
 
 
-def on_cycle(size: int, tails: Ints, heads: Ints) -> Flags:
+def on_cycle(size: int, tails: Ints, heads: Ints) -> Mask:
     """Flag the edges that lie on a directed cycle."""
     _, loop = csgraph.connected_components(matrix(size, tails, heads), connection="strong")
     return np.asarray(loop[tails] == loop[heads])

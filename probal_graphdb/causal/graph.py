@@ -8,7 +8,7 @@ import numpy as np
 
 from probal_graphdb.causal.adjacency import lowest_connected
 from probal_graphdb.causal.meek import PartialGraph
-from probal_graphdb.network import Codes, Flags, Ints, Network
+from probal_graphdb.network import Codes, InputNetwork, Ints, Mask
 
 
 class Status(IntEnum):
@@ -32,7 +32,7 @@ class Basis(IntEnum):
 
 
 @dataclass(frozen=True)
-class Round:
+class RecordedRound:
     """One batch of recorded experiments."""
 
     source: str
@@ -44,16 +44,16 @@ class Round:
 class EssentialGraph:
     """Each array has one entry for each edge of the network."""
 
-    network: Network
+    network: InputNetwork
     status: Codes
-    flipped: Flags  # directed from the network's target to its source
+    flipped: Mask  # directed from the network's target to its source
     basis: Codes
     round: Ints  # the round that oriented the edge, from 1; else 0
     experiment: Ints  # the perturbed gene that showed the direction; else -1
-    rounds: tuple[Round, ...] = ()
+    rounds: tuple[RecordedRound, ...] = ()
 
     @classmethod
-    def observed(cls, network: Network, status: Codes) -> "EssentialGraph":
+    def observed(cls, network: InputNetwork, status: Codes) -> "EssentialGraph":
         edges = len(status)
         return cls(
             network,
@@ -73,19 +73,19 @@ class EssentialGraph:
         return np.where(self.flipped, self.network.source, self.network.target)
 
     @property
-    def analysed(self) -> Flags:
+    def analysed(self) -> Mask:
         return self.status <= Status.INSIDE
 
     @property
-    def undirected(self) -> Flags:
+    def undirected(self) -> Mask:
         return np.asarray(self.status == Status.UNDIRECTED)
 
     @property
-    def in_component(self) -> Flags:
+    def in_component(self) -> Mask:
         return np.asarray(self.undirected | (self.status == Status.INSIDE))
 
     @property
-    def perturbed(self) -> Flags:
+    def perturbed(self) -> Mask:
         """By gene: whether any round perturbed it."""
         done = [gene for recorded in self.rounds for gene in recorded.perturbed]
         flags = np.zeros(len(self.network.genes), dtype=bool)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from probal_graphdb.network import Flags, Ints
+from probal_graphdb.network import Ints, Mask
 
 Arrow = tuple[int, int]
 
@@ -22,7 +22,7 @@ def ends_of(arrows: Sequence[Arrow]) -> tuple[Ints, Ints]:
 class PartialGraph:
     """A graph of directed and undirected edges, kept only around the undirected ones."""
 
-    def __init__(self, tails: Ints, heads: Ints, directed: Flags) -> None:
+    def __init__(self, tails: Ints, heads: Ints, directed: Mask) -> None:
         self.parents: defaultdict[int, set[int]] = defaultdict(set)
         self.children: defaultdict[int, set[int]] = defaultdict(set)
         self.undirected: defaultdict[int, set[int]] = defaultdict(set)

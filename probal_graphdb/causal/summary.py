@@ -6,7 +6,7 @@ import numpy as np
 
 from probal_graphdb.causal.faults import changes
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
-from probal_graphdb.results import counted
+from probal_graphdb.phrases import counted
 
 
 def account(graph: EssentialGraph) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.causal.summary import input_warnings
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import FIXED_WORK, Search
-from probal_graphdb.design.plans import gene_names, settled_bound, tidy
+from probal_graphdb.design.plans import gene_names, reported_bound, rounded
 from probal_graphdb.errors import InputError
 from probal_graphdb.progress import stage
 from probal_graphdb.results import Curve, CurvePoint
-from probal_graphdb.workflows.steps.options import Request, Terms, require_count, settle
+from probal_graphdb.workflows.steps.options import Constraints, Request, require_count, settle
 
 _FIRST_RANGE = 32
 _ROUNDING = 1e-9
@@ -20,20 +20,22 @@ _ROUNDING = 1e-9
 
 def settle_curve(
     request: Request, graph: EssentialGraph, up_to: int | None, reach: float | None
-) -> Terms:
+) -> Constraints:
     if up_to is None and reach is None:
         raise InputError("Say how far the curve goes: pass --up-to, --reach or both.")
     if reach is not None and not (isinstance(reach, Real) and 0 <= reach <= 1):
         raise InputError(f"--reach is {reach!r}, but must be a share from 0 to 1, such as 0.95.")
-    terms = settle(request, graph)
+    constraints = settle(request, graph)
     if up_to is not None:
-        terms.require_affordable(require_count("up-to", up_to), graph)
-    return terms
+        constraints.require_affordable(require_count("up-to", up_to), graph)
+    return constraints
 
 
-def make_curve(analysis: Analysis, terms: Terms, up_to: int | None, reach: float | None) -> Curve:
-    points = _Points(analysis, terms, _FIRST_RANGE if up_to is None else up_to)
-    warnings = input_warnings(analysis.graph) + terms.warnings
+def make_curve(
+    analysis: Analysis, constraints: Constraints, up_to: int | None, reach: float | None
+) -> Curve:
+    points = _Points(analysis, constraints, _FIRST_RANGE if up_to is None else up_to)
+    warnings = input_warnings(analysis.graph) + constraints.warnings
     needed = None
     if reach is not None:
         target = (1 - reach) * points.undirected + _ROUNDING
@@ -51,22 +53,31 @@ def make_curve(analysis: Analysis, terms: Terms, up_to: int | None, reach: float
             advance(1)
     edges = int(analysis.graph.analysed.sum())
     return Curve(
-        analysis.name, terms.objective, edges, points.undirected, found, reach, needed, warnings
+        analysis.name,
+        constraints.objective,
+        edges,
+        points.undirected,
+        found,
+        reach,
+        needed,
+        warnings,
     )
 
 
 class _Points:
     """The best plan at each budget that is asked for. They share the work that one plan gets."""
 
-    def __init__(self, analysis: Analysis, terms: Terms, expected: int) -> None:
-        self._analysis, self._problem = analysis, terms.problem(analysis)
+    def __init__(self, analysis: Analysis, constraints: Constraints, expected: int) -> None:
+        self._analysis, self._problem = analysis, constraints.problem(analysis)
         self.undirected = int(analysis.graph.undirected.sum())
-        self.fewest = int(terms.required.sum())
+        self.fewest = int(constraints.required.sum())
         self.most = len(analysis.graph.network.genes)
-        terms.require_affordable(self.most, analysis.graph)
+        constraints.require_affordable(self.most, analysis.graph)
         expected = min(expected, self.most)
         self._search = Search(self._problem, max(expected - self.fewest, 0))
-        self._time_limit = None if terms.time_limit is None else terms.time_limit / (expected + 1)
+        self._time_limit = (
+            None if constraints.time_limit is None else constraints.time_limit / (expected + 1)
+        )
         self._work = min(FIXED_WORK, 4 * FIXED_WORK // (expected + 1))
         self._points: dict[int, CurvePoint] = {}
 
@@ -81,12 +92,12 @@ class _Points:
                 self._search = Search(self._problem, free)
             optimum = self._search.best(free, self._time_limit, self._work)
             losses = Evaluation(self._problem, optimum.chosen).losses()
-            bound, proven = settled_bound(optimum.lower_bound, losses)
+            bound, proven = reported_bound(optimum.lower_bound, losses)
             required = self._analysis.graph.network.names(self._problem.required)
             genes = sorted({*required, *gene_names(self._analysis, optimum.chosen)})
-            oriented = tidy(1 - losses.total / self.undirected) if self.undirected else 1
+            oriented = rounded(1 - losses.total / self.undirected) if self.undirected else 1
             self._points[budget] = CurvePoint(
-                budget, tidy(losses.total), oriented, bound, losses.exact, proven, genes
+                budget, rounded(losses.total), oriented, bound, losses.exact, proven, genes
             )
         return self._points[budget]
 

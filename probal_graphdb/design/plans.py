@@ -14,12 +14,13 @@ from probal_graphdb.design.optimum.search import Search
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.design.problem import Problem
 from probal_graphdb.errors import InputError
-from probal_graphdb.network import Flags, listing
+from probal_graphdb.network import Mask
+from probal_graphdb.phrases import counted, listing
 from probal_graphdb.progress import stage
-from probal_graphdb.results import Choice, ComponentPlan, EdgeChances, Plan, ProbalResult, counted
+from probal_graphdb.results import Choice, ComponentPlan, EdgeChances, Plan, ProbalResult
 from probal_graphdb.workflows.steps.options import (
+    Constraints,
     Request,
-    Terms,
     require_count,
     require_one_of,
     settle,
@@ -33,59 +34,59 @@ class _Answer:
     method: str
     budget: int
     evaluation: Evaluation
-    outside: Flags  # genes that are perturbed, though in no component
+    outside: Mask  # genes that are perturbed, though in no component
     lower_bound: float | None = None
     probal: ProbalResult | None = None
 
 
-def settle_plan(request: Request, graph: EssentialGraph, budget: int, method: str) -> Terms:
+def settle_plan(request: Request, graph: EssentialGraph, budget: int, method: str) -> Constraints:
     require_count("budget", budget)
     require_one_of("method", method, ("optimal", "probal"))
-    terms = settle(request, graph)
-    if method == "probal" and (terms.required.any() or not terms.allowed.all()):
+    constraints = settle(request, graph)
+    if method == "probal" and (constraints.required.any() or not constraints.allowed.all()):
         raise InputError(
             "ProBal, as published, takes no --exclude, --only or --require. Use --method optimal."
         )
-    terms.require_affordable(budget, graph)
-    return terms
+    constraints.require_affordable(budget, graph)
+    return constraints
 
 
-def make_plan(analysis: Analysis, terms: Terms, budget: int, method: str) -> Plan:
-    terms.require_affordable(budget, analysis.graph)
-    problem, budget = terms.problem(analysis), int(budget)
-    outside = _outside_components(analysis, terms.required)
+def make_plan(analysis: Analysis, constraints: Constraints, budget: int, method: str) -> Plan:
+    constraints.require_affordable(budget, analysis.graph)
+    problem, budget = constraints.problem(analysis), int(budget)
+    outside = _outside_components(analysis, constraints.required)
     with stage("Running ProBal"):
         published, experiments = run_probal(problem, budget, analysis.graph.perturbed)
     evaluation, lower_bound = Evaluation(problem, published), None
     if method == "optimal":
-        free = min(budget - int(terms.required.sum()), len(problem.allowed))
-        optimum = Search(problem, free).best(free, terms.time_limit)
+        free = min(budget - int(constraints.required.sum()), len(problem.allowed))
+        optimum = Search(problem, free).best(free, constraints.time_limit)
         lower_bound = optimum.lower_bound
     with stage("Computing the loss"):
         losses = evaluation.losses()
         probal = ProbalResult(
-            experiments, gene_names(analysis, published), tidy(losses.total), losses.exact
+            experiments, gene_names(analysis, published), rounded(losses.total), losses.exact
         )
         if method == "optimal":
             ours = Evaluation(problem, optimum.chosen)
             # A search that was cut short, or worked on an estimate, could fall behind.
             fits = _fits(problem, published, budget - int(outside.sum()))
-            if not (fits and tidy(losses.total) < tidy(ours.losses().total)):
+            if not (fits and rounded(losses.total) < rounded(ours.losses().total)):
                 evaluation = ours
         answer = _Answer(method, budget, evaluation, outside, lower_bound, probal)
-        return _written_up(analysis, terms, answer)
+        return _as_plan(analysis, constraints, answer)
 
 
-def make_score(analysis: Analysis, terms: Terms, genes: Flags) -> Plan:
+def make_score(analysis: Analysis, constraints: Constraints, genes: Mask) -> Plan:
     chosen = {
         n: np.flatnonzero(genes[part.genes]).tolist() for n, part in enumerate(analysis.components)
     }
     with stage("Computing the loss"):
-        evaluation = Evaluation(terms.problem(analysis), chosen)
+        evaluation = Evaluation(constraints.problem(analysis), chosen)
         answer = _Answer(
             "score", int(genes.sum()), evaluation, _outside_components(analysis, genes)
         )
-        return _written_up(analysis, terms, answer)
+        return _as_plan(analysis, constraints, answer)
 
 
 def gene_names(analysis: Analysis, chosen: Chosen) -> list[str]:
@@ -93,20 +94,20 @@ def gene_names(analysis: Analysis, chosen: Chosen) -> list[str]:
     return sorted(analysis.graph.network.genes[gene] for own in genes for gene in own.tolist())
 
 
-def tidy(loss: float) -> float:
+def rounded(loss: float) -> float:
     rounded = round(loss, _DECIMALS)
     return int(rounded) if rounded == int(rounded) else rounded
 
 
-def settled_bound(lower_bound: float, losses: Losses) -> tuple[float, bool]:
+def reported_bound(lower_bound: float, losses: Losses) -> tuple[float, bool]:
     """The bound to report, and whether it proves the loss optimal."""
     rounding = 2e-9 * (losses.total + len(losses.by_component))
     if losses.exact and abs(losses.total - lower_bound) <= rounding:
-        return tidy(losses.total), True
-    return tidy(lower_bound), False
+        return rounded(losses.total), True
+    return rounded(lower_bound), False
 
 
-def _outside_components(analysis: Analysis, genes: Flags) -> Flags:
+def _outside_components(analysis: Analysis, genes: Mask) -> Mask:
     network, inside = analysis.graph.network, analysis.graph.in_component
     outside = genes.copy()
     outside[network.source[inside]] = outside[network.target[inside]] = False
@@ -124,13 +125,13 @@ def _fits(problem: Problem, chosen: Chosen, budget: int) -> bool:
     return bool(picked.sum() <= budget and problem.allowed[picked].all() and holds_required)
 
 
-def _written_up(analysis: Analysis, terms: Terms, answer: _Answer) -> Plan:
+def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> Plan:
     graph, evaluation = analysis.graph, answer.evaluation
     network, undirected = graph.network, graph.undirected
     losses, choices = evaluation.losses(), _choices(analysis, answer)
     lower_bound, proven = None, False
     if answer.lower_bound is not None:
-        lower_bound, proven = settled_bound(answer.lower_bound, losses)
+        lower_bound, proven = reported_bound(answer.lower_bound, losses)
     by_component: dict[int | None, list[str]] = {}
     for choice in choices:
         by_component.setdefault(choice.component, []).append(choice.gene)
@@ -140,12 +141,12 @@ def _written_up(analysis: Analysis, terms: Terms, answer: _Answer) -> Plan:
     return Plan(
         network=analysis.name,
         method=answer.method,
-        objective=terms.objective,
+        objective=constraints.objective,
         budget=answer.budget,
         genes=genes,
         edges=int(graph.analysed.sum()),
         undirected=int(undirected.sum()),
-        loss=tidy(losses.total),
+        loss=rounded(losses.total),
         exact=losses.exact,
         standard_error=losses.standard_error,
         lower_bound=lower_bound,
@@ -160,16 +161,16 @@ def _written_up(analysis: Analysis, terms: Terms, answer: _Answer) -> Plan:
                 int(undirected[part.edges].sum()),
                 part.cyst_sizes,
                 by_component.get(number, []),
-                tidy(loss),
+                rounded(loss),
             )
             for number, (part, loss) in parts
         ],
         probal=answer.probal,
-        options=terms.options,
+        options=constraints.options,
         input=account(graph),
         stored=False,
         warnings=input_warnings(graph)
-        + terms.warnings
+        + constraints.warnings
         + _warnings(analysis, answer, losses, genes),
         _chances=EdgeChances(
             network.genes,
@@ -191,7 +192,9 @@ def _choices(analysis: Analysis, answer: _Answer) -> list[Choice]:
     for rank, share in enumerate(answer.evaluation.ranking(), 1):
         gene = share.component, share.gene
         stand_ins = [name(*other) for other in others.get(gene, [])]
-        choices.append(Choice(rank, name(*gene), share.component + 1, tidy(share.gain), stand_ins))
+        choices.append(
+            Choice(rank, name(*gene), share.component + 1, rounded(share.gain), stand_ins)
+        )
     idle = enumerate(network.names(answer.outside), len(choices) + 1)
     return choices + [Choice(rank, gene, None, 0, []) for rank, gene in idle]
 

@@ -15,7 +15,7 @@ from probal_graphdb.design.loss.sampled import SampledLoss
 from probal_graphdb.design.loss.sampling import DagSampler
 from probal_graphdb.design.loss.trees import TreeLoss
 from probal_graphdb.design.tree import Tree
-from probal_graphdb.network import Flags, Floats
+from probal_graphdb.network import Floats, Mask
 
 Objective = Literal["average", "worst"]
 Prior = Literal["uniform", "degree"] | Floats
@@ -29,9 +29,9 @@ class Problem:
     components: Sequence[Component]
     objective: Objective
     prior: Prior  # an array is by gene of the network, as are the next two
-    allowed: Flags
-    required: Flags
-    undirected: Flags  # by edge of the network: false for a known direction inside a component
+    allowed: Mask
+    required: Mask
+    undirected: Mask  # by edge of the network: false for a known direction inside a component
     _trees: dict[int, Tree] = field(default_factory=dict)
     _models: dict[int, LossModel] = field(default_factory=dict)
     _samplers: dict[int, DagSampler] = field(default_factory=dict)
@@ -47,7 +47,7 @@ class Problem:
         # A power of two rounds nothing, and keeps products of extreme weights in range.
         return weights if 1 <= weights.max() < 2**30 else np.ldexp(weights, -_exponent(weights))
 
-    def open_edges(self, number: int) -> Flags:
+    def open_edges(self, number: int) -> Mask:
         return self.undirected[self.components[number].edges]
 
     @cached_property

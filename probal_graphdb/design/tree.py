@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from probal_graphdb.causal.adjacency import matrix
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Tree:
         running: Floats = np.concatenate([[0.0], np.cumsum(values)])
         return running[self.end] - running[:-1]
 
-    def tops(self, is_top: Flags) -> Ints:
+    def tops(self, is_top: Mask) -> Ints:
         """For each position the nearest flagged one at or above it, or else the root."""
         top = np.where(is_top, np.arange(len(self)), self.parent)
         while ((higher := top[top]) != top).any():

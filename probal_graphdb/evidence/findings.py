@@ -25,7 +25,8 @@ from probal_graphdb.formats.lab.results import Differential, Directions, read_re
 from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.names import unescape
-from probal_graphdb.network import Flags, Floats, Ints, listing
+from probal_graphdb.network import Floats, Ints, Mask
+from probal_graphdb.phrases import listing
 from probal_graphdb.workflows.steps.options import Genes, find_genes
 
 REST = "rest"  # as --control: all samples but those of the two genes under test
@@ -51,7 +52,7 @@ class Evidence:
     form: str
     columns: dict[str, str]
     findings: list[Finding]  # sorted and distinct
-    perturbed: Flags
+    perturbed: Mask
     warnings: list[str]
 
     @property
@@ -73,7 +74,7 @@ def gather(results: Results, graph: EssentialGraph) -> Evidence:
 
 
 def _of_directions(
-    read: Directions, graph: EssentialGraph, names: GeneNames, perturbed: Flags
+    read: Directions, graph: EssentialGraph, names: GeneNames, perturbed: Mask
 ) -> Evidence:
     tails, heads = _genes(read.sources, names.find), _genes(read.targets, names.find)
     if len(rows := np.flatnonzero((tails < 0) | (heads < 0))):
@@ -84,7 +85,7 @@ def _of_directions(
         )
     warnings = list(read.table.notices)
     stated = _genes(read.perturbed, names.target_of)
-    _note_strangers(read.perturbed[stated < 0], warnings, "were not taken as perturbed genes")
+    _note_unknown(read.perturbed[stated < 0], warnings, "were not taken as perturbed genes")
     # With --perturbed, an edge's experiment is that of its perturbed end.
     by_end = np.where(perturbed[tails], tails, np.where(perturbed[heads], heads, -1))
     findings = _findings(tails, heads, np.where(stated < 0, by_end, stated))
@@ -93,7 +94,7 @@ def _of_directions(
 
 
 def _of_differential(
-    read: Differential, graph: EssentialGraph, names: GeneNames, named: Flags, alpha: float
+    read: Differential, graph: EssentialGraph, names: GeneNames, named: Mask, alpha: float
 ) -> Evidence:
     place, warnings, p = read.table.place, list(read.table.notices), read.p
     if read.perturbed is not None:
@@ -118,7 +119,7 @@ def _of_differential(
 
 
 def _of_expression(
-    data: Expression, graph: EssentialGraph, names: GeneNames, named: Flags, results: Results
+    data: Expression, graph: EssentialGraph, names: GeneNames, named: Mask, results: Results
 ) -> Evidence:
     options, warnings = results.options, list(data.notices)
     column = _label_column(data, options.perturbed_column, names)
@@ -198,21 +199,21 @@ def _perturbed_genes(
     place: str,
     graph: EssentialGraph,
     names: GeneNames,
-    named: Flags,
+    named: Mask,
     warnings: list[str],
 ) -> Ints:
     """The gene of each label, or -1. With genes `named`, only those count."""
     genes = _genes(labels, names.target_of)
     _require_some(genes, labels, f"{place}: no perturbed gene", graph)
     if not named.any():
-        _note_strangers(labels[genes < 0], warnings, "were passed over")
+        _note_unknown(labels[genes < 0], warnings, "were passed over")
         return genes
     if absent := graph.network.names(named & ~_flags(genes, graph)):
         raise InputError(f"{place}: has no results for {listing(absent)}, which --perturbed names.")
     return np.where(named[genes], genes, -1)
 
 
-def _pairs_to_test(graph: EssentialGraph, perturbed: Flags) -> tuple[Ints, Ints]:
+def _pairs_to_test(graph: EssentialGraph, perturbed: Mask) -> tuple[Ints, Ints]:
     """Each perturbed gene with itself, and with each of its neighbours."""
     ends = graph.tails[graph.analysed], graph.heads[graph.analysed]
     own = np.flatnonzero(perturbed)
@@ -254,10 +255,10 @@ def _require_some(genes: Ints, labels: Labels, subject: str, graph: EssentialGra
         )
 
 
-def _note_strangers(labels: Labels, warnings: list[str], fate: str) -> None:
-    if strangers := sorted(n for n in pd.unique(labels) if n and not perturbations.is_control(n)):
+def _note_unknown(labels: Labels, warnings: list[str], fate: str) -> None:
+    if unknown := sorted(n for n in pd.unique(labels) if n and not perturbations.is_control(n)):
         warnings.append(
-            f"These name no single gene of the network, and {fate}: {listing(strangers)}."
+            f"These name no single gene of the network, and {fate}: {listing(unknown)}."
         )
 
 
@@ -266,7 +267,7 @@ def _genes(cells: Labels, find: Callable[[str], int]) -> Ints:
     return np.array([find(unescape(cell)) for cell in distinct], dtype=np.int64)[codes]
 
 
-def _flags(genes: Ints, graph: EssentialGraph) -> Flags:
+def _flags(genes: Ints, graph: EssentialGraph) -> Mask:
     return np.bincount(genes[genes >= 0], minlength=len(graph.network.genes)) > 0
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression, Labels
-from probal_graphdb.network import Flags, listing
+from probal_graphdb.network import Mask
+from probal_graphdb.phrases import listing
 
 _CONTROL = re.compile(
     r"(?i)(sg)?((neg(ative)?|non?)[-_ ]?)?(controls?|ctrl|targeting)([-_ .]?(g|guide)?\d+)?"
@@ -63,7 +64,7 @@ def label_column(data: Expression, asked: str | None, usual: Iterable[str]) -> s
     )
 
 
-def controls(labels: Labels, asked: str | None, genes: GeneNames) -> Flags:
+def controls(labels: Labels, asked: str | None, genes: GeneNames) -> Mask:
     """The samples with the label asked for, else with a usual one that is no gene's name."""
     distinct = set(labels.tolist())
     if asked is None:

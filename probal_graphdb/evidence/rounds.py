@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from probal_graphdb.causal.graph import Basis, EssentialGraph, Round, Status
+from probal_graphdb.causal.graph import Basis, EssentialGraph, RecordedRound, Status
 from probal_graphdb.causal.meek import ends_of
 from probal_graphdb.evidence.conflicts import Finding
 
 
-def with_round(graph: EssentialGraph, accepted: Sequence[Finding], done: Round) -> EssentialGraph:
+def with_round(
+    graph: EssentialGraph, accepted: Sequence[Finding], done: RecordedRound
+) -> EssentialGraph:
     """Orient the findings that `screen` accepted, and all that follows by Meek's rules."""
     # Where both ends were perturbed, the one whose target responded gets the credit.
     by_merit = sorted(accepted, key=lambda found: (found.experiment == found.tail, found))

@@ -11,12 +11,12 @@ from probal_graphdb.formats.options import ReadOptions
 
 if TYPE_CHECKING:
     from probal_graphdb.formats.tables.content import FilePath
-    from probal_graphdb.network import Network
+    from probal_graphdb.network import InputNetwork
 
 __all__ = ["ReadOptions", "default_name", "read_gene_list", "read_network", "read_prior"]
 
 
-def read_network(source: object, options: ReadOptions | None = None) -> Network:
+def read_network(source: object, options: ReadOptions | None = None) -> InputNetwork:
     """The network in a file ("-" is standard input), a pandas edge table or a networkx graph."""
     from probal_graphdb.formats.networks import reading
 

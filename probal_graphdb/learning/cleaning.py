@@ -7,7 +7,8 @@ import numpy as np
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression, moments
-from probal_graphdb.network import Floats, Ints, listing
+from probal_graphdb.network import Floats, Ints
+from probal_graphdb.phrases import listing
 
 _MOST_MISSING = 0.2  # of a gene's values, and of the samples that are dropped for having a gap
 _LEAST_OWN_VARIANCE = 1e-8  # the share that the genes before it must leave unexplained

@@ -4,14 +4,14 @@ import re
 import shlex
 from collections.abc import Iterator
 
-from probal_graphdb.network import Network
+from probal_graphdb.network import InputNetwork
 from probal_graphdb.results import Plan
 
 _NAMES_A_FLAG = 500  # one argument may hold only so much
 _PIPE = re.compile(r"standard input|/dev/(stdin|fd/\d+)|/proc/self/fd/\d+")
 
 
-def repeating_command(plan: Plan, network: Network) -> str:
+def repeating_command(plan: Plan, network: InputNetwork) -> str:
     """For a POSIX shell. It reads the input again if that can be done, else the stored network."""
     options, source = plan.options, plan.input["source"]
     flags = {"budget": plan.budget, "method": plan.method, "objective": plan.objective}
@@ -56,7 +56,7 @@ def _needs_database(plan: Plan) -> bool:
     return bool(read.get("read_options") is None or read["rounds"] or piped)
 
 
-def _joined(names: list[str], network: Network) -> Iterator[str]:
+def _joined(names: list[str], network: InputNetwork) -> Iterator[str]:
     """Names joined by commas, unless a comma could be taken for part of a name."""
     step = 1 if names and any("," in gene for gene in network.genes) else _NAMES_A_FLAG
     return (",".join(names[at : at + step]) for at in range(0, len(names), step))

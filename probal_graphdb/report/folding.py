@@ -3,13 +3,13 @@
 import heapq
 
 from probal_graphdb.causal.components import Component
-from probal_graphdb.network import Flags
+from probal_graphdb.network import Mask
 
 _MOST_GENES_UNFOLDED = 12
 _FEWEST_CHOSEN_FOLDED = 3
 
 
-def fold(part: Component, chosen: Flags, apart: Flags) -> list[list[int]]:
+def fold(part: Component, chosen: Mask, apart: Mask) -> list[list[int]]:
     """The genes in groups that have the same neighbours, and are all chosen or all not.
 
     A gene flagged in `apart` stays by itself.

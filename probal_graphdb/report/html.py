@@ -8,11 +8,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from probal_graphdb.causal.components import Analysis
-from probal_graphdb.network import listing
+from probal_graphdb.phrases import counted, listing, number
 from probal_graphdb.report import chart
 from probal_graphdb.report.command import command_needs, repeating_command
 from probal_graphdb.report.drawing import SHADES, Drawing, drawings
-from probal_graphdb.results import Plan, counted, number, outcome, verdict
+from probal_graphdb.results import Plan, outcome, verdict
 
 _FOLDER = Path(__file__).with_name("page")
 _MOST_CHOICES = 1_000
@@ -55,7 +55,7 @@ def report_html(plan: Plan, analysis: Analysis, comparison: chart.Comparison | N
 def _for_the_script(plan: Plan, analysis: Analysis, drawn: list[Drawing]) -> dict[str, Any]:
     graph, network = analysis.graph, analysis.graph.network
     ends = {*network.source[graph.undirected].tolist(), *network.target[graph.undirected].tolist()}
-    settled = [name for gene, name in enumerate(network.genes) if gene not in ends]
+    directed = [name for gene, name in enumerate(network.genes) if gene not in ends]
     nodes = [node for drawing in drawn for node in drawing.nodes]
     names = {name for node in nodes for name in node.genes}
     only = plan.options["only"]
@@ -66,8 +66,8 @@ def _for_the_script(plan: Plan, analysis: Analysis, drawn: list[Drawing]) -> dic
         "choices": plan.choices[:_MOST_CHOICES],
         "required": plan.options["require"],
         "barred": sorted(barred & names),
-        "settled": settled[:_MOST_OTHER_GENES],
-        "allNamed": len(names) == len(ends) and len(settled) <= _MOST_OTHER_GENES,
+        "fullyDirected": directed[:_MOST_OTHER_GENES],
+        "allNamed": len(names) == len(ends) and len(directed) <= _MOST_OTHER_GENES,
         "drawings": drawn,
         "shades": [shade._asdict() for shade in SHADES],
     }

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 _GAP = 14.0
 _ROUNDS = 300
@@ -69,7 +69,7 @@ def _classical_scaling(apart: Floats) -> Floats:
     return np.asarray(vectors[:, -2:] * np.sqrt(np.abs(values[-2:])) + noise)
 
 
-def _swing_leaves(centres: Floats, radii: Floats, ends: Ints, cysts: Floats, free: Flags) -> None:
+def _swing_leaves(centres: Floats, radii: Floats, ends: Ints, cysts: Floats, free: Mask) -> None:
     """Turn each free leaf a little, so that its link passes under no other node."""
     degree = np.bincount(ends.ravel(), minlength=len(radii))
     points = centres.view(np.complex128)[:, 0]

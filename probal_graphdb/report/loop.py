@@ -4,9 +4,8 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from probal_graphdb.network import listing
+from probal_graphdb.phrases import counted, listing
 from probal_graphdb.report.terminal import table
-from probal_graphdb.results import counted
 
 _FORMS = {
     "directions": "directions found",

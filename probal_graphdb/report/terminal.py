@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from probal_graphdb.network import listing
-from probal_graphdb.results import Curve, Plan, counted, number, outcome, verdict
+from probal_graphdb.phrases import counted, listing, number
+from probal_graphdb.results import Curve, Plan, outcome, verdict
 
 _MOST_ROWS = 30
 _SET_ASIDE = {

@@ -56,8 +56,8 @@ ANY_PORTS = Ports(0, 0)
 
 def free_ports(wanted: Ports) -> Ports:
     """Each wanted port if it is free, or else one that the system chooses."""
-    with ExitStack() as held:
-        return Ports(*(_bind(held.enter_context(socket.socket()), port) for port in wanted))
+    with ExitStack() as sockets:
+        return Ports(*(_bind(sockets.enter_context(socket.socket()), port) for port in wanted))
 
 
 def heap_megabytes() -> int:

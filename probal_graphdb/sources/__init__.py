@@ -8,7 +8,7 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.formats.options import ReadOptions
 
 if TYPE_CHECKING:
-    from probal_graphdb.network import Network
+    from probal_graphdb.network import InputNetwork
 
 __all__ = ["fetch_network", "is_service"]
 
@@ -18,7 +18,7 @@ def is_service(text: str) -> bool:
     return text.lower().startswith(("omnipath:", "ndex:"))
 
 
-def fetch_network(text: str, options: ReadOptions | None = None) -> Network:
+def fetch_network(text: str, options: ReadOptions | None = None) -> InputNetwork:
     """The network omnipath:collectri, omnipath:dorothea or ndex:UUID, from the cache if it can."""
     from probal_graphdb.sources.fetching import fetch
     from probal_graphdb.sources.services import ndex_query, omnipath_query

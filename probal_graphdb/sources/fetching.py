@@ -13,14 +13,14 @@ from probal_graphdb.formats.networks.reading import read_content
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.output import atomic_output
 from probal_graphdb.formats.tables.content import unpack
-from probal_graphdb.network import Network
+from probal_graphdb.network import InputNetwork
 from probal_graphdb.sources.download import download
 from probal_graphdb.sources.services import Query
 
 FRESH_DAYS = 30
 
 
-def fetch(query: Query, options: ReadOptions) -> Network:
+def fetch(query: Query, options: ReadOptions) -> InputNetwork:
     file = _cache_file(query)
     today = datetime.now(UTC).date()
     cached = None if options.refresh else _load(file, query)
@@ -46,7 +46,7 @@ def fetch(query: Query, options: ReadOptions) -> Network:
     return replace(network, origin=origin)
 
 
-def _check(body: bytes, query: Query) -> tuple[bytes, Network]:
+def _check(body: bytes, query: Query) -> tuple[bytes, InputNetwork]:
     """The unpacked answer and its network. A bad answer is the service's fault."""
     try:
         answer = unpack(body, query.source)
@@ -68,7 +68,7 @@ def _cache_file(query: Query) -> Path:
     return user_cache_path("probal", appauthor=False) / "networks" / name
 
 
-def _load(file: Path, query: Query) -> tuple[date, bytes, Network] | None:
+def _load(file: Path, query: Query) -> tuple[date, bytes, InputNetwork] | None:
     """A cache file is a line with the date and the answer's checksum, then the answer."""
     try:
         label, _, answer = file.read_bytes().partition(b"\n")

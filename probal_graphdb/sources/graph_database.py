@@ -11,7 +11,7 @@ from neo4j.exceptions import ClientError
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats import ReadOptions, read_network
-from probal_graphdb.network import Network
+from probal_graphdb.network import InputNetwork
 from probal_graphdb.progress import stage
 from probal_graphdb.store.address import Address, check_uri
 from probal_graphdb.store.connection import LOGIN, connect
@@ -49,7 +49,7 @@ def from_address(from_uri: str, own: Address) -> Address:
 
 def read_from_graph(
     cypher: str, own: Address, from_uri: str | None, options: ReadOptions
-) -> Network:
+) -> InputNetwork:
     """The rows of a query, read as an edge table."""
     address = own if from_uri is None else from_address(from_uri, own)
     with (

@@ -45,7 +45,7 @@ class Draft:
 
 
 @contextmanager
-def holding(database: Database, name: str) -> Iterator[None]:
+def lock(database: Database, name: str) -> Iterator[None]:
     """Be the only command at work on a network. The hold ends with the connection."""
     if not _is_free(database, name, _GLANCE):
         _wait_for(database, name)
@@ -68,12 +68,12 @@ def clear_leftovers(database: Database) -> None:
         start = time.monotonic()
         _is_free(database, secrets.token_hex(), PATIENCE)
         if _is_free(database, name, _GLANCE + 2 * (time.monotonic() - start)):
-            with holding(database, name):
+            with lock(database, name):
                 pass
 
 
 def clear_drafts(database: Database, name: str) -> None:
-    """Call only while holding the network."""
+    """Call only while the network is locked."""
     if name not in (check_format(database) or []):
         return
     for row in database.write("clear/abandon", name=name):

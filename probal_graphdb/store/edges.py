@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from probal_graphdb.causal.graph import Basis, EssentialGraph, Round, Status
-from probal_graphdb.network import SIGN_SYMBOLS, Ints, Kind, Mark, Network, Origin
+from probal_graphdb.causal.graph import Basis, EssentialGraph, RecordedRound, Status
+from probal_graphdb.network import SIGN_SYMBOLS, InputNetwork, Ints, Kind, Mark, Origin
 from probal_graphdb.store.connection import Row
 from probal_graphdb.store.schema import BATCH
 
@@ -48,7 +48,11 @@ def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
 
 
 def graph_from_rows(
-    genes: tuple[str, ...], rows: list[Row], kind: Kind, origin: Origin, rounds: tuple[Round, ...]
+    genes: tuple[str, ...],
+    rows: list[Row],
+    kind: Kind,
+    origin: Origin,
+    rounds: tuple[RecordedRound, ...],
 ) -> EssentialGraph:
     """The inverse, from the rows of read/edges.cypher."""
     number = {gene: at for at, gene in enumerate(genes)} if rounds else {}
@@ -61,7 +65,7 @@ def graph_from_rows(
     source, target = np.where(codes[:, 3], heads, tails), np.where(codes[:, 3], tails, heads)
     order = np.argsort(source * len(genes) + target)
     status, mark, sign, flipped, basis = codes[order, :5].T.astype(np.int8)
-    network = Network(genes, source[order], target[order], mark, sign, kind, origin)
+    network = InputNetwork(genes, source[order], target[order], mark, sign, kind, origin)
     in_round, experiment = codes[order, 5:].T
     return EssentialGraph(network, status, flipped == 1, basis, in_round, experiment, rounds)
 

@@ -10,14 +10,14 @@ from probal_graphdb.causal.chordal import chordless_cycle
 from probal_graphdb.causal.components import Analysis, components
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
-from probal_graphdb.network import listing
+from probal_graphdb.phrases import listing
 from probal_graphdb.progress import announce
 from probal_graphdb.results import Plan
 from probal_graphdb.store import networks, plans
 from probal_graphdb.store.address import Address, named_address
 from probal_graphdb.store.connection import Database, connect
 from probal_graphdb.store.decomposition import read_decomposition
-from probal_graphdb.store.drafts import clear_leftovers, holding
+from probal_graphdb.store.drafts import clear_leftovers, lock
 from probal_graphdb.store.networks import StoredNetwork
 from probal_graphdb.store.schema import prepare
 
@@ -79,7 +79,7 @@ def storing(address: Address, name: str, graph: EssentialGraph, replace: bool) -
     """Hold a network, having stored it unless the same content is there already."""
     with tidied(address) as database:
         prepare(database)
-        with holding(database, name):
+        with lock(database, name):
             stored = networks.find(database, name)
             same = stored and stored.properties["fingerprint"] == graph.network.fingerprint
             if stored and same and stored.properties["state"] == graph.fingerprint:
@@ -97,7 +97,7 @@ def learned_before(address: Address, name: str, digest: str | None) -> Essential
     with tidied(address) as database:
         if not networks.find(database, name):
             return None
-        with holding(database, name):
+        with lock(database, name):
             graph = networks.read_graph(database, find(database, name))
     if graph.network.origin.learned_from != digest:
         raise _name_taken(name)
@@ -108,7 +108,7 @@ def store_learned(address: Address, name: str, graph: EssentialGraph, replace: b
     """Unlike `storing`, this also replaces the same edges, as they may be from other data."""
     with tidied(address) as database:
         prepare(database)
-        with holding(database, name):
+        with lock(database, name):
             if not replace and networks.find(database, name):
                 raise _name_taken(name)
             networks.save(database, name, graph)
@@ -125,7 +125,7 @@ def locked(name: str, uri: str | None) -> Iterator[tuple[Database, StoredNetwork
     """Hold a stored network without reading its edges."""
     with tidied(server(uri)) as database:
         find(database, name)
-        with holding(database, name):
+        with lock(database, name):
             yield database, find(database, name)
 
 

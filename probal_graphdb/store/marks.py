@@ -60,7 +60,7 @@ def write_in_batches(
 
 
 def finish_marks(database: Database, name: str) -> None:
-    """Call only while holding the network."""
+    """Call only while the network is locked."""
     for row in database.read("plan/unshown", name=name):
         with stage(f"Finishing the last plan of {name}"):
             version, marks = Version(row["version"], row["genes"]), json.loads(row["marks"])

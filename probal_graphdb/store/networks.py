@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from probal_graphdb.causal.graph import EssentialGraph, Round
+from probal_graphdb.causal.graph import EssentialGraph, RecordedRound
 from probal_graphdb.network import Origin
 from probal_graphdb.progress import stage
 from probal_graphdb.store import decomposition
@@ -85,7 +85,9 @@ def read_graph(database: Database, stored: StoredNetwork) -> EssentialGraph:
             genes += database.read("read/genes", **keys)[0]["names"]
             rows += database.read("read/edges", **keys, base=version.base)
     origin = Origin(**_with_tuples(json.loads(stored.properties["origin"])))
-    rounds = tuple(Round(**_with_tuples(each)) for each in json.loads(stored.properties["rounds"]))
+    rounds = tuple(
+        RecordedRound(**_with_tuples(each)) for each in json.loads(stored.properties["rounds"])
+    )
     return graph_from_rows(tuple(genes), rows, stored.properties["kind"], origin, rounds)
 
 

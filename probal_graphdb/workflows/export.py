@@ -8,7 +8,7 @@ from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.formats.networks.writing import export_format, write_network
 from probal_graphdb.formats.output import check_writable
-from probal_graphdb.network import Mark, Network, build_network
+from probal_graphdb.network import InputNetwork, Mark, build_network
 from probal_graphdb.results import Plan
 from probal_graphdb.store import locked as held
 
@@ -50,7 +50,7 @@ def export(
     }
 
 
-def known_graph(graph: EssentialGraph) -> Network:
+def known_graph(graph: EssentialGraph) -> InputNetwork:
     """The analysed edges with the directions that are known, as a network of its own."""
     network, kept = graph.network, graph.analysed
     return build_network(

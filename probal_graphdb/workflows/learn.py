@@ -17,9 +17,9 @@ from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.formats.tables.content import is_file
 from probal_graphdb.learning import flop
 from probal_graphdb.learning.cleaning import Cleaned, clean
-from probal_graphdb.network import Flags, Origin, listing, suggestions
+from probal_graphdb.network import Mask, Origin
+from probal_graphdb.phrases import counted, listing, suggestions
 from probal_graphdb.progress import stage
-from probal_graphdb.results import counted
 
 _MOST_GENES = 5_000  # past these, the learner takes hours
 
@@ -96,7 +96,7 @@ def _observational(data: Expression, options: ExpressionOptions) -> Expression:
     """The controls alone, where samples are labelled: a perturbation changes the network."""
     genes, usual = GeneNames(data.genes), perturbation_columns(data)
 
-    def controls(column: str) -> Flags:
+    def controls(column: str) -> Mask:
         return perturbations.controls(data.labels[column], options.control, genes)
 
     fitting = [c for c in (data.labels if options.control else usual) if controls(c).any()]

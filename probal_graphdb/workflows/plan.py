@@ -7,10 +7,10 @@ from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.design.curves import make_curve, settle_curve
 from probal_graphdb.design.plans import make_plan, make_score, settle_plan
-from probal_graphdb.network import Flags
+from probal_graphdb.network import Mask
 from probal_graphdb.results import Curve, Plan
 from probal_graphdb.workflows.steps.network import Source, names_stored_network, opened
-from probal_graphdb.workflows.steps.options import Genes, Request, Terms, find_genes, settle
+from probal_graphdb.workflows.steps.options import Constraints, Genes, Request, find_genes, settle
 
 
 def plan(source: Source, request: Request, budget: int, method: str) -> tuple[Plan, Analysis]:
@@ -23,7 +23,7 @@ def plan(source: Source, request: Request, budget: int, method: str) -> tuple[Pl
 
 
 def score(source: Source, request: Request, genes: Genes) -> Plan:
-    def check(graph: EssentialGraph) -> tuple[Terms, Flags]:
+    def check(graph: EssentialGraph) -> tuple[Constraints, Mask]:
         return settle(request, graph), find_genes(genes, graph.network, "--genes")
 
     with opened(source, check) as network:

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from probal_graphdb.causal.graph import Basis, EssentialGraph, Round
+from probal_graphdb.causal.graph import Basis, EssentialGraph, RecordedRound
 from probal_graphdb.errors import InputError
 from probal_graphdb.evidence.conflicts import Cause, Conflict, Screened, screen
 from probal_graphdb.evidence.findings import Evidence, Results, gather
 from probal_graphdb.evidence.rounds import with_round, without_last_round
-from probal_graphdb.network import listing
+from probal_graphdb.phrases import counted, listing
 from probal_graphdb.progress import stage
-from probal_graphdb.results import counted
 from probal_graphdb.store import locked as held
 
 _REASONS = {
@@ -33,7 +32,7 @@ def record(
         before = graph = network.graph
         with stage("Reading the results"):
             evidence = gather(results, before)
-        done = Round(
+        done = RecordedRound(
             evidence.place, evidence.digest, tuple(before.network.names(evidence.perturbed))
         )
         digests = [earlier.digest for earlier in before.rounds]

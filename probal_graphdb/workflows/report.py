@@ -9,7 +9,7 @@ from probal_graphdb.causal.components import Analysis
 from probal_graphdb.design.baselines import best_connected
 from probal_graphdb.design.evaluate import Chosen, Evaluation, Losses
 from probal_graphdb.design.optimum.search import FIXED_WORK, Search
-from probal_graphdb.design.plans import settled_bound, tidy
+from probal_graphdb.design.plans import reported_bound, rounded
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.output import check_writable, write_text
@@ -65,13 +65,13 @@ def compare(plan: Plan, analysis: Analysis) -> Comparison:
 
     def point(budget: int, chosen: Chosen) -> Point:
         found = losses(chosen)
-        return Point(budget, sum(map(len, chosen.values())), tidy(found.total), found.exact)
+        return Point(budget, sum(map(len, chosen.values())), rounded(found.total), found.exact)
 
     def best(budget: int, rivals: list[Point]) -> Point:
         if budget == plan.budget and plan.method == "optimal":
             return Point(budget, len(plan.genes), plan.loss, plan.exact, plan.proven_optimal)
         optimum = search.best(min(budget - required, search.most), None, _WORK // len(budgets))
-        _, proven = settled_bound(optimum.lower_bound, losses(optimum.chosen))
+        _, proven = reported_bound(optimum.lower_bound, losses(optimum.chosen))
         found = point(budget, optimum.chosen)._replace(proven=proven)
         # A search this short can fall behind a choice that is known already.
         known = [rival._replace(budget=budget, proven=False) for rival in rivals]

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from probal_graphdb.causal.graph import Basis, Round
+from probal_graphdb.causal.graph import Basis, RecordedRound
 from probal_graphdb.design.plans import make_plan, settle_plan
 from probal_graphdb.evidence.conflicts import Cause, Finding, screen
 from probal_graphdb.evidence.rounds import with_round, without_last_round
@@ -30,7 +30,9 @@ def known(graph):
 
 def record(graph, arrows, perturbed=()):
     screened = screen(graph, findings(graph, arrows))
-    return with_round(graph, screened.accepted, Round("test", "", tuple(perturbed))), screened
+    return with_round(
+        graph, screened.accepted, RecordedRound("test", "", tuple(perturbed))
+    ), screened
 
 
 def random_truth(rng):

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from probal_graphdb.causal.graph import Round, Status
+from probal_graphdb.causal.graph import RecordedRound, Status
 from probal_graphdb.store import locked as held
 from tests.data import EXAMPLES
 
@@ -76,7 +76,9 @@ def test_a_plan_after_a_round_of_experiments(probal, edge_file, name, tmp_path):
     probal("plan", file, "--name", name, "--budget", 1)
     with held.existing(name, None) as network:
         status = np.array([Status.DIRECTED, Status.UNDIRECTED, Status.UNDIRECTED], dtype=np.int8)
-        network.advance(replace(network.graph, status=status, rounds=(Round("lab", "", ("a",)),)))
+        network.advance(
+            replace(network.graph, status=status, rounds=(RecordedRound("lab", "", ("a",)),))
+        )
     page = tmp_path / "r.html"
     assert "no plan since its results were recorded" in probal("report", name, "-o", page).err
     plan = probal("plan", file, "--name", name, "--budget", 2, "--json", "--report", page).json

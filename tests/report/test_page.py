@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from probal_graphdb.results import number
+from probal_graphdb.phrases import number
 from tests.data import EXAMPLES, shared
 
 SACHS = EXAMPLES / "sachs.tsv"

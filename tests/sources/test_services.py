@@ -8,13 +8,13 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
-from tests.formats.networks.test_graph_formats import CX2
 
 from probal_graphdb.errors import InputError, UnavailableError
 from probal_graphdb.formats import ReadOptions
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.sources import download, fetch_network, fetching, is_service
 from tests.formats.cases import spelled
+from tests.formats.networks.test_graph_formats import CX2
 
 UUID = "ed43e087-493e-11ea-bfdc-0ac135e8bacf"
 TABLE = (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 TOLERANCE = 1e-9
 
@@ -48,7 +48,7 @@ class LossModel(ABC):
     def standard_error(self, chosen: Sequence[int]) -> float:
         return 0.0
 
-    def greedy(self, start: Sequence[int], candidates: Flags) -> Iterator[Step]:
+    def greedy(self, start: Sequence[int], candidates: Mask) -> Iterator[Step]:
         """The candidates, each time the one that lowers the average most, while any does."""
         chosen = list(start)
         while True:
@@ -74,6 +74,6 @@ class CystLoss(LossModel):
         """The worst loss, and the mean loss over a mix of DAGs that are as bad as can be."""
 
 
-def same(one: Floats | float, other: float) -> Flags:
+def same(one: Floats | float, other: float) -> Mask:
     """Equal but for rounding."""
     return np.asarray(np.abs(one - other) <= TOLERANCE * max(1.0, abs(other)))

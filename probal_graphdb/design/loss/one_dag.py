@@ -11,7 +11,7 @@ import numpy as np
 from probal_graphdb.causal.adjacency import lowest_connected, successors, topological_rank
 from probal_graphdb.causal.components import Component
 from probal_graphdb.causal.meek import PartialGraph
-from probal_graphdb.network import Flags, Ints
+from probal_graphdb.network import Ints, Mask
 
 
 def orienting_paths(size: int, tails: Ints, heads: Ints) -> tuple[list[int], list[int]]:
@@ -32,7 +32,7 @@ def orienting_paths(size: int, tails: Ints, heads: Ints) -> tuple[list[int], lis
     return above, first
 
 
-def realised_loss(part: Component, chosen: Sequence[int], known: Flags) -> int:
+def realised_loss(part: Component, chosen: Sequence[int], known: Mask) -> int:
     """The edges left undirected if the input's own arrows are the truth, given the `known`."""
     if part.is_tree:
         uncut = ~np.isin(part.tails, chosen) & ~np.isin(part.heads, chosen)

@@ -11,7 +11,7 @@ from probal_graphdb.causal.components import Component
 from probal_graphdb.design.loss.model import Assessment, CystLoss
 from probal_graphdb.design.loss.one_dag import orienting_paths
 from probal_graphdb.design.loss.sampling import DagSampler
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 _EDGES_SAMPLED = 150_000
 _FEWEST_DAGS, _MOST_DAGS = 30, 1_000
@@ -80,14 +80,14 @@ class _Dags:
         self.first: Ints = np.array([first for _, first in paths])
         self.rows = np.arange(len(orders))
 
-    def open_edges(self, chosen: Sequence[int]) -> Flags:
+    def open_edges(self, chosen: Sequence[int]) -> Mask:
         perturbed = np.isin(self.order, chosen)
         latest = np.full((len(self.rows), self.order.shape[1] + 1), -1)
         for place, above in enumerate(self.above.T):
             latest[:, place] = np.where(perturbed[:, place], place, latest[self.rows, above])
         return np.take_along_axis(latest, self.last, axis=1) < self.first
 
-    def assess(self, still_open: Flags, among: Flags | None = None) -> Assessment:
+    def assess(self, still_open: Mask, among: Mask | None = None) -> Assessment:
         """A gene gains an edge wherever it lies on the edge's path."""
         count, size = self.order.shape
         share = np.full(count, 1 / count) if among is None else among / among.sum()

@@ -12,7 +12,7 @@ import numpy as np
 from probal_graphdb.causal.components import Component
 from probal_graphdb.design.loss.model import TOLERANCE, Assessment, LossModel, Step
 from probal_graphdb.design.tree import Tree, sums_by
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class TreeLoss(LossModel):
         ones, others = top[self.position[self._part.tails]], top[self.position[self._part.heads]]
         return np.where(ones == others, np.bincount(top, self.weights)[ones] / self.total, 0.0)
 
-    def greedy(self, start: Sequence[int], candidates: Flags) -> Iterator[Step]:
+    def greedy(self, start: Sequence[int], candidates: Mask) -> Iterator[Step]:
         # A cut changes the gains in its own piece alone.
         candidates = candidates[self.tree.vertex]
         pieces = _pieces(self.tree, self.weights, self.cuts(start))
@@ -78,18 +78,18 @@ class TreeLoss(LossModel):
             merged = _pieces(self.tree.part(piece), self.weights[piece], piece < 0)
             yield self.tree.vertex[piece], merged.gains / self.total
 
-    def cuts(self, chosen: Sequence[int]) -> Flags:
+    def cuts(self, chosen: Sequence[int]) -> Mask:
         """Flag the positions of these genes."""
         cuts = np.zeros(len(self.tree), dtype=bool)
         cuts[self.position[list(chosen)]] = True
         return cuts
 
 
-def _tops(tree: Tree, cuts: Flags) -> Ints:
+def _tops(tree: Tree, cuts: Mask) -> Ints:
     return tree.tops(cuts | cuts[tree.parent])
 
 
-def _pieces(tree: Tree, weights: Floats, cuts: Flags) -> _Pieces:
+def _pieces(tree: Tree, weights: Floats, cuts: Mask) -> _Pieces:
     top = _tops(tree, cuts)
     size = np.bincount(top, minlength=len(tree)).astype(float)
     weight = sums_by(top, weights, len(tree))

@@ -5,10 +5,10 @@ import numpy as np
 from probal_graphdb.causal.components import Component
 from probal_graphdb.design.loss.twins import place_in_class, separate_twins
 from probal_graphdb.design.problem import Problem
-from probal_graphdb.network import Flags
+from probal_graphdb.network import Mask
 
 
-def candidates(problem: Problem, number: int, budget: int) -> Flags:
+def candidates(problem: Problem, number: int, budget: int) -> Mask:
     """Flag genes so that some optimal choice adds only these to the required ones.
 
     The neighbours of like targets orient whatever the targets do. So where those neighbours are
@@ -16,7 +16,7 @@ def candidates(problem: Problem, number: int, budget: int) -> Flags:
     """
     part = problem.components[number]
     allowed = problem.allowed[part.genes]
-    free: Flags = allowed & ~problem.required[part.genes]
+    free: Mask = allowed & ~problem.required[part.genes]
     replaceable = np.ones(part.size, dtype=bool)
     replaceable[part.tails[~allowed[part.heads]]] = False
     replaceable[part.heads[~allowed[part.tails]]] = False
@@ -52,7 +52,7 @@ def smallest_cover(problem: Problem, number: int) -> list[int] | None:
     return np.flatnonzero(forced & ~required).tolist()
 
 
-def _cover_chordal(part: Component, covering: Flags) -> None:
+def _cover_chordal(part: Component, covering: Mask) -> None:
     # Gavril (1972): a gene whose remaining neighbours are a clique is best left out.
     for gene in reversed(part.elimination.order):
         if not covering[gene]:

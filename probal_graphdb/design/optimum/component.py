@@ -8,7 +8,7 @@ import numpy as np
 
 from probal_graphdb.design.loss.model import LossModel
 from probal_graphdb.design.optimum.curve import Curve
-from probal_graphdb.network import Flags
+from probal_graphdb.network import Mask
 
 Work = int  # array entries read, roughly: a measure of effort that no machine's speed changes
 
@@ -21,7 +21,7 @@ class ComponentSearch(ABC):
         model: LossModel,
         worst: bool,
         required: list[int],
-        candidates: Flags,
+        candidates: Mask,
         cover: list[int] | None,
         budget: int,
     ) -> None:

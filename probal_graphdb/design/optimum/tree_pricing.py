@@ -11,14 +11,14 @@ import numpy as np
 from probal_graphdb.design.loss.trees import TreeLoss
 from probal_graphdb.design.optimum.component import Work
 from probal_graphdb.design.optimum.tree_states import COST, Futures, States
-from probal_graphdb.network import Flags, Floats
+from probal_graphdb.network import Floats, Mask
 
 _STATES_AT_ONCE = 4_000
 
 
 class Pricing:
     def __init__(
-        self, model: TreeLoss, required: Flags, free: Flags, price: float, slack: float
+        self, model: TreeLoss, required: Mask, free: Mask, price: float, slack: float
     ) -> None:
         """`required`, and `free` to be cut, are by position. Price and slack are in edges."""
         self.model, self.required, self.free = model, required, free
@@ -72,11 +72,11 @@ class Pricing:
         losses = (final.table[:, COST] / self.model.total - 1).tolist()
         return [(list(cuts), loss) for cuts, loss in zip(final.cuts, losses, strict=True)]
 
-    def _worth_cutting(self, size: Floats, weight: Floats) -> Flags:
+    def _worth_cutting(self, size: Floats, weight: Floats) -> Mask:
         """Flag the subtrees in which a cut may earn its price, or is required."""
         tree = self.model.tree
         most_saved = size * weight + size * self.most_weight + weight * self.most_size
-        active: Flags = most_saved >= self.price - self.slack
+        active: Mask = most_saved >= self.price - self.slack
         active &= tree.subtree_sums(self.free.astype(float)) > 0
         active |= tree.subtree_sums(self.required.astype(float)) > 0
         active[0] = True

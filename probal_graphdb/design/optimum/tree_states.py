@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 COUNT, SIZE, WEIGHT, COST = range(4)
 _RATIOS = np.array([0.1, 0.3, 0.6, 0.85, 1.15, 1.6, 3.0, 10.0])  # of the mean weight
@@ -109,7 +109,7 @@ def _groups(counts: Floats) -> list[slice]:
     return [slice(start, end) for start, end in pairwise(bounds)]
 
 
-def _hull(points: Floats) -> Flags:
+def _hull(points: Floats) -> Mask:
     """Flag points, among them all that minimise some sum of their coordinates."""
     if len(points) < _WORTH_A_HULL:
         return np.ones(len(points), dtype=bool)

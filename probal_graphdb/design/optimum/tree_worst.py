@@ -6,7 +6,7 @@ import numpy as np
 
 from probal_graphdb.design.loss.trees import TreeLoss
 from probal_graphdb.design.optimum.component import ComponentSearch, Work
-from probal_graphdb.network import Flags
+from probal_graphdb.network import Mask
 
 _WORK_PER_VERTEX = 6
 
@@ -31,7 +31,7 @@ class TreeWorstSearch(ComponentSearch):
 
 
 def fewest_cuts(
-    model: TreeLoss, required: list[int], candidates: Flags, largest: int
+    model: TreeLoss, required: list[int], candidates: Mask, largest: int
 ) -> list[int] | None:
     """The fewest candidates whose removal leaves no piece above `largest` genes, if any do."""
     tree = model.tree

@@ -13,11 +13,11 @@ import numpy as np
 
 from probal_graphdb.design.probal.wings import balance
 from probal_graphdb.design.tree import Tree, sums_by
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Round:
+class RecordedRound:
     segment: Tree
     separator: int  # a vertex
     is_new: bool  # a separator that was chosen before costs no experiment
@@ -29,7 +29,7 @@ def probal(tree: Tree, weights: Floats) -> Iterator[int]:
     return (step.separator for step in rounds(tree, weights) if step.is_new)
 
 
-def rounds(tree: Tree, weights: Floats) -> Iterator[Round]:
+def rounds(tree: Tree, weights: Floats) -> Iterator[RecordedRound]:
     """Split the heaviest segment until none is left. `weights` is the prior, by vertex."""
     weights = weights.copy()
     chosen = np.zeros(len(tree), dtype=bool)
@@ -43,13 +43,13 @@ def rounds(tree: Tree, weights: Floats) -> Iterator[Round]:
         separator = int(segment.vertex[centre])
         is_new, chosen[separator], weights[separator] = not chosen[separator], True, 0.0
         halves = div(segment, centre, first_wing)
-        yield Round(segment, separator, is_new, halves)
+        yield RecordedRound(segment, separator, is_new, halves)
         for half in halves:
             if not _is_star(half, separator):
                 heapq.heappush(segments, (-weights[half.vertex].sum(), next(age), half))
 
 
-def find_sep(segment: Tree, weights: Floats, chosen: Flags) -> tuple[int, Flags]:
+def find_sep(segment: Tree, weights: Floats, chosen: Mask) -> tuple[int, Mask]:
     """The position with the least unbalancedness, and the positions in its first wing.
 
     Ties go to the vertex with the lightest heaviest lobe, then to the lowest vertex.
@@ -71,14 +71,14 @@ def find_sep(segment: Tree, weights: Floats, chosen: Flags) -> tuple[int, Flags]
     return centre, wings[centre] if centre in wings else _first_wing(segment, centre, weights)
 
 
-def div(segment: Tree, centre: int, first_wing: Flags) -> tuple[Tree, Tree]:
+def div(segment: Tree, centre: int, first_wing: Mask) -> tuple[Tree, Tree]:
     """The two segments that share the separator."""
     first = first_wing.copy()
     first[centre] = True
     return segment.part(np.flatnonzero(first)), segment.part(np.flatnonzero(~first_wing))
 
 
-def _first_wing(segment: Tree, centre: int, weights: Floats) -> Flags:
+def _first_wing(segment: Tree, centre: int, weights: Floats) -> Mask:
     lobe = segment.lobes(centre)
     in_first = balance(sums_by(lobe + 1, weights)[1:])
     return np.append(in_first, False)[lobe]

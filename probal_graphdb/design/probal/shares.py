@@ -9,11 +9,11 @@ from probal_graphdb.causal.components import Component
 from probal_graphdb.design.probal.algorithm import probal
 from probal_graphdb.design.problem import Problem
 from probal_graphdb.design.tree import Tree, sums_by
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 
 def run_probal(
-    problem: Problem, budget: int, done: Flags | None = None
+    problem: Problem, budget: int, done: Mask | None = None
 ) -> tuple[dict[int, list[int]], int]:
     """The genes to perturb in each component, and the experiments that the paper counts.
 

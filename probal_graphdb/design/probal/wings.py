@@ -6,12 +6,12 @@ paper's guarantee: where no lobe holds over 1/2 of the weight, no wing holds ove
 
 import numpy as np
 
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 _LARGEST_EXACT_TOTAL = 1 << 23
 
 
-def balance(weights: Floats) -> Flags:
+def balance(weights: Floats) -> Mask:
     """Flag the lobes of the first wing. With two lobes or more, neither wing is empty."""
     first = np.zeros(len(weights), dtype=bool)
     if not len(weights):
@@ -29,7 +29,7 @@ def balance(weights: Floats) -> Flags:
     return first
 
 
-def _by_subset_sums(weights: Ints) -> Flags:
+def _by_subset_sums(weights: Ints) -> Mask:
     # Equal lobes go in bundles of 1, 2, 4..., from which any number of them can be made.
     order = np.argsort(weights, kind="stable")
     bundles = []

@@ -15,7 +15,8 @@ from probal_graphdb.formats.tables.delimited import Cells
 from probal_graphdb.formats.tables.names import damaged_name_notices, unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number, parse_numbers
 from probal_graphdb.formats.tables.table import Table, read_table
-from probal_graphdb.network import Floats, listing
+from probal_graphdb.network import Floats
+from probal_graphdb.phrases import listing
 
 IsGene = Callable[[str], bool]
 _SAMPLE_NAME = re.compile(

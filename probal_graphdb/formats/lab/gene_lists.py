@@ -11,7 +11,7 @@ from probal_graphdb.formats.tables.content import ILLEGIBLE, FilePath, illegible
 from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table, read_table
-from probal_graphdb.network import listing
+from probal_graphdb.phrases import listing
 
 
 def read_prior(path: FilePath, *, encoding: str | None = None) -> dict[str, float]:

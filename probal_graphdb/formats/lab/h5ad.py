@@ -12,7 +12,7 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression, Labels
 from probal_graphdb.extras import require_learn_extra
 from probal_graphdb.formats.options import ExpressionOptions
-from probal_graphdb.network import listing
+from probal_graphdb.phrases import listing
 
 
 def read_h5ad(path: str, options: ExpressionOptions) -> Expression:

@@ -18,7 +18,8 @@ from probal_graphdb.formats.tables.delimited import Cells
 from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table, read_table
-from probal_graphdb.network import Floats, Mark, listing
+from probal_graphdb.network import Floats, Mark
+from probal_graphdb.phrases import listing
 
 _FORMS = (
     "Results have the columns source and target; or perturbed, measured and padj; "

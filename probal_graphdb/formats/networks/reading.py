@@ -18,7 +18,7 @@ from probal_graphdb.formats.networks.sif import is_sif
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables.content import Text, decode, is_workbook, place_of, read_bytes
 from probal_graphdb.formats.tables.table import Table, text_table, workbook_table
-from probal_graphdb.network import Network
+from probal_graphdb.network import InputNetwork
 from probal_graphdb.progress import stage
 
 # How each format begins. For a graph, the module of the same name has the reader, read_<format>.
@@ -40,7 +40,7 @@ _OTHER_FILES = {
 }
 
 
-def read_source(source: object, options: ReadOptions) -> Network:
+def read_source(source: object, options: ReadOptions) -> InputNetwork:
     if options.organism:
         raise InputError("--organism chooses what OmniPath sends. Leave it out for other inputs.")
     if isinstance(source, str | os.PathLike):
@@ -56,7 +56,7 @@ def read_source(source: object, options: ReadOptions) -> Network:
     )
 
 
-def read_content(data: bytes, place: str, options: ReadOptions) -> Network:
+def read_content(data: bytes, place: str, options: ReadOptions) -> InputNetwork:
     """The network in the unpacked bytes of a file or a download."""
     if is_workbook(data):
         return network_of(_list_table(workbook_table(data, place, options.sheet), options), options)

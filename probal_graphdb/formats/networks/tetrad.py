@@ -7,7 +7,8 @@ from probal_graphdb.formats.networks.edges.graphs import Graph, latent_notices
 from probal_graphdb.formats.networks.edges.signs_and_marks import pag_error
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.content import Text
-from probal_graphdb.network import Network, listing
+from probal_graphdb.network import InputNetwork
+from probal_graphdb.phrases import listing
 
 _EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s([<o-]-[>o-])\s+(\S.*)")
 _SYMBOLS = ("---", "-->", "<->")  # indexed by Mark
@@ -52,7 +53,7 @@ def read_tetrad(text: Text) -> Graph:
     return graph
 
 
-def tetrad_text(network: Network) -> str:
+def tetrad_text(network: InputNetwork) -> str:
     genes = network.genes
     unfit = [repr(gene) for gene in genes if re.search(r"[\s;,]|^(#|//|\(.*\)$)", gene)]
     if unfit:

@@ -15,7 +15,7 @@ from probal_graphdb.formats.networks.edges.attributes import (
 )
 from probal_graphdb.formats.output import check_writable, write_table, write_text
 from probal_graphdb.formats.tables.content import FilePath
-from probal_graphdb.network import Mark, Network
+from probal_graphdb.network import InputNetwork, Mark
 
 FORMATS = ("csv", "tsv", "graphml", "cx2", "tetrad")
 
@@ -23,7 +23,7 @@ _ENDINGS = {f".{name}": name for name in FORMATS} | {".txt": "tetrad", ".xml": "
 
 
 def write_network(
-    network: Network,
+    network: InputNetwork,
     path: FilePath,
     *,
     format: str | None = None,
@@ -67,7 +67,7 @@ def export_format(path: FilePath, format: str | None = None) -> str:
     return format or _ENDINGS[ending]
 
 
-def _frame(network: Network, annotated: Annotated) -> pd.DataFrame:
+def _frame(network: InputNetwork, annotated: Annotated) -> pd.DataFrame:
     """One row an edge, then one with no target for each gene that has no edge."""
     size = len(network.genes)
     lone = np.setdiff1d(np.arange(size), np.concatenate([network.source, network.target]))

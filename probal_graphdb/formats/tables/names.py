@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from probal_graphdb.network import Ints, listing
+from probal_graphdb.network import Ints
+from probal_graphdb.phrases import listing
 
 # A spreadsheet runs a cell that starts with one of the first four; a # would make a comment.
 _RISKY = re.compile(r"'*[=+\-@#\t\r\n]")

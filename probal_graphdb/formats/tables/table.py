@@ -17,7 +17,8 @@ from probal_graphdb.formats.tables.content import (
 )
 from probal_graphdb.formats.tables.delimited import Cells, Grid, split_text
 from probal_graphdb.formats.tables.numbers import is_missing, is_number, parse_numbers
-from probal_graphdb.network import Flags, Floats, Ints, listing
+from probal_graphdb.network import Floats, Ints, Mask
+from probal_graphdb.phrases import listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Table:
             self.header[column] if self.header and self.header[column] else f"column {column + 1}"
         )
 
-    def take(self, rows: slice | Flags | Ints) -> "Table":
+    def take(self, rows: slice | Mask | Ints) -> "Table":
         return replace(
             self, cells=self.cells[rows], lines=self.lines[rows], widths=self.widths[rows]
         )

@@ -11,7 +11,7 @@ import openpyxl
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.tables.delimited import Grid, check_size, grid_of
-from probal_graphdb.network import listing
+from probal_graphdb.phrases import listing
 
 
 def read_sheet(data: bytes, place: str, wanted: str | None) -> tuple[Grid, tuple[str, ...]]:

@@ -4,7 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const choices = new Map(data.choices.map((choice) => [choice.gene, choice]));
 const required = new Set(data.required);
 const barred = new Set(data.barred);
-const settled = new Set(data.settled);
+const fullyDirected = new Set(data.fullyDirected);
 const MOST_ROWS = 10;
 
 // Where each drawn gene is: which drawing, and which node of it.
@@ -43,7 +43,7 @@ function explainGene(gene) {
   const chosen = choices.has(gene) || node?.chosen;
   const parts = [element("h3", gene), ...(chosen ? whyChosen(gene, node) : whyNot(gene, node))];
   if (!node) {
-    if (!settled.has(gene)) parts.push(paragraph("It is not in the drawings."));
+    if (!fullyDirected.has(gene)) parts.push(paragraph("It is not in the drawings."));
     return parts;
   }
   if (node.count > 1) parts.push(paragraph(`It is drawn in a group of ${node.label}.`));
@@ -83,7 +83,7 @@ function whyChosen(gene, node) {
 function whyNot(gene, node) {
   const replaces = data.choices.filter((choice) => choice.alternatives.includes(gene));
   let reason = [];
-  if (settled.has(gene)) {
+  if (fullyDirected.has(gene)) {
     reason = ["None of its edges is undirected, so there is nothing to gain."];
   } else if (barred.has(gene)) {
     reason = ["Your lists rule it out."];

@@ -103,7 +103,7 @@ function pickComponent(at) {
   cy.edges().removeClass("faded");
 }
 
-const searchable = [...new Set([...choices.keys(), ...places.keys(), ...settled])];
+const searchable = [...new Set([...choices.keys(), ...places.keys(), ...fullyDirected])];
 
 function search(typed) {
   const wanted = typed.trim().toLowerCase();

@@ -13,7 +13,7 @@ from probal_graphdb.causal.faults import require_sound
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError, UnavailableError
 from probal_graphdb.formats import ReadOptions, default_name, read_network
-from probal_graphdb.network import Network
+from probal_graphdb.network import InputNetwork
 from probal_graphdb.progress import stage
 from probal_graphdb.sources import fetch_network, is_service
 
@@ -30,7 +30,9 @@ _LONGEST_NAME = 200
 
 @dataclass(frozen=True)
 class Source:
-    network: Any  # a path, a service, the name of a stored network, a table, a graph or a Network
+    network: (
+        Any  # a path, a service, the name of a stored network, a table, a graph or a InputNetwork
+    )
     read_options: ReadOptions = field(default_factory=ReadOptions)
     strict: bool = False
     no_db: bool = False
@@ -84,7 +86,7 @@ def read(source: Source) -> tuple[str, EssentialGraph]:
     """The name to store a network under, and its essential graph."""
     given, name = source.network, "network"
     with stage("Reading the network"):
-        if isinstance(given, Network):
+        if isinstance(given, InputNetwork):
             network = given
         elif isinstance(given, str) and is_service(given):
             network = fetch_network(given, source.read_options)

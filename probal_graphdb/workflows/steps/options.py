@@ -15,7 +15,8 @@ from probal_graphdb.design.problem import Objective, Prior, Problem
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats import read_gene_list, read_prior
 from probal_graphdb.formats.tables.content import is_file
-from probal_graphdb.network import Flags, Floats, Network, listing
+from probal_graphdb.network import Floats, InputNetwork, Mask
+from probal_graphdb.phrases import listing
 
 Genes = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 PriorSource = str | os.PathLike[str] | Mapping[str, float]
@@ -38,13 +39,13 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class Constraints:
     """A request, with its files read and its names found in one network."""
 
     objective: Objective
     prior: Prior
-    allowed: Flags
-    required: Flags
+    allowed: Mask
+    required: Mask
     time_limit: float | None
     options: dict[str, Any]  # for the record
     warnings: list[str]
@@ -64,7 +65,7 @@ class Terms:
         _refuse(graph.network, self.required & graph.perturbed, "was perturbed already")
 
 
-def settle(request: Request, graph: EssentialGraph) -> Terms:
+def settle(request: Request, graph: EssentialGraph) -> Constraints:
     network = graph.network
     warnings: list[str] = []
     excluded = find_genes(request.exclude, network, "--exclude", warnings)
@@ -94,7 +95,7 @@ def settle(request: Request, graph: EssentialGraph) -> Terms:
     }
     objective: Objective = "worst" if request.objective == "worst" else "average"
     allowed = offered & ~excluded
-    return Terms(objective, prior, allowed, required, request.time_limit, options, warnings)
+    return Constraints(objective, prior, allowed, required, request.time_limit, options, warnings)
 
 
 def require_one_of(option: str, value: object, choices: tuple[str, ...]) -> None:
@@ -109,8 +110,8 @@ def require_count(option: str, value: object) -> int:
 
 
 def find_genes(
-    given: Genes | None, network: Network, option: str, warnings: list[str] | None = None
-) -> Flags:
+    given: Genes | None, network: InputNetwork, option: str, warnings: list[str] | None = None
+) -> Mask:
     """Flag the genes given as names, as names joined by commas, or as files.
 
     With `warnings`, a file may list genes beyond the network, as a whole-genome library does.
@@ -131,7 +132,7 @@ def find_genes(
     return flags
 
 
-def _split_names(text: str, network: Network) -> list[str]:
+def _split_names(text: str, network: InputNetwork) -> list[str]:
     """Split at commas, but for those inside a gene's name, as in ADE5,7."""
     names: list[str] = []
     for word in filter(None, map(str.strip, text.split(","))):
@@ -144,7 +145,9 @@ def _split_names(text: str, network: Network) -> list[str]:
     return names
 
 
-def _those_in(network: Network, names: list[str], place: str, warnings: list[str]) -> list[str]:
+def _those_in(
+    network: InputNetwork, names: list[str], place: str, warnings: list[str]
+) -> list[str]:
     # An essential gene must not slip through for being spelled as its protein.
     spelling = {gene.casefold(): gene for gene in network.genes}
     names = [n if network.find(n) is not None else spelling.get(n.casefold(), n) for n in names]
@@ -155,7 +158,7 @@ def _those_in(network: Network, names: list[str], place: str, warnings: list[str
     return names
 
 
-def _refuse(network: Network, genes: Flags, fault: str) -> None:
+def _refuse(network: InputNetwork, genes: Mask, fault: str) -> None:
     if genes.any():
         raise InputError(
             f"--require names {listing(network.names(genes))}, which {fault}. "
@@ -188,5 +191,5 @@ def _weights(source: PriorSource, graph: EssentialGraph, warnings: list[str]) ->
     return weights
 
 
-def _named_weights(network: Network, weights: Floats) -> dict[str, float]:
+def _named_weights(network: InputNetwork, weights: Floats) -> dict[str, float]:
     return dict(zip(network.names(weights != 1), weights[weights != 1].tolist(), strict=True))

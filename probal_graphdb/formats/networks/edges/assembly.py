@@ -23,12 +23,12 @@ from probal_graphdb.formats.tables.names import damaged_name_notices, merge_case
 from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.network import (
     Codes,
-    Flags,
     Floats,
+    InputNetwork,
     Ints,
     Kind,
     Mark,
-    Network,
+    Mask,
     Origin,
     build_network,
 )
@@ -49,23 +49,23 @@ class Listing:
 
 
 @dataclass
-class _Account:
+class _RowTally:
     """The rows still kept, and what became of the others."""
 
-    kept: Flags
+    kept: Mask
     skipped: dict[str, int]
     notices: list[str] = field(default_factory=list)
 
-    def skip(self, rows: Flags, reason: str) -> None:
+    def skip(self, rows: Mask, reason: str) -> None:
         if count := int(np.count_nonzero(rows & self.kept)):
             self.skipped[reason] = self.skipped.get(reason, 0) + count
             self.kept &= ~rows
 
 
-def network_of(listed: Listing, options: ReadOptions) -> Network:
+def network_of(listed: Listing, options: ReadOptions) -> InputNetwork:
     table, columns = listed.table, listed.columns
-    account = _Account(np.ones(len(table), dtype=bool), dict(listed.origin.skipped))
-    names, tails, heads, declared = _number_names(listed, options, account)
+    tally = _RowTally(np.ones(len(table), dtype=bool), dict(listed.origin.skipped))
+    names, tails, heads, declared = _number_names(listed, options, tally)
     default = np.full(len(table), Mark.DIRECTED, np.int8) if listed.marks is None else listed.marks
     marks, backward = read_marks(table, columns, default)
     if backward.any():
@@ -76,9 +76,9 @@ def network_of(listed: Listing, options: ReadOptions) -> Network:
         weights = table.numbers(columns.score)
         if not sign_columns and (weights < 0).any():
             signs, used["sign"] = signs_of_scores(weights), [columns.score]
-        before = account.kept.sum()
-        _cut(listed, options, account, weights, names, tails, heads)
-        if scores.wants_cut(options) or account.kept.sum() < before:
+        before = tally.kept.sum()
+        _cut(listed, options, tally, weights, names, tails, heads)
+        if scores.wants_cut(options) or tally.kept.sum() < before:
             used["score"] = [columns.score]
     elif scores.wants_cut(options):
         raise InputError(
@@ -90,18 +90,18 @@ def network_of(listed: Listing, options: ReadOptions) -> Network:
     if columns.regulator_gene is not None:
         used["regulator gene"] = [columns.regulator_gene]
 
-    if not account.kept.all():
-        kept = account.kept
+    if not tally.kept.all():
+        kept = tally.kept
         tails, heads, marks, signs = tails[kept], heads[kept], marks[kept], signs[kept]
     names, tails, heads = _drop_unused(names, tails, heads, declared)
-    if not len(tails) and account.skipped and not (names and listed.exact_names):
-        reasons = "; ".join(f"{reason}: {count:,}" for reason, count in account.skipped.items())
+    if not len(tails) and tally.skipped and not (names and listed.exact_names):
+        reasons = "; ".join(f"{reason}: {count:,}" for reason, count in tally.skipped.items())
         raise InputError(f"{table.place}: no row is left as an edge ({reasons}).")
-    account.notices += damaged_name_notices(names)
+    tally.notices += damaged_name_notices(names)
     if listed.candidates and not listed.exact_names:
-        account.notices += _two_sides_notice(tails, heads, len(names))
+        tally.notices += _two_sides_notice(tails, heads, len(names))
         if options.kind is None and (marks == Mark.DIRECTED).all():
-            account.notices += _both_ways_notice(tails, heads, len(names))
+            tally.notices += _both_ways_notice(tails, heads, len(names))
     labels = {role: " and ".join(map(table.label, at)) for role, at in used.items() if at}
     origin = replace(
         listed.origin,
@@ -110,8 +110,8 @@ def network_of(listed: Listing, options: ReadOptions) -> Network:
             for role, label in labels.items()
             if listed.origin.format == "table" or label not in ("source", "target")
         },
-        skipped=account.skipped,
-        notices=tuple(filter(None, (*table.notices, *listed.origin.notices, *account.notices))),
+        skipped=tally.skipped,
+        notices=tuple(filter(None, (*table.notices, *listed.origin.notices, *tally.notices))),
         not_genes=_among(listed.origin.not_genes, names),
     )
     stated = cast(Kind, listed.kind) if listed.kind in get_args(Kind) else None
@@ -122,7 +122,7 @@ def network_of(listed: Listing, options: ReadOptions) -> Network:
 
 
 def _number_names(
-    listed: Listing, options: ReadOptions, account: _Account
+    listed: Listing, options: ReadOptions, tally: _RowTally
 ) -> tuple[list[str], Ints, Ints, Ints]:
     """The distinct names; and as positions in them, both ends of each row and the lone genes."""
     table, size = listed.table, len(listed.table)
@@ -139,17 +139,17 @@ def _number_names(
     if not (options.case_sensitive or listed.exact_names):
         names, merged, notices = merge_case(names, codes[size : 2 * size])
         codes = codes if merged is None else merged[codes]
-        account.notices += notices
+        tally.notices += notices
     tails, heads, declared = np.split(codes.astype(np.int64), [size, 2 * size])
     if "\0\0" in joined + "\0" and names:
         blank = names.index("")
         no_tail, no_head = tails == blank, heads == blank
         declared = np.concatenate([declared[declared != blank], tails[no_head & ~no_tail]])
-        account.skip(no_tail, "no regulator")
-        account.skip(no_head, "a gene with no target")
+        tally.skip(no_tail, "no regulator")
+        tally.skip(no_head, "a gene with no target")
         if (no_tail | no_head).any() and not listed.exact_names:
             first = table.lines[np.argmax(no_tail | no_head)]
-            account.notices.append(
+            tally.notices.append(
                 f"Rows that lack a regulator or a target give no edge; the first is {table.unit} "
                 f"{first}."
             )
@@ -182,7 +182,7 @@ def _check_names(listed: Listing, names: list[str], codes: Ints, joined: str) ->
 def _cut(
     listed: Listing,
     options: ReadOptions,
-    account: _Account,
+    tally: _RowTally,
     weights: Floats,
     names: list[str],
     tails: Ints,
@@ -192,9 +192,9 @@ def _cut(
     table = listed.table
     label = table.label(cast(int, listed.columns.score))
     if listed.candidates and not scores.is_p_value(label):
-        account.skip(weights == 0, f"{label} is 0")
+        tally.skip(weights == 0, f"{label} is 0")
     if not scores.wants_cut(options):
-        kept = account.kept
+        kept = tally.kept
         if listed.candidates and scores.ranks_every_pair(
             weights[kept], tails[kept], heads[kept], len(names)
         ):
@@ -204,19 +204,19 @@ def _cut(
             )
         return
     strengths, notice = scores.strength(weights, label, options, table.place)
-    account.notices.append(notice)
-    account.skip(np.isnan(strengths), "no score")
+    tally.notices.append(notice)
+    tally.skip(np.isnan(strengths), "no score")
     if options.min_score is not None:
-        account.skip(strengths < options.min_score, "below --min-score")
+        tally.skip(strengths < options.min_score, "below --min-score")
     if options.top is not None:
-        rows = np.flatnonzero(account.kept)
+        rows = np.flatnonzero(tally.kept)
         weak = np.ones(len(table), dtype=bool)
         top, notice = scores.strongest(
             strengths[rows], names, tails[rows], heads[rows], options.top
         )
         weak[rows[top]] = False
-        account.skip(weak, "not in --top")
-        account.notices.append(notice)
+        tally.skip(weak, "not in --top")
+        tally.notices.append(notice)
 
 
 def _drop_unused(

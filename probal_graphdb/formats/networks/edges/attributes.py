@@ -9,7 +9,7 @@ import pandas as pd
 
 from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE
 from probal_graphdb.formats.tables.vocabulary import SIGN_WORDS
-from probal_graphdb.network import Mark, Network
+from probal_graphdb.network import InputNetwork, Mark
 
 Value = bool | int | float | str | None
 ExtraColumns = Mapping[str, Collection[object]]
@@ -32,7 +32,7 @@ class Annotated:
 
 
 def annotate(
-    network: Network, name: str, of_genes: ExtraColumns, of_edges: ExtraColumns
+    network: InputNetwork, name: str, of_genes: ExtraColumns, of_edges: ExtraColumns
 ) -> Annotated:
     scopes = {
         "graph": {

@@ -16,7 +16,7 @@ from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table
-from probal_graphdb.network import listing
+from probal_graphdb.phrases import listing
 
 
 @dataclass(frozen=True)

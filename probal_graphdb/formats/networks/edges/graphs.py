@@ -13,7 +13,8 @@ from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.delimited import trim
 from probal_graphdb.formats.tables.table import Table
-from probal_graphdb.network import Mark, Origin, listing
+from probal_graphdb.network import Mark, Origin
+from probal_graphdb.phrases import listing
 
 Attributes = Mapping[str, object]
 

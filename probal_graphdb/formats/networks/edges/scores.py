@@ -6,7 +6,7 @@ import pandas as pd
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
-from probal_graphdb.network import Flags, Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 
 def wants_cut(options: ReadOptions) -> bool:
@@ -33,7 +33,7 @@ def strength(scores: Floats, label: str, options: ReadOptions, place: str) -> tu
 
 def strongest(
     strengths: Floats, names: list[str], tails: Ints, heads: Ints, top: int
-) -> tuple[Flags, str]:
+) -> tuple[Mask, str]:
     """The rows of the `top` strongest pairs. Ties go by name, so that row order has no say."""
     pair, distinct = pd.factorize(tails * len(names) + heads)
     if len(distinct) <= top:
@@ -41,7 +41,7 @@ def strongest(
     best = np.full(len(distinct), -np.inf)
     np.maximum.at(best, pair, strengths)
     cut = np.partition(best, -top)[-top]
-    chosen: Flags = best > cut
+    chosen: Mask = best > cut
     tied = np.flatnonzero(best == cut).tolist()
     tied.sort(key=lambda at: [names[end] for end in divmod(int(distinct[at]), len(names))])
     room = top - int(chosen.sum())

@@ -11,7 +11,7 @@ from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table
-from probal_graphdb.network import Codes, Flags, Floats, Mark, Sign
+from probal_graphdb.network import Codes, Floats, Mark, Mask, Sign
 
 _UNSAID, _BACKWARD, _CIRCLE, _UNREADABLE = -1, -2, -3, -4
 
@@ -23,7 +23,7 @@ def pag_error(place: str) -> InputError:
     )
 
 
-def read_marks(table: Table, columns: Columns, default: Codes) -> tuple[Codes, Flags]:
+def read_marks(table: Table, columns: Columns, default: Codes) -> tuple[Codes, Mask]:
     """Each row's mark, and whether its arrow points from the second name to the first."""
     marks, backward = default.copy(), np.zeros(len(table), dtype=bool)
     if columns.relation is not None:

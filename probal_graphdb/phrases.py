@@ -1,0 +1,33 @@
+"""Numbers and lists of names, as messages spell them."""
+
+import difflib
+from collections.abc import Sequence
+
+
+def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> str:
+    """The first few items for a message, and how many more there are."""
+    shown = items[:most]
+    more = (len(items) if total is None else total) - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
+def suggestions(unknown: Sequence[str], genes: Sequence[str]) -> str:
+    """Unknown names for a message, each with the nearest known ones."""
+    spelling = {gene.casefold(): gene for gene in genes}
+
+    def with_nearest(name: str) -> str:
+        nearest = [spelling[near] for near in difflib.get_close_matches(name.casefold(), spelling)]
+        return f"{name!r} (did you mean {' or '.join(nearest)}?)" if nearest else repr(name)
+
+    return listing([with_nearest(name) for name in unknown[:5]], len(unknown))
+
+
+def number(value: float) -> str:
+    """A loss for people: whole where it is, and never rounded to 0 where it is not."""
+    if value == round(value):
+        return f"{value:,.0f}"
+    return f"{value:,.1f}" if value >= 10 else f"{value:.2f}" if value >= 0.1 else f"{value:.2g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
