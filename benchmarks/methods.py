@@ -17,8 +17,9 @@ import probal_graphdb
 from probal_graphdb.design.baselines import best_connected
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.problem import Problem
-from probal_graphdb.workflows.steps.network import Source, opened
-from probal_graphdb.workflows.steps.options import Request, settle
+from probal_graphdb.workflows.steps.network import decompose, read_input
+from probal_graphdb.workflows.steps.request import Request, validate
+from probal_graphdb.workflows.steps.source import Source
 
 BUDGET, RANDOM_CHOICES = 7, 100
 
@@ -41,8 +42,8 @@ def greedy(problem: Problem) -> list[tuple[int, int]]:
 
 def comparison(file: Path) -> str:
     plan = probal_graphdb.plan(file, BUDGET)
-    with opened(Source(file, no_db=True), lambda graph: settle(Request(), graph)) as network:
-        problem = network.checked.problem(network.analysis)
+    analysis = decompose(read_input(Source(file, no_db=True)))
+    problem = validate(Request(), analysis.graph).problem(analysis)
     genes = [(n, gene) for n, part in enumerate(problem.components) for gene in range(part.size)]
     rng = random.Random(0)
     others = (

@@ -7,8 +7,9 @@ from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import Search
 from probal_graphdb.design.plans import reported_bound
 from probal_graphdb.design.probal.shares import run_probal
-from probal_graphdb.workflows.steps.network import Source, opened
-from probal_graphdb.workflows.steps.options import Request, settle
+from probal_graphdb.workflows.steps.network import decompose, read_input
+from probal_graphdb.workflows.steps.request import Request, validate
+from probal_graphdb.workflows.steps.source import Source
 
 MOST_EXPERIMENTS = 20
 MOST_GENES = 130
@@ -16,8 +17,8 @@ MOST_GENES = 130
 
 def measure(file: Path) -> Iterator[dict[str, object]]:
     """A row for each method and budget, under the uniform prior."""
-    with opened(Source(file, no_db=True), lambda graph: settle(Request(), graph)) as network:
-        graph, problem = network.analysis.graph, network.checked.problem(network.analysis)
+    analysis = decompose(read_input(Source(file, no_db=True)))
+    graph, problem = analysis.graph, validate(Request(), analysis.graph).problem(analysis)
     in_cyst = graph.undirected.copy()
     for part in problem.components:
         in_cyst[part.edges] = part.vertex[part.tails] == part.vertex[part.heads]

@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 import networkx as nx
 import numpy as np
 
+from probal_graphdb.causal.essential import essential_graph
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import Search
 from probal_graphdb.design.plans import reported_bound
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.design.problem import Problem
 from probal_graphdb.network import build_network
-from probal_graphdb.workflows.steps.network import Source, opened
-from probal_graphdb.workflows.steps.options import Request, settle
+from probal_graphdb.workflows.steps.network import OpenNetwork, decompose
+from probal_graphdb.workflows.steps.request import Request, validate
 
 # The paper's text gives none of these.
 MOST_DEGREE = 4
@@ -62,9 +63,10 @@ def measure(trees: int, seed: int) -> Iterator[dict[str, object]]:
 def _compare(edges: Edges, budgets: Sequence[int]) -> list[list[tuple[float, float, bool]]]:
     names = [f"{vertex:03}" for vertex in range(len(edges) + 1)]
     network = build_network(names, *np.array(edges).T, kind="undirected")
-    with opened(Source(network, no_db=True), lambda graph: None) as tree:
-        analysis = tree.analysis
-    problems = (settle(Request(prior=prior), analysis.graph).problem(analysis) for prior in PRIORS)
+    analysis = decompose(OpenNetwork("tree", essential_graph(network)))
+    problems = (
+        validate(Request(prior=prior), analysis.graph).problem(analysis) for prior in PRIORS
+    )
     return [list(_losses(problem, budgets)) for problem in problems]
 
 

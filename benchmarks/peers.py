@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from probal_graphdb.causal.essential import essential_graph
-from probal_graphdb.formats import read_network
+from probal_graphdb.formats.networks.reading import read_network
 from probal_graphdb.network import build_network
 
 Edges = list[tuple[str, str]]

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 from harness import print_table, probal, scratch
 
-from probal_graphdb.formats import read_network
+from probal_graphdb.formats.networks.reading import read_network
 
 SACHS = "sachs/sachs.2005.continuous.discrete.experimental.mixed.maximum.2.txt"
 SACHS_REFERENCE = "sachs/sachs.2005.ground.truth.graph.txt"

@@ -37,14 +37,17 @@ def measure(samples: int, knockout: str | None, seed: int) -> pd.DataFrame:
     return (pd.DataFrame(level) + 8).round(3)
 
 
-def perturb(plan: str) -> pd.DataFrame:
-    genes = pd.read_csv(plan)["gene"].tolist()
+def observe() -> pd.DataFrame:
+    return measure(2000, None, seed=0)
+
+
+def knock_out(genes: list[str]) -> pd.DataFrame:
     batches = {gene or "control": measure(30, gene, seed=1) for gene in [None, *genes]}
-    return pd.concat(batches, names=["perturbed"]).reset_index("perturbed")
+    return pd.concat(batches, names=["perturbed"]).reset_index("perturbed").reset_index(drop=True)
 
 
-def check(exported: str) -> str:
-    edges = pd.read_csv(exported, sep="\t").dropna(subset="target")
+def check(table: pd.DataFrame) -> str:
+    edges = table.dropna(subset="target")
     pairs = list(zip(edges["source"], edges["target"], strict=True))
     arrows = {pair for pair, directed in zip(pairs, edges["directed"], strict=True) if directed}
     right, wrong = len(arrows & set(EDGES)), len(arrows & {edge[::-1] for edge in EDGES})
@@ -55,10 +58,10 @@ def check(exported: str) -> str:
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["observe"]:
-            measure(2000, None, seed=0).to_csv(sys.stdout, index=False)
+            observe().to_csv(sys.stdout, index=False)
         case ["perturb", plan]:
-            perturb(plan).to_csv(sys.stdout, index=False)
+            knock_out(pd.read_csv(plan)["gene"].tolist()).to_csv(sys.stdout, index=False)
         case ["check", exported]:
-            print(check(exported))
+            print(check(pd.read_csv(exported, sep="\t")))
         case _:
             sys.exit(__doc__)

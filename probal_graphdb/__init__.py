@@ -1,7 +1,8 @@
 """Choose the gene knockouts that orient most of a regulatory network.
 
->>> import probal_graphdb
->>> probal_graphdb.plan("examples/sachs.tsv", budget=1).genes
+>>> import probal_graphdb as probal
+>>> network = probal.read("examples/sachs.tsv")
+>>> probal.plan(network, budget=1).genes
 ['PKA']
 
 The names in `__all__` are the public API. Everything else may change between releases.
@@ -13,17 +14,36 @@ from typing import TYPE_CHECKING, Any
 from probal_graphdb.errors import InputError, ProbalError, UnavailableError
 
 if TYPE_CHECKING:
-    from probal_graphdb.api import curve, plan, score
-    from probal_graphdb.results import Curve, Plan
+    from probal_graphdb.api import (
+        Curve,
+        Network,
+        Plan,
+        Round,
+        Store,
+        connect,
+        curve,
+        learn,
+        plan,
+        read,
+        record,
+        score,
+    )
 
 __all__ = [
     "Curve",
     "InputError",
+    "Network",
     "Plan",
     "ProbalError",
+    "Round",
+    "Store",
     "UnavailableError",
+    "connect",
     "curve",
+    "learn",
     "plan",
+    "read",
+    "record",
     "score",
 ]
 

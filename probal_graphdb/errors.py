@@ -1,5 +1,8 @@
 """The errors that users see. Each message names the place, the cause and the way out."""
 
+from collections.abc import Sequence
+from numbers import Integral
+
 
 class ProbalError(Exception):
     """The root of every error that this package raises on purpose."""
@@ -17,3 +20,15 @@ class UnavailableError(ProbalError):
     """The database or a web service cannot be reached, or cannot do the work now."""
 
     exit_status = 3
+
+
+def require_one_of(option: str, value: object, choices: Sequence[str]) -> None:
+    if value not in choices:
+        flag = option.replace("_", "-")
+        raise InputError(f"--{flag} is {value!r}, but must be one of {', '.join(choices)}.")
+
+
+def require_count(option: str, value: object, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"--{option} is {value!r}, but must be a whole number, {least} or more.")
+    return int(value)

@@ -1,6 +1,6 @@
 """The one form of expression data: samples by genes, with the samples' labels."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -28,6 +28,9 @@ class Expression:
     values: "Floats | sparse.csc_array[np.float64]"  # NaN where missing
     labels: Mapping[str, Labels] = field(default_factory=dict)  # by the name of their column
     notices: tuple[str, ...] = ()
+    # The columns of labels whose names surely stand for the perturbed gene, and all that may.
+    sure_columns: tuple[str, ...] = ()
+    likely_columns: tuple[str, ...] = ()
 
     @property
     def samples(self) -> int:
@@ -67,7 +70,7 @@ class Expression:
 
 
 def _sparse_variances(block: "sparse.csc_array[np.float64]", log: bool) -> Floats:
-    """From the stored values alone, which in single-cell data are a twentieth of all."""
+    """From the stored values alone, so that the block is never made dense."""
     samples, variances = block.shape[0], np.zeros(block.shape[1])
     for gene, (start, end) in enumerate(pairwise(block.indptr.tolist())):
         stored = block.data[start:end].astype(float)
@@ -77,6 +80,15 @@ def _sparse_variances(block: "sparse.csc_array[np.float64]", log: bool) -> Float
             mean = stored.sum() / samples
             variances[gene] = (np.sum((stored - mean) ** 2) + zeros * mean**2) / (samples - 1)
     return variances
+
+
+def most_variable(names: Sequence[str], variances: Floats) -> tuple[dict[str, int], list[str]]:
+    """For each name the position of its most variable column; and a notice of repeated names."""
+    chosen: dict[str, int] = {}
+    ranked = np.argsort(-variances, kind="stable").tolist()
+    repeated = {names[at] for at in ranked if chosen.setdefault(names[at], at) != at}
+    notice = f"Listed more than once, so the most variable was used: {listing(sorted(repeated))}."
+    return chosen, [notice] if repeated else []
 
 
 def moments(values: Floats) -> tuple[Ints, Floats, Floats]:

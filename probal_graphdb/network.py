@@ -6,23 +6,24 @@ computed from a network depends on the order of the rows it came from.
 
 import hashlib
 import json
+import os
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, IntFlag
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.phrases import suggestions
 
 Ints = NDArray[np.int64]
 Codes = NDArray[np.int8]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
+FilePath = str | os.PathLike[str]
 Kind = Literal["dag", "cpdag", "undirected"]
 
 
@@ -62,6 +63,14 @@ class Origin:
     learned_from: str | None = None  # a digest of the expression data and the learner's settings
 
 
+@dataclass(frozen=True)
+class PastRound:
+    """A round of experiments, as a file that we wrote tells of it."""
+
+    perturbed: tuple[str, ...]
+    arrows: tuple[tuple[str, str, str], ...]  # source, target, and the perturbed gene or ""
+
+
 @dataclass(frozen=True, eq=False)
 class InputNetwork:
     """Genes and edges as the input gave them, self-loops and feedback included.
@@ -76,6 +85,7 @@ class InputNetwork:
     sign: Codes
     kind: Kind
     origin: Origin
+    past_rounds: tuple[PastRound, ...] = ()
 
     @cached_property
     def fingerprint(self) -> str:
@@ -84,11 +94,6 @@ class InputNetwork:
         for column in (self.source, self.target, self.mark, self.sign):
             digest.update(column.astype("<i4").tobytes())
         return digest.hexdigest()
-
-    def find(self, name: str) -> int | None:
-        """The gene of exactly this name."""
-        at = bisect_left(self.genes, name)
-        return at if at < len(self.genes) and self.genes[at] == name else None
 
     def edges_between(self, ones: Ints, others: Ints) -> Ints:
         """For each pair of genes the edge one->other, else the edge other->one, else -1."""
@@ -100,19 +105,12 @@ class InputNetwork:
             edges = np.where(keys[at] == wanted, at, edges)
         return edges
 
-    def locate(self, names: Iterable[str], place: str) -> list[int]:
-        """The genes of these names. Unknown ones are an error that offers the nearest names."""
-        found = [(name, self.find(name)) for name in names]
-        unknown = [name for name, gene in found if gene is None]
-        if unknown:
-            raise InputError(f"{place}: the network has no gene {self.suggest(unknown)}.")
-        return [gene for _, gene in found if gene is not None]
+    def locate(self, names: Iterable[str]) -> list[int]:
+        """The genes of these names, which must be the network's own."""
+        return [bisect_left(self.genes, name) for name in names]
 
-    def names(self, flags: Mask) -> list[str]:
-        return [self.genes[gene] for gene in np.flatnonzero(flags).tolist()]
-
-    def suggest(self, unknown: Sequence[str]) -> str:
-        return suggestions(unknown, self.genes)
+    def names(self, mask: Mask) -> list[str]:
+        return [self.genes[gene] for gene in np.flatnonzero(mask).tolist()]
 
 
 def build_network(
@@ -149,8 +147,6 @@ def build_network(
 
 
 def _checked_kind(kind: Kind | None, marks: Codes, place: str) -> Kind:
-    if kind is not None and kind not in get_args(Kind):
-        raise InputError(f"kind is {kind!r}, but must be dag, cpdag or undirected.")
     without_arrow = np.count_nonzero(marks != Mark.DIRECTED)
     if kind == "dag" and without_arrow:
         raise InputError(

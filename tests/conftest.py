@@ -18,6 +18,12 @@ from probal_graphdb.store.connection import connect
 from tests.skipping import need_server
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"server", "chromium"} & set(item.fixturenames) or item.path.parent.name == "server":
+            item.add_marker("slow")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_users_data(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

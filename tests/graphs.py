@@ -4,7 +4,8 @@ import networkx as nx
 
 from probal_graphdb.causal.components import Analysis, components, decompose
 from probal_graphdb.causal.essential import essential_graph
-from probal_graphdb.formats import ReadOptions, read_network
+from probal_graphdb.formats.networks.reading import read_network
+from probal_graphdb.formats.options import ReadOptions
 
 
 def named(rng, graph):

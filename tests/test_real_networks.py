@@ -6,7 +6,7 @@ import pytest
 
 import probal_graphdb
 from probal_graphdb.causal.faults import changes
-from probal_graphdb.workflows.export import known_graph
+from probal_graphdb.formats.networks.views import known_graph
 from tests.data import shared
 from tests.graphs import analysed
 

@@ -88,9 +88,9 @@ class EssentialGraph:
     def perturbed(self) -> Mask:
         """By gene: whether any round perturbed it."""
         done = [gene for recorded in self.rounds for gene in recorded.perturbed]
-        flags = np.zeros(len(self.network.genes), dtype=bool)
-        flags[self.network.locate(done, "recorded experiments")] = True
-        return flags
+        mask = np.zeros(len(self.network.genes), dtype=bool)
+        mask[self.network.locate(done)] = True
+        return mask
 
     @property
     def has_truth(self) -> bool:

@@ -1,4 +1,4 @@
-"""Account for every row and every edge of the input."""
+"""What became of every row and every edge of the input."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.phrases import counted
 
 
-def account(graph: EssentialGraph) -> dict[str, Any]:
+def input_summary(graph: EssentialGraph) -> dict[str, Any]:
     """What was read, and what was set aside or changed: the `input` key of the JSON."""
     network, origin = graph.network, graph.network.origin
     by_status = np.bincount(graph.status, minlength=len(Status)).tolist()

@@ -11,6 +11,7 @@ import typer
 
 from probal_graphdb import progress
 from probal_graphdb.cli import console, db, loop, planning, stored, viewing
+from probal_graphdb.cli.help import GroupedCommand
 from probal_graphdb.errors import ProbalError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
@@ -28,7 +29,7 @@ for command in (
     *(stored.load, stored.show, stored.export, stored.delete),
     *(viewing.report, viewing.browse),
 ):
-    app.command()(command)
+    app.command(cls=GroupedCommand)(command)
 app.add_typer(db.app, name="db")
 
 

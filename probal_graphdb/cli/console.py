@@ -4,10 +4,10 @@ import json
 import re
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.progress import Advance
@@ -15,25 +15,48 @@ from probal_graphdb.progress import Advance
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+    from probal_graphdb.results.base import Result
+
+T = TypeVar("T", bound="Result")
 INTERRUPTED = 130
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # in a name, they would drive the terminal
 _SECONDS_BEFORE_A_LINE = 2.0
 
 
-def show(result: Mapping[str, Any], text: Callable[[], str] | None, as_json: bool) -> None:
-    """Print a result's warnings, then the result; with no `text`, only as JSON."""
-    for warning in result.get("warnings", []):
-        note(f"Warning: {warning}")
+def check_outputs(
+    outputs: Mapping[str, str | None], inputs: Iterable[object], as_json: bool
+) -> None:
+    """Before any work. The answer is an output too, unless a file takes its place there."""
+    from probal_graphdb.formats import paths
+
+    replaced = any(map(paths.is_standard_output, outputs.values())) and not as_json
+    answer = {"--json" if as_json else "the answer": None if replaced else "-"}
+    paths.check_outputs(answer | dict(outputs), inputs)
+
+
+def show(
+    result: T,
+    text: Callable[[T], str],
+    as_json: bool,
+    output: str | None = None,
+    indent: int | None = 2,
+) -> None:
+    """Print a result, unless its `output` file took standard output; then its warnings."""
+    from probal_graphdb.formats.paths import is_standard_output
+
     try:
         if as_json:
-            print(json.dumps(result, indent=2), flush=True)
-        elif text:
-            print(_printable(text()), flush=True)
+            print(json.dumps(result.to_dict(), indent=indent), flush=True)
+        elif not is_standard_output(output):
+            print(_printable(text(result)), flush=True)
     except BrokenPipeError:
         raise
     except OSError as error:
         sys.stdout = sys.stderr  # or the exit would try the write again
         raise InputError(f"Standard output cannot be written ({error.strerror}).") from None
+    finally:
+        for warning in getattr(result, "warnings", ()):
+            note(f"Warning: {warning}")
 
 
 def note(message: str) -> None:

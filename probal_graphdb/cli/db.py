@@ -1,99 +1,86 @@
 """`probal db`: manage the local Neo4j."""
 
-import json
 import os
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
-from probal_graphdb.errors import UnavailableError
+from probal_graphdb.cli import console
+from probal_graphdb.cli.flags import AsJson
+from probal_graphdb.cli.help import GroupedCommand
 
 if TYPE_CHECKING:
-    from probal_graphdb.server import Server
+    from probal_graphdb.results.server import ServerStatus
 
-app = typer.Typer(help="Manage the local Neo4j.", no_args_is_help=True)
+app = typer.Typer(
+    help="Manage the local Neo4j.", no_args_is_help=True, epilog="Example: probal db status"
+)
 
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
-
-@app.command()
+@app.command(cls=GroupedCommand)
 def start(as_json: AsJson = False) -> None:
-    """Start the local Neo4j. The first start downloads it."""
-    from probal_graphdb import server as local
+    """Start the local Neo4j. The first start downloads it.
 
-    server = local.start()
-    if as_json:
-        typer.echo(json.dumps({**_facts(server), "started_now": server.started_now}))
-    else:
-        typer.echo(_summary(server, "has started" if server.started_now else "is already running"))
-    typer.echo("It keeps running until `probal db stop`.", err=True)
-    _note_named_server(server)
+    Example: probal db start
+    """
+    from probal_graphdb.workflows import db
+
+    server = db.start()
+    _show(server, "has started" if server.started_now else "is already running", as_json)
+    console.note("It keeps running until `probal db stop`.")
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 def stop(as_json: AsJson = False) -> None:
-    """Stop the local Neo4j. Its networks are kept."""
-    from probal_graphdb import server as local
+    """Stop the local Neo4j. Its networks are kept.
 
-    stopped = local.stop()
-    if as_json:
-        typer.echo(json.dumps({"stopped": stopped}))
-    else:
-        typer.echo(f"The local Neo4j {'has stopped' if stopped else 'was not running'}.")
+    Example: probal db stop
+    """
+    from probal_graphdb.workflows import db
+
+    done = db.stop()
+    state = "has stopped" if done.stopped else "was not running"
+    console.show(done, lambda _: f"The local Neo4j {state}.", as_json, indent=None)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 def status(as_json: AsJson = False) -> None:
-    """Say whether the local Neo4j is running, and where."""
-    from probal_graphdb import server as local
+    """Say whether the local Neo4j is running, and where.
 
-    server = local.status()
-    if as_json:
-        typer.echo(json.dumps(_facts(server) if server else {"running": False}))
-    else:
-        typer.echo(_summary(server, "is running") if server else "The local Neo4j is not running.")
-    _note_named_server(server)
+    Example: probal db status --json
+    """
+    from probal_graphdb.workflows import db
+
+    _show(db.status(), "is running", as_json)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 def env(as_json: AsJson = False) -> None:
-    """Print the local Neo4j's address and login as NEO4J_* variables."""
-    from probal_graphdb import server as local
+    """Print the local Neo4j's address and login as NEO4J_* variables.
 
-    server = local.status()
-    if server is None:
-        raise UnavailableError("The local Neo4j is not running. Run `probal db start`.")
-    variables = {
-        "NEO4J_URI": server.address.uri,
-        "NEO4J_USERNAME": server.address.username,
-        "NEO4J_PASSWORD": server.address.password,
-        "NEO4J_DATABASE": server.address.database,
-    }
-    lines = [f"{name}={value}" for name, value in variables.items()]
-    typer.echo(json.dumps(variables) if as_json else "\n".join(lines))
+    Example: probal db env > neo4j.env
+    """
+    from probal_graphdb.workflows import db
+
+    login = db.login()
+    lines = [f"{name}={value}" for name, value in vars(login).items()]
+    console.show(login, lambda _: "\n".join(lines), as_json, indent=None)
 
 
-def _facts(server: "Server") -> dict[str, object]:
-    return {
-        "running": True,
-        "uri": server.address.uri,
-        "browser_url": server.browser_url,
-        "pid": server.pid,
-        "folder": str(server.folder),
-    }
+def _show(server: "ServerStatus", state: str, as_json: bool) -> None:
+    from probal_graphdb.results.server import RunningServer
+    from probal_graphdb.server.settings import USERNAME
 
-
-def _summary(server: "Server", state: str) -> str:
-    return (
-        f"The local Neo4j {state} (process {server.pid}).\n"
-        f"  Bolt     {server.address.uri}\n"
-        f"  Browser  {server.browser_url}\n"
-        f"  Login    {server.address.username}; `probal db env` prints the password\n"
-        f"  Folder   {server.folder}"
-    )
-
-
-def _note_named_server(server: "Server | None") -> None:
-    named = os.environ.get("NEO4J_URI")
-    if named and not (server and named == server.address.uri):
-        typer.echo("NEO4J_URI is set, so other commands use that server, not this one.", err=True)
+    text, uri = "The local Neo4j is not running.", None
+    if isinstance(server, RunningServer):
+        uri = server.uri
+        text = (
+            f"The local Neo4j {state} (process {server.pid}).\n"
+            f"  Bolt     {server.uri}\n"
+            f"  Browser  {server.browser_url}\n"
+            f"  Login    {USERNAME}; `probal db env` prints the password\n"
+            f"  Folder   {server.folder}"
+        )
+    console.show(server, lambda _: text, as_json, indent=None)
+    if os.environ.get("NEO4J_URI", "") not in ("", uri):
+        console.note("NEO4J_URI is set, so other commands use that server, not this one.")

@@ -2,23 +2,35 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.formats.options import ReadOptions, TableOptions
 
 if TYPE_CHECKING:
-    from probal_graphdb.workflows.steps.network import Source
-    from probal_graphdb.workflows.steps.options import Request
+    from probal_graphdb.workflows.steps.request import Request
+    from probal_graphdb.workflows.steps.source import Source
 
 Command = Callable[..., None]
 
+# The titles under which --help groups the flags.
+GENES, MODEL, OUTPUT, NEO4J = "Which genes", "The model and the search", "Output", "Neo4j"
+NETWORK = "Reading the network"
 
-def _genes(help: str) -> Any:
-    return typer.Option(metavar="GENES", help=f"{help} Names joined by commas, or a file.")
+
+def flag(help: str, *names: str, metavar: str | None = None, group: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=group)
+
+
+def gene_flag(help: str, group: str | None = None) -> Any:
+    return flag(f"{help} Names joined by commas, or a file.", metavar="GENES", group=group)
+
+
+def output_flag(help: str) -> Any:
+    return flag(help, "--output", "-o", metavar="FILE", group=OUTPUT)
 
 
 Network = Annotated[
@@ -26,44 +38,45 @@ Network = Annotated[
     typer.Argument(help="A file, a source such as omnipath:collectri, or a stored network's name."),
 ]
 Name = Annotated[str, typer.Argument(help="The name of a stored network.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+AsJson = Annotated[bool, flag("Print the result as JSON.", "--json", group=OUTPUT)]
 Uri = Annotated[
-    str | None,
-    typer.Option(help="Your own Neo4j. Default: NEO4J_URI, or else the local one."),
+    str | None, flag("Your own Neo4j. Default: NEO4J_URI, or else the local one.", group=NEO4J)
 ]
-NoDb = Annotated[bool, typer.Option("--no-db", help="Work in memory, and store nothing.")]
+NoDb = Annotated[bool, flag("Work in memory, and store nothing.", "--no-db", group=NEO4J)]
 NewName = Annotated[
-    str | None, typer.Option("--name", help="The name to store it under. Default: the file's stem.")
+    str | None, flag("The name to store it under. Default: the file's stem.", "--name", group=NEO4J)
 ]
 Replace = Annotated[
-    bool, typer.Option("--replace", help="Replace other content of that name, and its plans.")
+    bool, flag("Replace other content of that name, and its plans.", "--replace", group=NEO4J)
 ]
 Strict = Annotated[
-    bool, typer.Option("--strict", help="Refuse a network whose edges need setting aside.")
+    bool, flag("Refuse a network whose edges need setting aside.", "--strict", group=NETWORK)
 ]
 Objective = Annotated[
-    Literal["average", "worst"], typer.Option(help="The loss on average, or in the worst case.")
+    Literal["average", "worst"], flag("The loss on average, or in the worst case.", group=MODEL)
 ]
 Prior = Annotated[
     str,
-    typer.Option(
-        metavar="uniform|degree|FILE", help="How likely each gene is to be its component's root."
+    flag(
+        "How likely each gene is to be its component's root.",
+        metavar="uniform|degree|FILE",
+        group=MODEL,
     ),
 ]
 
 
 def request_flags(
+    exclude: Annotated[list[str] | None, gene_flag("Never choose these.", GENES)] = None,
+    only: Annotated[list[str] | None, gene_flag("Choose among these alone.", GENES)] = None,
+    require: Annotated[list[str] | None, gene_flag("Always choose these.", GENES)] = None,
     objective: Objective = "average",
     prior: Prior = "uniform",
-    exclude: Annotated[list[str] | None, _genes("Never choose these.")] = None,
-    only: Annotated[list[str] | None, _genes("Choose among these alone.")] = None,
-    require: Annotated[list[str] | None, _genes("Always choose these.")] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="Search this long, not for a fixed amount of work."),
+        flag("Search this long, not for a fixed amount of work.", metavar="SECONDS", group=MODEL),
     ] = None,
 ) -> "Request":
-    from probal_graphdb.workflows.steps.options import Request
+    from probal_graphdb.workflows.steps.request import Request
 
     return Request(objective, prior, exclude, only, require, time_limit)
 
@@ -77,44 +90,55 @@ def source_flags(
     strict: Strict = False,
     **read_options: Any,
 ) -> "Source":
-    from probal_graphdb.workflows.steps.network import Source
+    from probal_graphdb.workflows.steps.source import Source
 
     return Source(network, ReadOptions(**read_options), strict, no_db, uri, name, replace)
 
 
 def with_flags(**groups: Callable[..., Any]) -> Callable[[Command], Command]:
-    """Fill each named parameter of a command from a function, whose parameters become flags.
+    """Fill each named parameter of a command from a function or a class of options.
 
-    A `**read_options` parameter, of the command or a function, stands for all of ReadOptions.
+    Their parameters or fields become flags. A `**read_options` parameter stands for the fields of
+    ReadOptions, less those that one of the command's groups has.
     """
 
     def decorate(command: Command) -> Command:
         flags = {name: _parameters(group) for name, group in groups.items()}
-        own = [flag for flag in _parameters(command) if flag.name not in groups]
+        shared = [each for group in flags.values() for each in group]
+        taken = {*groups, *(each.name for each in shared)}
+        every = [each for each in _parameters(command) if each.name not in taken] + shared
 
         @wraps(command)
         def run(**values: Any) -> None:
             built = {
-                name: group(**{flag.name: values.pop(flag.name) for flag in flags[name]})
+                name: group(**{each.name: values.pop(each.name) for each in flags[name]})
                 for name, group in groups.items()
             }
             command(**values, **built)
 
-        every = own + [flag for group in flags.values() for flag in group]
         run.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
-        run.__annotations__ = {flag.name: flag.annotation for flag in every}
+        run.__annotations__ = {each.name: each.annotation for each in every}
         return run
 
     return decorate
 
 
-def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+def _parameters(group: Any) -> list[inspect.Parameter]:
     keyword = inspect.Parameter.KEYWORD_ONLY
-    declared = inspect.signature(function).parameters
-    parameters = [p.replace(kind=keyword) for p in declared.values() if p.name != "read_options"]
-    for option in fields(ReadOptions) if "read_options" in declared else ():
-        flag = typer.Option(f"--{option.name.replace('_', '-')}", help=option.metadata["help"])
-        annotation = Annotated[option.type, flag]  # type: ignore[name-defined]
+    if not is_dataclass(group):
+        declared = dict(inspect.signature(group).parameters)
+        reading = _parameters(ReadOptions) if declared.pop("read_options", None) else []
+        return [each.replace(kind=keyword) for each in declared.values()] + reading
+    parameters = []
+    for option in sorted(fields(group), key=lambda option: hasattr(TableOptions, option.name)):
+        title = NETWORK if group is ReadOptions else "Reading the data"
+        info = flag(
+            option.metadata["help"],
+            f"--{option.name.replace('_', '-')}",
+            metavar=option.metadata["metavar"],
+            group=title,
+        )
+        annotation = Annotated[option.type, info]  # type: ignore[name-defined]
         parameters.append(
             inspect.Parameter(option.name, keyword, default=option.default, annotation=annotation)
         )

@@ -1,116 +1,116 @@
 """`probal learn` and `record`: before and after the experiments."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 import typer
 
 from probal_graphdb.cli import console
-from probal_graphdb.cli.flags import AsJson, Name, NewName, NoDb, Replace, Uri, with_flags
-from probal_graphdb.cli.viewing import STANDARD_OUTPUT
+from probal_graphdb.cli.flags import (
+    GENES,
+    AsJson,
+    NewName,
+    NoDb,
+    Replace,
+    Uri,
+    flag,
+    gene_flag,
+    output_flag,
+    with_flags,
+)
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.options import ExpressionOptions
+from probal_graphdb.formats.options import ExpressionOptions, ReadOptions, ResultsOptions
+
+_LEARNER = "The learner"
 
 
-def _text(help: str, metavar: str = "COLUMN") -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=help)
-    return option
-
-
-def expression_flags(
-    log: Annotated[bool, typer.Option("--log", help="Use log2(1 + x) of the values.")] = False,
-    perturbed_column: Annotated[str | None, _text("What names the perturbed gene.")] = None,
-    control: Annotated[str | None, _text("The label of unperturbed samples.", "LABEL")] = None,
-    genes_in: Annotated[
-        Literal["columns", "rows"] | None,
-        typer.Option(help="Which way a table of expression runs. Default: from its content."),
-    ] = None,
-    gene_names: Annotated[
-        str | None, _text("What names the genes, in var or in a table with genes in rows.")
-    ] = None,
-    layer: Annotated[str | None, _text("The layer of an .h5ad file. Default: X.", "NAME")] = None,
-    header: Annotated[
-        Literal["yes", "no"] | None, typer.Option(help="Whether the first row names the columns.")
-    ] = None,
-    encoding: Annotated[str | None, _text("For a file that is not Unicode.", "NAME")] = None,
-    sheet: Annotated[str | None, _text("The sheet of a workbook, or its number.", "NAME")] = None,
-) -> ExpressionOptions:
-    return ExpressionOptions(**locals())
-
-
-@with_flags(options=expression_flags)
+@with_flags(options=ExpressionOptions)
 def learn(
     expression: Annotated[str, typer.Argument(help="A samples-by-genes table, or an .h5ad file.")],
     options: ExpressionOptions,
-    genes: Annotated[
-        list[str] | None, _text("Use these alone. Names joined by commas, or a file.", "GENES")
-    ] = None,
-    top: Annotated[int | None, _text("Use the N most variable genes.", "N")] = None,
-    penalty: Annotated[float, typer.Option(help="A higher one gives fewer edges.")] = 2.0,
+    genes: Annotated[list[str] | None, gene_flag("Use these alone.", GENES)] = None,
+    top: Annotated[int | None, flag("Use the N most variable.", metavar="N", group=GENES)] = None,
+    penalty: Annotated[
+        float, flag("A higher one gives fewer edges.", metavar="X", group=_LEARNER)
+    ] = 2.0,
     restarts: Annotated[
-        int | None, _text("Further searches. Default: 50, and fewer above 63 genes.", "N")
-    ] = None,
-    output: Annotated[
-        str | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Write it, and store it only by --name."
+        int | None,
+        flag(
+            "Further searches. Default: 50, and fewer above 63 genes.", metavar="N", group=_LEARNER
         ),
     ] = None,
+    output: Annotated[str | None, output_flag("Write it, and store it only by --name.")] = None,
+    as_json: AsJson = False,
     no_db: NoDb = False,
     uri: Uri = None,
     name: NewName = None,
     replace: Replace = False,
-    as_json: AsJson = False,
 ) -> None:
-    """Learn a network from expression data."""
-    from probal_graphdb.report.loop import learned_text
-    from probal_graphdb.workflows import learn as learning
+    """Learn a network from expression data.
 
-    study = learning.Study(expression, options, genes, top, penalty, restarts)
-    if output in STANDARD_OUTPUT and as_json:
-        raise InputError("-o - and --json both go to standard output. Leave one out.")
+    Example: probal learn expression.h5ad --top 500 --log --name mine
+    """
+    from probal_graphdb.formats.lab.gene_lists import GeneList
+    from probal_graphdb.learning.learner import Settings
+    from probal_graphdb.report.loop import learned_text
+    from probal_graphdb.workflows.learn import Destination, Study, learn
+
+    study = Study(expression, options, GeneList(genes, "--genes"), Settings(top, penalty, restarts))
+    console.check_outputs({"-o": output}, study.inputs, as_json)
     if no_db and output is None:
         raise InputError("With --no-db the network would be lost. Add -o FILE.")
-    learned = learning.learn(study, output, None if no_db else name, uri, replace)
-    text = None if output in STANDARD_OUTPUT else lambda: learned_text(learned)
-    console.show(learned, text, as_json)
+    stores = not no_db and (output is None or name is not None)
+    learned, _ = learn(study, Destination(output, stores, None if no_db else name, uri, replace))
+    console.show(learned, learned_text, as_json, output)
 
 
-@with_flags(options=expression_flags)
+@with_flags(options=ResultsOptions)
 def record(
-    name: Name,
-    options: ExpressionOptions,
+    network: Annotated[
+        str, typer.Argument(help="A stored network's name, or with --no-db a file.")
+    ],
+    options: ResultsOptions,
     results: Annotated[
         str | None,
         typer.Argument(help="Directions, differential expression, or labelled expression data."),
     ] = None,
-    undo: Annotated[bool, typer.Option("--undo", help="Take the last round back.")] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Show the effect, and store nothing.")
-    ] = False,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Refuse all of the results if any conflict.")
-    ] = False,
+    undo: Annotated[bool, flag("Take the last round back.", "--undo")] = False,
+    dry_run: Annotated[bool, flag("Show the effect, and keep nothing.", "--dry-run")] = False,
+    strict: Annotated[bool, flag("Refuse all of the results if any conflict.", "--strict")] = False,
     alpha: Annotated[
-        float, typer.Option(help="A gene responds if its adjusted p-value is at most this.")
+        float, flag("A gene responds if its adjusted p-value is at most this.", metavar="P")
     ] = 0.05,
-    perturbed: Annotated[
-        list[str] | None, _text("The genes perturbed. Names joined by commas, or a file.", "GENES")
+    perturbed: Annotated[list[str] | None, gene_flag("The genes perturbed.")] = None,
+    output: Annotated[
+        str | None, output_flag("Write the new network, ready for the next plan.")
     ] = None,
-    measured_column: Annotated[str | None, _text("What names the measured gene.")] = None,
-    p_column: Annotated[str | None, _text("What holds the adjusted p-value.")] = None,
-    uri: Uri = None,
     as_json: AsJson = False,
+    no_db: NoDb = False,
+    uri: Uri = None,
+    **read_options: Any,
 ) -> None:
-    """Record what the experiments showed."""
-    from probal_graphdb.evidence.findings import Results
+    """Record what the experiments showed.
+
+    Example: probal record network.tsv results.csv --no-db -o after.tsv
+    """
+    from probal_graphdb.formats.lab.gene_lists import GeneList
     from probal_graphdb.report.loop import recorded_text, undone_text
-    from probal_graphdb.workflows import record as recording
+    from probal_graphdb.workflows import record as workflow
+    from probal_graphdb.workflows.steps.source import Source, StoredName
 
     if undo == (results is not None):
         raise InputError("Name one thing to do: a file of RESULTS to record, or --undo.")
-    if results is None:
-        done = recording.undo(name, uri, dry_run)
-    else:
-        given = Results(results, options, perturbed, measured_column, p_column, alpha)
-        done = recording.record(name, uri, given, strict, dry_run)
-    console.show(done, lambda: (undone_text if undo else recorded_text)(done), as_json)
+    if undo and (no_db or output is not None):
+        raise InputError("--undo is for a stored network. With files, go back to the earlier one.")
+    source = Source(
+        network if no_db else StoredName(network),
+        ReadOptions(**read_options),
+        no_db=no_db,
+        server=uri,
+    )
+    if undo:
+        console.show(workflow.undo(source, dry_run), undone_text, as_json)
+        return
+    given = workflow.LabResults(results, options, GeneList(perturbed, "--perturbed"), alpha)
+    console.check_outputs({"-o": output}, [network, *given.inputs], as_json)
+    done, _ = workflow.record(source, given, strict, dry_run, output)
+    console.show(done, recorded_text, as_json, done.file)

@@ -6,12 +6,15 @@ import typer
 
 from probal_graphdb.cli import console
 from probal_graphdb.cli.flags import (
+    OUTPUT,
     AsJson,
     Name,
     NewName,
     Replace,
     Strict,
     Uri,
+    flag,
+    output_flag,
     source_flags,
     with_flags,
 )
@@ -26,82 +29,91 @@ def load(
     ] = None,
     cypher: Annotated[
         str | None,
-        typer.Option(
+        flag(
+            "Take the edges from a graph in Neo4j: a query, its file, hetionet or biocypher.",
             metavar="QUERY",
-            help="Take the edges from a graph in Neo4j: a query, its file, hetionet or biocypher.",
         ),
     ] = None,
     from_uri: Annotated[
-        str | None, typer.Option(help="Run --cypher on this server, not the one that stores.")
+        str | None, flag("Run --cypher on this server, not the one that stores.")
     ] = None,
+    as_json: AsJson = False,
     uri: Uri = None,
     name: NewName = None,
     replace: Replace = False,
     strict: Strict = False,
-    as_json: AsJson = False,
     **read_options: Any,
 ) -> None:
-    """Store a network in Neo4j."""
+    """Store a network in Neo4j.
+
+    Example: probal load network.tsv --name mine
+    """
     from probal_graphdb.report.terminal import loaded_text
-    from probal_graphdb.workflows import load as catalogue
+    from probal_graphdb.workflows.load import load, load_query
 
     if (network is None) == (cypher is None) or (from_uri and cypher is None):
         raise InputError(
             "Name one thing to load: a SOURCE, or --cypher with an optional --from-uri."
         )
+    console.check_outputs({}, [network, cypher], as_json)
     source = source_flags(network or "", False, uri, name, replace, strict, **read_options)
-    loaded = (
-        catalogue.load(source) if cypher is None else catalogue.load_query(source, cypher, from_uri)
-    )
-    console.show(loaded, lambda: loaded_text(loaded), as_json)
+    loaded = load(source) if cypher is None else load_query(source, cypher, uri, from_uri)
+    console.show(loaded, loaded_text, as_json)
 
 
 def show(
     name: Annotated[str | None, typer.Argument(help="One stored network. Default: all.")] = None,
-    uri: Uri = None,
     as_json: AsJson = False,
+    uri: Uri = None,
 ) -> None:
-    """List the stored networks, or the plans of one."""
+    """List the stored networks, or the plans of one.
+
+    Example: probal show mine
+    """
     from probal_graphdb.report.terminal import network_text, networks_text
-    from probal_graphdb.workflows import load as catalogue
+    from probal_graphdb.workflows.show import show, show_all
 
     if name is None:
-        every = catalogue.show_all(uri)
-        console.show(every, lambda: networks_text(every["networks"]), as_json)
+        console.show(show_all(uri), networks_text, as_json)
     else:
-        one = catalogue.show(name, uri)
-        console.show(one, lambda: network_text(one), as_json)
+        console.show(show(name, uri), network_text, as_json)
 
 
 def export(
     name: Name,
-    output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="Where to write.")],
+    output: Annotated[str, output_flag("Where to write.")],
     format: Annotated[
         Literal["csv", "tsv", "graphml", "cx2", "tetrad"] | None,
-        typer.Option(help="Default: from the file's ending."),
+        flag("Default: from the file's ending.", group=OUTPUT),
     ] = None,
     essential: Annotated[
         bool | None,
-        typer.Option(
-            "--essential/--as-loaded",
-            help="Write the directions that are known, or the input's. Default: the input's, "
+        flag(
+            "Write the directions that are known, or the input's. Default: the input's, "
             "until recorded results add to them.",
+            "--essential/--as-loaded",
         ),
     ] = None,
-    uri: Uri = None,
     as_json: AsJson = False,
+    uri: Uri = None,
 ) -> None:
-    """Write a stored network with its plan to a file."""
-    from probal_graphdb.workflows import export as exporting
+    """Write a stored network with its plan to a file.
 
-    done = exporting.export(name, uri, output, format, essential)
-    plan = "with its plan" if done["with_plan"] else "which has no plan"
-    summary = f"Wrote {name}, {plan}, to {output}."
-    console.show(done, None if output in ("-", "/dev/stdout") else lambda: summary, as_json)
+    Example: probal export mine -o mine.graphml
+    """
+    from probal_graphdb.workflows.export import export
+
+    console.check_outputs({"-o": output}, [], as_json)
+    done = export(name, uri, output, format, essential)
+    plan = "with its plan" if done.with_plan else "which has no plan"
+    console.show(done, lambda _: f"Wrote {name}, {plan}, to {output}.", as_json, output)
 
 
-def delete(name: Name, uri: Uri = None, as_json: AsJson = False) -> None:
-    """Delete a stored network and its plans."""
-    from probal_graphdb.workflows import load as catalogue
+def delete(name: Name, as_json: AsJson = False, uri: Uri = None) -> None:
+    """Delete a stored network and its plans.
 
-    console.show(catalogue.delete(name, uri), lambda: f"Deleted {name} and its plans.", as_json)
+    Example: probal delete mine
+    """
+    from probal_graphdb.workflows.delete import delete
+
+    console.show(delete(name, uri), lambda _: f"Deleted {name} and its plans.", as_json)

@@ -1,62 +1,37 @@
 """`probal report` and `browse`."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from probal_graphdb.cli import console
-from probal_graphdb.cli.flags import AsJson, Name, Uri
-from probal_graphdb.errors import InputError
-
-STANDARD_OUTPUT = ("-", "/dev/stdout")
+from probal_graphdb.cli.flags import AsJson, Name, Uri, output_flag
 
 
 def report(
     name: Name,
-    output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="The HTML file to write.")
-    ],
-    uri: Uri = None,
+    output: Annotated[str, output_flag("The HTML file to write.")],
     as_json: AsJson = False,
+    uri: Uri = None,
 ) -> None:
-    """Write the newest plan of a stored network as one HTML page."""
-    from probal_graphdb.workflows import report as reporting
+    """Write the newest plan of a stored network as one HTML page.
 
-    if as_json and output in STANDARD_OUTPUT:
-        raise InputError("The page and --json cannot share standard output. Name a file with -o.")
-    done = reporting.report(name, uri, output)
-    summary = f"Wrote the report of {name} to {output}."
-    console.show(done, None if output in STANDARD_OUTPUT else lambda: summary, as_json)
+    Example: probal report mine -o plan.html
+    """
+    from probal_graphdb.workflows.report import report
 
-
-def browse(name: Name, uri: Uri = None, as_json: AsJson = False) -> None:
-    """Open Neo4j Browser on a stored network. With --json, only print where it is."""
-    from probal_graphdb.workflows import browse as browsing
-
-    visit = browsing.prepare_visit(name, uri)
-    console.show(visit, lambda: _directions(visit), as_json)
-    if visit["url"] and not as_json:
-        browsing.open_in_web_browser(visit["url"])
+    console.check_outputs({"-o": output}, [], as_json)
+    done = report(name, uri, output)
+    console.show(done, lambda _: f"Wrote the report of {name} to {output}.", as_json, output)
 
 
-def _directions(visit: dict[str, Any]) -> str:
-    if visit["url"]:
-        lines = [f"Neo4j Browser, with a query that draws {visit['network']}:", "", visit["url"]]
-    else:
-        lines = ["Open this server's Neo4j Browser or Aura console, and run:", "", visit["query"]]
-    folder = visit["folder"]
-    if visit["local"]:
-        password, style = "that `probal db env` prints", []
-    else:
-        password = "in NEO4J_PASSWORD"
-        style = ["For the colours, drop style.grass from that folder on the page."]
-    return "\n".join(
-        [
-            *lines,
-            "",
-            f"Log in as {visit['username']}, with the password {password}. Then run the query.",
-            f"More queries are in {folder}. Before them, run",
-            f"  {visit['parameter']}",
-            *style,
-        ]
-    )
+def browse(name: Name, as_json: AsJson = False, uri: Uri = None) -> None:
+    """Open Neo4j Browser on a stored network. With --json, only print where it is.
+
+    Example: probal browse mine
+    """
+    from probal_graphdb.report.terminal import browser_text
+    from probal_graphdb.workflows.browse import browse, open_in_web_browser
+
+    link = browse(name, uri)
+    console.show(link, browser_text, as_json)
+    if link.url and not as_json:
+        open_in_web_browser(link.url)

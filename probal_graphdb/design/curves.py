@@ -1,34 +1,18 @@
 """Loss by budget, and the smallest budget that reaches a target."""
 
 from bisect import bisect_left
-from numbers import Real
 
 from probal_graphdb.causal.components import Analysis
-from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.causal.summary import input_warnings
+from probal_graphdb.design.constraints import Constraints
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import FIXED_WORK, Search
 from probal_graphdb.design.plans import gene_names, reported_bound, rounded
-from probal_graphdb.errors import InputError
 from probal_graphdb.progress import stage
 from probal_graphdb.results import Curve, CurvePoint
-from probal_graphdb.workflows.steps.options import Constraints, Request, require_count, settle
 
 _FIRST_RANGE = 32
 _ROUNDING = 1e-9
-
-
-def settle_curve(
-    request: Request, graph: EssentialGraph, up_to: int | None, reach: float | None
-) -> Constraints:
-    if up_to is None and reach is None:
-        raise InputError("Say how far the curve goes: pass --up-to, --reach or both.")
-    if reach is not None and not (isinstance(reach, Real) and 0 <= reach <= 1):
-        raise InputError(f"--reach is {reach!r}, but must be a share from 0 to 1, such as 0.95.")
-    constraints = settle(request, graph)
-    if up_to is not None:
-        constraints.require_affordable(require_count("up-to", up_to), graph)
-    return constraints
 
 
 def make_curve(

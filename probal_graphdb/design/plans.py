@@ -5,26 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from probal_graphdb.causal.components import Analysis
-from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.causal.summary import account, input_warnings
+from probal_graphdb.causal.summary import input_summary, input_warnings
 from probal_graphdb.design.alternatives import alternatives
+from probal_graphdb.design.constraints import Constraints
 from probal_graphdb.design.evaluate import Chosen, Evaluation, Losses
 from probal_graphdb.design.loss.one_dag import realised_loss
 from probal_graphdb.design.optimum.search import Search
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.design.problem import Problem
-from probal_graphdb.errors import InputError
 from probal_graphdb.network import Mask
 from probal_graphdb.phrases import counted, listing
 from probal_graphdb.progress import stage
 from probal_graphdb.results import Choice, ComponentPlan, EdgeChances, Plan, ProbalResult
-from probal_graphdb.workflows.steps.options import (
-    Constraints,
-    Request,
-    require_count,
-    require_one_of,
-    settle,
-)
 
 _DECIMALS = 10  # past these, a sum of probabilities holds only rounding
 
@@ -37,18 +29,6 @@ class _Answer:
     outside: Mask  # genes that are perturbed, though in no component
     lower_bound: float | None = None
     probal: ProbalResult | None = None
-
-
-def settle_plan(request: Request, graph: EssentialGraph, budget: int, method: str) -> Constraints:
-    require_count("budget", budget)
-    require_one_of("method", method, ("optimal", "probal"))
-    constraints = settle(request, graph)
-    if method == "probal" and (constraints.required.any() or not constraints.allowed.all()):
-        raise InputError(
-            "ProBal, as published, takes no --exclude, --only or --require. Use --method optimal."
-        )
-    constraints.require_affordable(budget, graph)
-    return constraints
 
 
 def make_plan(analysis: Analysis, constraints: Constraints, budget: int, method: str) -> Plan:
@@ -167,7 +147,7 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
         ],
         probal=answer.probal,
         options=constraints.options,
-        input=account(graph),
+        input=input_summary(graph),
         stored=False,
         warnings=input_warnings(graph)
         + constraints.warnings

@@ -42,37 +42,37 @@ class Conflict(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Screened:
+class SortedFindings:
     accepted: list[Finding] = field(default_factory=list)
     confirming: list[Finding] = field(default_factory=list)  # of a known direction
     set_aside: list[Finding] = field(default_factory=list)  # of an edge that is not analysed
     conflicts: list[Conflict] = field(default_factory=list)
 
 
-def screen(graph: EssentialGraph, findings: Sequence[Finding]) -> Screened:
+def sort_findings(graph: EssentialGraph, findings: Sequence[Finding]) -> SortedFindings:
     """Sort the findings, so that some DAG of the graph has all the accepted ones."""
-    screened, news = Screened(), []
+    kinds, news = SortedFindings(), []
     tails, heads = ends_of([finding.arrow for finding in findings])
     edges = graph.network.edges_between(tails, heads)
     analysed, undirected, known_tails = graph.analysed, graph.undirected, graph.tails
     for finding, edge in zip(findings, edges.tolist(), strict=True):
         if edge < 0:
-            screened.conflicts.append(Conflict(finding, Cause.NO_EDGE))
+            kinds.conflicts.append(Conflict(finding, Cause.NO_EDGE))
         elif not analysed[edge]:
-            screened.set_aside.append(finding)
+            kinds.set_aside.append(finding)
         elif undirected[edge]:
             news.append(finding)
         elif known_tails[edge] == finding.tail:
-            screened.confirming.append(finding)
+            kinds.confirming.append(finding)
         else:
-            screened.conflicts.append(Conflict(finding, Cause.KNOWN))
+            kinds.conflicts.append(Conflict(finding, Cause.KNOWN))
     faults = _contradictions(graph, {finding.arrow for finding in news})
     for finding in news:
         if finding.arrow in faults:
-            screened.conflicts.append(Conflict(finding, *faults[finding.arrow]))
+            kinds.conflicts.append(Conflict(finding, *faults[finding.arrow]))
         else:
-            screened.accepted.append(finding)
-    return screened
+            kinds.accepted.append(finding)
+    return kinds
 
 
 def _contradictions(

@@ -7,7 +7,8 @@ not respond is upstream. One that was not measured stays open.
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,35 +16,33 @@ import pandas as pd
 from probal_graphdb.causal.adjacency import matrix
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence import labels as perturbations
 from probal_graphdb.evidence import responses
 from probal_graphdb.evidence.conflicts import Finding
-from probal_graphdb.evidence.labels import GeneNames
-from probal_graphdb.expression import Expression, Labels
-from probal_graphdb.formats.lab.expression import perturbation_columns
-from probal_graphdb.formats.lab.results import Differential, Directions, read_results
-from probal_graphdb.formats.options import ExpressionOptions
-from probal_graphdb.formats.tables import vocabulary
-from probal_graphdb.formats.tables.names import unescape
+from probal_graphdb.evidence.labels import (
+    controls,
+    is_control,
+    label_column,
+    no_controls,
+    target_of,
+)
+from probal_graphdb.evidence.screens import Differential, Directions, Screen
+from probal_graphdb.expression import Expression, Labels, most_variable
+from probal_graphdb.genes import GeneNames, unknown_genes
 from probal_graphdb.network import Floats, Ints, Mask
-from probal_graphdb.phrases import listing
-from probal_graphdb.workflows.steps.options import Genes, find_genes
+from probal_graphdb.phrases import listing, suggestions
 
 REST = "rest"  # as --control: all samples but those of the two genes under test
 
 
 @dataclass(frozen=True)
-class Results:
-    path: str
-    options: ExpressionOptions = field(default_factory=ExpressionOptions)
-    perturbed: Genes | None = None
-    measured_column: str | None = None
-    p_column: str | None = None
-    alpha: float = 0.05
+class Criteria:
+    """How a screen is read as responses."""
 
-    def __post_init__(self) -> None:
-        if not 0 < self.alpha < 1:
-            raise InputError(f"--alpha is {self.alpha}, but must lie between 0 and 1.")
+    perturbed: Mask  # if any, only these genes count as perturbed
+    perturbed_column: str | None = None
+    control: str | None = None
+    log: bool = False
+    alpha: float = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +60,12 @@ class Evidence:
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
-def gather(results: Results, graph: EssentialGraph) -> Evidence:
-    names = GeneNames(graph.network.genes)
-    named = find_genes(results.perturbed, graph.network, "--perturbed")
-    columns = results.measured_column, results.p_column
-    read = read_results(results.path, results.options, *columns, lambda n: names.find(n) >= 0)
-    if isinstance(read, Directions):
-        return _of_directions(read, graph, names, named)
-    if isinstance(read, Differential):
-        return _of_differential(read, graph, names, named, results.alpha)
-    return _of_expression(read, graph, names, named, results)
+def gather(screen: Screen, graph: EssentialGraph, names: GeneNames, criteria: Criteria) -> Evidence:
+    if isinstance(screen, Directions):
+        return _of_directions(screen, graph, names, criteria.perturbed.copy())
+    if isinstance(screen, Differential):
+        return _of_differential(screen, graph, names, criteria.perturbed, criteria.alpha)
+    return _of_expression(screen, graph, names, criteria)
 
 
 def _of_directions(
@@ -79,31 +74,28 @@ def _of_directions(
     tails, heads = _genes(read.sources, names.find), _genes(read.targets, names.find)
     if len(rows := np.flatnonzero((tails < 0) | (heads < 0))):
         unknown = pd.unique(np.r_[read.sources[tails < 0], read.targets[heads < 0]]).tolist()
-        raise InputError(
-            f"{read.table.at(rows[0])}: the network has no gene "
-            f"{graph.network.suggest(unknown)}. Correct or remove those rows."
-        )
-    warnings = list(read.table.notices)
-    stated = _genes(read.perturbed, names.target_of)
+        raise unknown_genes(read.place_of_row(rows[0]), unknown, names)
+    warnings = list(read.notices)
+    stated = _genes(read.perturbed, partial(target_of, names=names))
     _note_unknown(read.perturbed[stated < 0], warnings, "were not taken as perturbed genes")
     # With --perturbed, an edge's experiment is that of its perturbed end.
     by_end = np.where(perturbed[tails], tails, np.where(perturbed[heads], heads, -1))
     findings = _findings(tails, heads, np.where(stated < 0, by_end, stated))
     perturbed[stated[stated >= 0]] = True
-    return Evidence(read.table.place, "directions", read.columns, findings, perturbed, warnings)
+    return Evidence(read.place, "directions", read.columns, findings, perturbed, warnings)
 
 
 def _of_differential(
     read: Differential, graph: EssentialGraph, names: GeneNames, named: Mask, alpha: float
 ) -> Evidence:
-    place, warnings, p = read.table.place, list(read.table.notices), read.p
+    place, warnings, p = read.place, list(read.notices), read.p
     if read.perturbed is not None:
         causes = _perturbed_genes(read.perturbed, place, graph, names, named, warnings)
     elif named.sum() == 1:
         causes = np.full(len(p), np.argmax(named))
     else:
         raise InputError(
-            f"{place}: no column of ({listing(read.table.header)}) is known to hold the perturbed "
+            f"{place}: no column of ({listing(read.header)}) is known to hold the perturbed "
             "gene. Name it with --perturbed-column, or name the one gene with --perturbed."
         )
     measured = _genes(read.measured, names.find)
@@ -115,31 +107,31 @@ def _of_differential(
             "Benjamini and Hochberg's method."
         )
     findings = _judged(graph, causes, measured, p, alpha, warnings)
-    return Evidence(place, "differential", read.columns, findings, _flags(causes, graph), warnings)
+    return Evidence(place, "differential", read.columns, findings, _mask(causes, graph), warnings)
 
 
 def _of_expression(
-    data: Expression, graph: EssentialGraph, names: GeneNames, named: Mask, results: Results
+    data: Expression, graph: EssentialGraph, names: GeneNames, criteria: Criteria
 ) -> Evidence:
-    options, warnings = results.options, list(data.notices)
-    column = _label_column(data, options.perturbed_column, names)
+    named, warnings = criteria.perturbed, list(data.notices)
+    column = _label_column(data, criteria.perturbed_column, names)
     labels = data.labels[column]
-    usual = perturbations.controls(labels, options.control, names)
-    against_rest = options.control == REST and not usual.any()
+    usual = controls(labels, criteria.control, names)
+    against_rest = criteria.control == REST and not usual.any()
     if not (usual.any() or against_rest):
         way_out = f", or compare each perturbation with the others by --control {REST}"
-        raise perturbations.no_controls(data, column, options.control, way_out)
+        raise no_controls(data, column, criteria.control, way_out)
     labels = np.where(usual, "", labels)
     sample_of = _perturbed_genes(labels, data.place, graph, names, named, warnings)
-    perturbed = _flags(sample_of, graph)
+    perturbed = _mask(sample_of, graph)
     causes, measured = _pairs_to_test(graph, perturbed)
-    columns = _columns_of(data, graph, names, measured, options.log, warnings)[measured]
+    columns = _columns_of(data, graph, names, measured, criteria.log, warnings)[measured]
     causes, measured, columns = causes[columns >= 0], measured[columns >= 0], columns[columns >= 0]
 
     p = np.full(len(causes), np.nan)
     for gene in np.unique(causes).tolist():
         tests, own = np.flatnonzero(causes == gene), sample_of == gene
-        values = data.columns(columns[tests], options.log)
+        values = data.columns(columns[tests], criteria.log)
         if against_rest:  # a gene's own knockout says nothing of its usual level
             values[~own[:, None] & (sample_of[:, None] == measured[tests])] = np.nan
         p[tests] = responses.p_values(values[own], values[~own if against_rest else usual])
@@ -155,7 +147,7 @@ def _of_expression(
             f"then taken as upstream. That holds for {listing(few)}."
         )
     p[causes != measured] = responses.adjusted(p[causes != measured])
-    findings = _judged(graph, causes, measured, p, results.alpha, warnings)
+    findings = _judged(graph, causes, measured, p, criteria.alpha, warnings)
     return Evidence(data.place, "expression", {"perturbed": column}, findings, perturbed, warnings)
 
 
@@ -165,7 +157,7 @@ def _judged(
     tested = (causes >= 0) & (measured >= 0) & ~np.isnan(p)
     causes, measured, responds = causes[tested], measured[tested], p[tested] <= alpha
     itself = causes == measured
-    unmoved = _flags(causes[itself], graph) & ~_flags(causes[itself & responds], graph)
+    unmoved = _mask(causes[itself], graph) & ~_mask(causes[itself & responds], graph)
     if unmoved.any():
         notes.append(
             f"No change shows in the perturbed gene itself: {listing(graph.network.names(unmoved))}"
@@ -180,12 +172,10 @@ def _judged(
 
 def _label_column(data: Expression, asked: str | None, names: GeneNames) -> str:
     def names_genes(column: str) -> bool:
-        return any(names.target_of(label) >= 0 for label in pd.unique(data.labels[column])[:5000])
+        return any(target_of(label, names) >= 0 for label in pd.unique(data.labels[column])[:5000])
 
-    usual = perturbation_columns(data)
-    fitting = filter(names_genes, [*usual, *data.labels])
-    certain = [column for column in usual if vocabulary.key(column) in vocabulary.PERTURBED]
-    column = perturbations.label_column(data, asked, certain or fitting)
+    fitting = filter(names_genes, [*data.likely_columns, *data.labels])
+    column = label_column(data, asked, data.sure_columns or fitting)
     if column is None:
         raise InputError(
             f"{data.place}: no column names a gene of the network as perturbed. Add one headed "
@@ -203,12 +193,12 @@ def _perturbed_genes(
     warnings: list[str],
 ) -> Ints:
     """The gene of each label, or -1. With genes `named`, only those count."""
-    genes = _genes(labels, names.target_of)
+    genes = _genes(labels, partial(target_of, names=names))
     _require_some(genes, labels, f"{place}: no perturbed gene", graph)
     if not named.any():
         _note_unknown(labels[genes < 0], warnings, "were passed over")
         return genes
-    if absent := graph.network.names(named & ~_flags(genes, graph)):
+    if absent := graph.network.names(named & ~_mask(genes, graph)):
         raise InputError(f"{place}: has no results for {listing(absent)}, which --perturbed names.")
     return np.where(named[genes], genes, -1)
 
@@ -235,20 +225,17 @@ def _columns_of(
     genes = _genes(spelled, names.find)
     _require_some(genes, spelled, f"{data.place}: no measured gene", graph)
     offered = np.flatnonzero(np.isin(genes, needed))
-    offered = offered[np.argsort(-data.spread(offered, log)[0], kind="stable")]
-    found, first, count = np.unique(genes[offered], return_index=True, return_counts=True)
-    if repeated := graph.network.names(_flags(found[count > 1], graph)):
-        warnings.append(
-            f"Listed more than once, so the most variable was used: {listing(repeated)}."
-        )
+    listed = [graph.network.genes[gene] for gene in genes[offered].tolist()]
+    chosen, repeats = most_variable(listed, data.spread(offered, log)[0])
+    warnings += repeats
     columns = np.full(len(graph.network.genes), -1)
-    columns[found] = offered[first]
+    columns[graph.network.locate(chosen)] = offered[list(chosen.values())]
     return columns
 
 
 def _require_some(genes: Ints, labels: Labels, subject: str, graph: EssentialGraph) -> None:
     if (genes < 0).all():
-        given = graph.network.suggest([label for label in pd.unique(labels) if label])
+        given = suggestions([label for label in pd.unique(labels) if label], graph.network.genes)
         raise InputError(
             f"{subject} is in the network. The file has {given or 'none'}, and the network "
             f"{listing(graph.network.genes, most=3)}. Use the same kind of name in both."
@@ -256,7 +243,7 @@ def _require_some(genes: Ints, labels: Labels, subject: str, graph: EssentialGra
 
 
 def _note_unknown(labels: Labels, warnings: list[str], fate: str) -> None:
-    if unknown := sorted(n for n in pd.unique(labels) if n and not perturbations.is_control(n)):
+    if unknown := sorted(n for n in pd.unique(labels) if n and not is_control(n)):
         warnings.append(
             f"These name no single gene of the network, and {fate}: {listing(unknown)}."
         )
@@ -264,10 +251,10 @@ def _note_unknown(labels: Labels, warnings: list[str], fate: str) -> None:
 
 def _genes(cells: Labels, find: Callable[[str], int]) -> Ints:
     codes, distinct = pd.factorize(cells)
-    return np.array([find(unescape(cell)) for cell in distinct], dtype=np.int64)[codes]
+    return np.array([find(cell) for cell in distinct], dtype=np.int64)[codes]
 
 
-def _flags(genes: Ints, graph: EssentialGraph) -> Mask:
+def _mask(genes: Ints, graph: EssentialGraph) -> Mask:
     return np.bincount(genes[genes >= 0], minlength=len(graph.network.genes)) > 0
 
 

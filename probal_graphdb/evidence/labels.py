@@ -1,13 +1,13 @@
 """What the labels of samples say: which gene was perturbed, and which samples are controls."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression, Labels
+from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Mask
 from probal_graphdb.phrases import listing
 
@@ -21,29 +21,12 @@ _GUIDE = re.compile(
 )
 
 
-class GeneNames:
-    """Finds genes by the names that other files give them."""
-
-    def __init__(self, genes: Sequence[str]) -> None:
-        self._exact = {gene: at for at, gene in enumerate(genes)}
-        self._folded: dict[str, int] = {}
-        for gene, at in self._exact.items():
-            self._folded[_fold(gene)] = -1 if _fold(gene) in self._folded else at
-
-    def find(self, name: str) -> int:
-        """The gene of this name, in any case if that leaves only one; else -1."""
-        return self._exact.get(name, self._folded.get(_fold(name), -1))
-
-    def target_of(self, label: str) -> int:
-        """The gene that a label such as TP53, sgTP53, TP53_KO or TP53_2 names; else -1."""
-        if (gene := self.find(label)) >= 0 or is_control(label):
-            return gene
-        guide = _GUIDE.fullmatch(label[:200])
-        return self.find(guide[1]) if guide else -1
-
-
-def _fold(name: str) -> str:
-    return unicodedata.normalize("NFKC", name.casefold())
+def target_of(label: str, names: GeneNames) -> int:
+    """The gene that a label such as TP53, sgTP53, TP53_KO or TP53_2 names; else -1."""
+    if label in names or is_control(label):
+        return names.find(label)
+    guide = _GUIDE.fullmatch(label[:200])
+    return names.find(guide[1]) if guide else -1
 
 
 def is_control(label: str) -> bool:
@@ -68,7 +51,7 @@ def controls(labels: Labels, asked: str | None, genes: GeneNames) -> Mask:
     """The samples with the label asked for, else with a usual one that is no gene's name."""
     distinct = set(labels.tolist())
     if asked is None:
-        chosen = {label for label in distinct if is_control(label) and genes.find(label) < 0}
+        chosen = {label for label in distinct if is_control(label) and label not in genes}
     else:
         chosen = {label for label in distinct if label.casefold() == asked.casefold()}
     return np.array([label in chosen for label in labels.tolist()], dtype=bool)

@@ -7,13 +7,15 @@ import numpy as np
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph, RecordedRound, Status
 from probal_graphdb.causal.meek import ends_of
-from probal_graphdb.evidence.conflicts import Finding
+from probal_graphdb.evidence.conflicts import Finding, sort_findings
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.phrases import counted
 
 
 def with_round(
     graph: EssentialGraph, accepted: Sequence[Finding], done: RecordedRound
 ) -> EssentialGraph:
-    """Orient the findings that `screen` accepted, and all that follows by Meek's rules."""
+    """Orient the findings that `sort_findings` accepted, and all that follows by Meek's rules."""
     # Where both ends were perturbed, the one whose target responded gets the credit.
     by_merit = sorted(accepted, key=lambda found: (found.experiment == found.tail, found))
     shown = {found.arrow: found.experiment for found in by_merit}
@@ -47,3 +49,22 @@ def without_last_round(graph: EssentialGraph) -> EssentialGraph:
         experiment=np.where(kept, graph.experiment, -1),
         rounds=graph.rounds[:-1],
     ).with_inside_marked()
+
+
+def with_past_rounds(graph: EssentialGraph) -> EssentialGraph:
+    """Record again the rounds that the network's file tells of."""
+    network, lost = graph.network, 0
+    names = GeneNames(network.genes)
+    for past in network.past_rounds:
+        findings = [Finding(*map(names.find, arrow)) for arrow in past.arrows]
+        kinds = sort_findings(graph, findings)
+        done = RecordedRound(
+            network.origin.source, "", tuple(n for n in past.perturbed if n in names)
+        )
+        graph = with_round(graph, kinds.accepted, done)
+        lost += len(findings) - len(kinds.accepted) - len(kinds.confirming)
+    if not lost:
+        return graph
+    notice = f"Left out {counted(lost, 'recorded direction')} that the file's edges do not allow."
+    origin = replace(network.origin, notices=(*network.origin.notices, notice))
+    return replace(graph, network=replace(network, origin=origin))

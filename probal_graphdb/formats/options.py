@@ -1,115 +1,106 @@
 """What a user can say about an input. Each field is a flag and a keyword of the same name."""
 
 import math
-from dataclasses import dataclass, field
-from numbers import Integral, Real
-from typing import Literal
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, Literal, get_args, get_origin
 
-from probal_graphdb.errors import InputError
+from probal_graphdb.errors import InputError, require_count, require_one_of
 
-_FORMATS = ("table", "matrix", "sif", "graphml", "gml", "cx", "tetrad", "dagitty", "bif")
+Format = Literal["table", "matrix", "sif", "graphml", "gml", "cx", "tetrad", "dagitty", "bif"]
+
+
+def _flag(help: str, metavar: str | None = None, default: object = None) -> Any:
+    return field(default=default, metadata={"help": help, "metavar": metavar})
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """Settles what an input leaves open. With the defaults, everything is found from content."""
-
-    kind: Literal["dag", "cpdag", "undirected"] | None = field(
-        default=None,
-        metadata={
-            "help": "What the arrows mean. Default: cpdag if any edge has no direction, else dag."
-        },
+class TableOptions:
+    header: Literal["yes", "no"] | None = _flag("Whether a table's first row names its columns.")
+    encoding: str | None = _flag(
+        "The encoding of a file that is not Unicode, such as cp1251.", "NAME"
     )
-    source: str | None = field(
-        default=None, metadata={"help": "The regulator's column: its name, or its number from 1."}
-    )
-    target: str | None = field(
-        default=None, metadata={"help": "The target's column: its name, or its number from 1."}
-    )
-    sign: str | None = field(
-        default=None, metadata={"help": "The column that tells activation from repression."}
-    )
-    score: str | None = field(
-        default=None,
-        metadata={"help": "The column that ranks the edges, for --top and --min-score."},
-    )
-    top: int | None = field(
-        default=None, metadata={"help": "Keep only this many edges, those of highest score."}
-    )
-    min_score: float | None = field(
-        default=None, metadata={"help": "Keep only the edges with at least this score."}
-    )
-    case_sensitive: bool = field(
-        default=False, metadata={"help": "Keep apart names that differ only in case."}
-    )
-    header: Literal["yes", "no"] | None = field(
-        default=None, metadata={"help": "Whether a table's first row names its columns."}
-    )
-    matrix: Literal["row-to-column", "column-to-row"] | None = field(
-        default=None,
-        metadata={"help": "Which way a matrix runs. Default: row-to-column; pcalg uses the other."},
-    )
-    input_format: (
-        Literal["table", "matrix", "sif", "graphml", "gml", "cx", "tetrad", "dagitty", "bif"] | None
-    ) = field(default=None, metadata={"help": "The file's format, where its content misleads."})
-    encoding: str | None = field(
-        default=None,
-        metadata={"help": "The encoding of a file that is not Unicode, such as cp1251."},
-    )
-    sheet: str | None = field(
-        default=None, metadata={"help": "The sheet of a workbook: its name, or its number from 1."}
-    )
-    organism: str | None = field(
-        default=None,
-        metadata={"help": "For OmniPath: human (default), mouse, rat, or their taxon id."},
-    )
-    refresh: bool = field(
-        default=False, metadata={"help": "Download again, even if the cache has a copy."}
-    )
+    sheet: str | None = _flag("The sheet of a workbook: its name, or its number from 1.", "NAME")
 
     def __post_init__(self) -> None:
-        self._check_choice("kind", ("dag", "cpdag", "undirected"))
-        self._check_choice("header", ("yes", "no"))
-        self._check_choice("matrix", ("row-to-column", "column-to-row"))
-        self._check_choice("input_format", _FORMATS)
-        for name in ("source", "target", "sign", "score", "sheet", "organism"):
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, str(value).strip())  # Python callers pass numbers
-        top: object = self.top
-        if top is not None and not (isinstance(top, Integral) and int(top) >= 1):
-            raise InputError(f"--top is {top!r}, but must be a whole number of at least 1.")
-        least: object = self.min_score
-        if least is not None and not (isinstance(least, Real) and math.isfinite(least)):
-            raise InputError(f"--min-score is {least!r}, but must be a finite number.")
+        for option in fields(self):
+            value, kinds = getattr(self, option.name), get_args(option.type)
+            words = [w for kind in kinds if get_origin(kind) is Literal for w in get_args(kind)]
+            if value is not None and words:
+                require_one_of(option.name, value, words)
+            elif value is not None and str in kinds:  # Python callers pass numbers too
+                object.__setattr__(self, option.name, str(value).strip())
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding)
-            except (LookupError, TypeError, ValueError):
+            except (LookupError, ValueError):
                 raise InputError(
                     f"--encoding is {self.encoding!r}, which is no known text encoding. "
                     "Examples are utf-8, cp1252 and shift_jis."
                 ) from None
 
-    def _check_choice(self, name: str, choices: tuple[str, ...]) -> None:
-        value = getattr(self, name)
-        if value is not None and value not in choices:
-            flag = name.replace("_", "-")
-            raise InputError(f"--{flag} is {value!r}, but must be one of {', '.join(choices)}.")
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(TableOptions):
+    """How to read a network. With the defaults, everything is found from its content."""
+
+    kind: Literal["dag", "cpdag", "undirected"] | None = _flag(
+        "What the arrows mean. Default: cpdag if any edge has no direction, else dag."
+    )
+    source: str | None = _flag("The regulator's column: its name, or its number from 1.", "COLUMN")
+    target: str | None = _flag("The target's column: its name, or its number from 1.", "COLUMN")
+    sign: str | None = _flag("The column that tells activation from repression.", "COLUMN")
+    score: str | None = _flag(
+        "The column that ranks the edges, for --top and --min-score.", "COLUMN"
+    )
+    top: int | None = _flag("Keep only this many edges, those of highest score.", "N")
+    min_score: float | None = _flag("Keep only the edges with at least this score.", "X")
+    case_sensitive: bool = _flag("Keep apart names that differ only in case.", default=False)
+    matrix: Literal["row-to-column", "column-to-row"] | None = _flag(
+        "Which way a matrix runs. Default: row-to-column; pcalg uses the other."
+    )
+    input_format: Format | None = _flag("The file's format, where its content misleads.")
+    organism: str | None = _flag(
+        "For OmniPath: human (default), mouse, rat, or their taxon id.", "NAME"
+    )
+    refresh: bool = _flag("Download again, even if the cache has a copy.", default=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.top is not None:
+            require_count("top", self.top, least=1)
+        least: object = self.min_score
+        if least is not None and not (isinstance(least, Real) and math.isfinite(least)):
+            raise InputError(f"--min-score is {least!r}, but must be a finite number.")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExpressionOptions:
-    """Settles what expression data, or a table of results, leave open."""
+class ExpressionOptions(TableOptions):
+    """How to read expression data."""
 
-    genes_in: Literal["columns", "rows"] | None = None
-    header: Literal["yes", "no"] | None = None
-    gene_names: str | None = None
-    layer: str | None = None
-    perturbed_column: str | None = None
-    control: str | None = None
-    log: bool = False
-    encoding: str | None = None
-    sheet: str | None = None
+    log: bool = _flag("Use log2(1 + x) of the values.", default=False)
+    perturbed_column: str | None = _flag("What names the perturbed gene.", "COLUMN")
+    control: str | None = _flag("The label of unperturbed samples.", "LABEL")
+    genes_in: Literal["columns", "rows"] | None = _flag(
+        "Which way a table of expression runs. Default: from its content."
+    )
+    gene_names: str | None = _flag(
+        "What names the genes, in var or in a table with genes in rows.", "COLUMN"
+    )
+    layer: str | None = _flag("The layer of an .h5ad file. Default: X.", "NAME")
 
-    def __post_init__(self) -> None:
-        ReadOptions(encoding=self.encoding)  # refuses an unknown one
+
+@dataclass(frozen=True, kw_only=True)
+class ResultsOptions(ExpressionOptions):
+    """How to read the results of experiments, in any of their forms."""
+
+    measured_column: str | None = _flag("What names the measured gene.", "COLUMN")
+    p_column: str | None = _flag("What holds the adjusted p-value.", "COLUMN")
+
+    @property
+    def names_columns(self) -> bool:
+        return self.measured_column is not None or self.p_column is not None
+
+
+# In `record`, the options that both have are about the results.
+NETWORK_ONLY = {f.name for f in fields(ReadOptions)} - {f.name for f in fields(ResultsOptions)}

@@ -14,26 +14,17 @@ import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.tables.content import FilePath
+from probal_graphdb.formats.paths import (
+    check_writable,
+    is_standard_output,
+    is_stream,
+    resolved,
+    unwritable,
+)
 from probal_graphdb.formats.tables.names import escape
+from probal_graphdb.network import FilePath
 
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n#\']')  # R takes a bare # or ' for a comment or a quote
-
-
-def check_writable(path: FilePath) -> None:
-    """Refuse, before any long work, a path that `atomic_output` could not write."""
-    if _is_stream(path):
-        return
-    file = _resolve(path)
-    try:
-        if file.is_dir() or os.fspath(path).endswith(("/", os.sep)):
-            raise InputError(f"{path}: is a folder. Name a file in it.")
-        if not file.parent.is_dir():
-            raise InputError(f"{path}: the folder {file.parent} does not exist. Create it first.")
-        if not os.access(file.parent, os.W_OK) or (file.exists() and not os.access(file, os.W_OK)):
-            raise InputError(f"{path}: may not be written. Choose another place.")
-    except OSError as error:
-        raise _unwritable(path, error) from None
 
 
 @contextmanager
@@ -41,20 +32,20 @@ def atomic_output(path: FilePath) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` once whole. "-" is standard output."""
     check_writable(path)
     try:
-        if os.fspath(path) in ("-", "/dev/stdout"):
+        if is_standard_output(path):
             sys.stdout.flush()
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
-        elif _is_stream(path):
+        elif is_stream(path):
             with Path(path).open("ab") as stream:
                 yield stream
         else:
-            with _replacing(_resolve(path)) as file:
+            with _replacing(resolved(path)) as file:
                 yield file
     except BrokenPipeError:
         raise  # the reader has left, which is no fault of the input
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
 
 
 def write_table(frame: pd.DataFrame, path: FilePath, *, separator: str | None = None) -> None:
@@ -106,23 +97,3 @@ def _replacing(file: Path) -> Iterator[BinaryIO]:
         partial.replace(file)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def _resolve(path: FilePath) -> Path:
-    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111 (never raises)
-
-
-def _is_stream(path: FilePath) -> bool:
-    """A device or pipe cannot be replaced, only written to."""
-    if re.fullmatch(r"-|/dev/(stdout|stderr|fd/\d+)", os.fspath(path)):
-        return True
-    with suppress(OSError):
-        return Path(path).exists() and not (Path(path).is_file() or Path(path).is_dir())
-    return False
-
-
-def _unwritable(path: FilePath, error: OSError) -> InputError:
-    return InputError(
-        f"{path}: cannot be written ({error.strerror or error}). "
-        "Free some space or choose another place."
-    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.expression import Expression, moments
+from probal_graphdb.expression import Expression, moments, most_variable
 from probal_graphdb.network import Floats, Ints
 from probal_graphdb.phrases import listing
 
@@ -55,28 +55,20 @@ def _usable(
     variance, missing = data.spread(columns, log)
     names = [data.genes[column] for column in columns.tolist()]
     gappy = missing > _MOST_MISSING * data.samples
-    usable: dict[str, int] = {}
-    repeated = set()
-    for at in sorted(
-        np.flatnonzero(~gappy & (variance > 0)).tolist(), key=lambda at: -variance[at]
-    ):
-        if usable.setdefault(names[at], at) != at:
-            repeated.add(names[at])
+    varying = np.flatnonzero(~gappy & (variance > 0))
+    chosen, repeats = most_variable([names[at] for at in varying.tolist()], variance[varying])
+    usable = {name: int(varying[at]) for name, at in chosen.items()}
     left_out, notices = {}, []
-    for reason, flags, why in (
+    for reason, unusable, why in (
         ("missing", gappy, f"more than {_MOST_MISSING:.0%} of their values are missing"),
         ("constant", ~gappy & (variance == 0), "they are constant"),
     ):
-        if genes := sorted({names[at] for at in np.flatnonzero(flags)} - usable.keys()):
+        if genes := sorted({names[at] for at in np.flatnonzero(unusable)} - usable.keys()):
             left_out[reason] = genes
             notices.append(f"Left out, as {why}: {listing(genes)}.")
-    if repeated:
-        notices.append(
-            f"Listed more than once, so the most variable was used: {listing(sorted(repeated))}."
-        )
     # Scaled data have equal variances, which rounding must not rank.
     ranked = sorted(usable, key=lambda name: (-float(f"{variance[usable[name]]:.9e}"), name))
-    return columns[[usable[name] for name in ranked]], left_out, notices
+    return columns[[usable[name] for name in ranked]], left_out, notices + repeats
 
 
 def _complete(values: Floats, genes: list[str], notices: list[str]) -> Floats:

@@ -2,28 +2,11 @@
 
 from dataclasses import dataclass
 from itertools import count
-from typing import NamedTuple
+
+from probal_graphdb.results.comparison import Comparison
 
 LEFT, RIGHT, TOP, BOTTOM = 58, 548, 26, 286
 _FAR_WIDTH, _BREAK = 90, 26
-
-
-class Point(NamedTuple):
-    budget: int
-    genes: int  # more than the budget where ProBal picks a cyst
-    loss: float
-    exact: bool
-    proven: bool = False
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """Three ways to choose genes, each at the same budgets."""
-
-    last: int  # the chart ends here, even if the plan's own budget is far more than it can use
-    best: list[Point]
-    best_connected: list[Point]
-    probal: list[Point]
 
 
 @dataclass(frozen=True)

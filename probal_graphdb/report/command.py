@@ -8,6 +8,7 @@ from probal_graphdb.network import InputNetwork
 from probal_graphdb.results import Plan
 
 _NAMES_A_FLAG = 500  # one argument may hold only so much
+_WRITTEN = "network.tsv"
 _PIPE = re.compile(r"standard input|/dev/(stdin|fd/\d+)|/proc/self/fd/\d+")
 
 
@@ -18,6 +19,8 @@ def repeating_command(plan: Plan, network: InputNetwork) -> str:
     flags |= {"prior": options["prior"], "time_limit": options["time_limit"]}
     if _needs_database(plan):
         named, last = plan.network, []
+    elif _is_from_python(plan):
+        named, last = _WRITTEN, ["--no-db"]
     else:
         named, last = "-" if _PIPE.fullmatch(source) else source, ["--no-db"]
         flags |= plan.input["read_options"]
@@ -37,13 +40,17 @@ def command_needs(plan: Plan) -> list[str]:
     """What must hold for the command to give the same genes, as sentences."""
     if _needs_database(plan):
         needs = [f"It needs the database that holds {plan.network}, as it is now."]
+    elif _is_from_python(plan):
+        needs = [f'First write the network from Python: read(network).write("{_WRITTEN}").']
     elif _PIPE.fullmatch(plan.input["source"]):
         needs = ["Pipe the same network into it."]
     elif plan.input["retrieved"]:
         needs = [f"The source may have changed since {plan.input['retrieved']}."]
     else:
         needs = ["Run it in the same folder, on the same file."]
-    if plan.options["weights"] is not None:
+    if plan.options["prior"] == "weights":
+        needs.append("Write the prior's genes and weights to a file named weights.")
+    elif plan.options["weights"] is not None:
         needs.append("The prior's file must be the same too.")
     if plan.options["time_limit"] is not None:
         needs.append("With a time limit, another run may end on other genes.")
@@ -51,9 +58,14 @@ def command_needs(plan: Plan) -> list[str]:
 
 
 def _needs_database(plan: Plan) -> bool:
+    gone = _is_from_python(plan) or _PIPE.fullmatch(plan.input["source"])
+    return plan.stored and bool(gone or plan.input["rounds"])
+
+
+def _is_from_python(plan: Plan) -> bool:
+    """Whether the network was had in some other way than by reading a file or a service."""
     read = plan.input
-    piped = plan.stored and _PIPE.fullmatch(read["source"])
-    return bool(read.get("read_options") is None or read["rounds"] or piped)
+    return read.get("read_options") is None or read["source"] in ("DataFrame", "networkx graph")
 
 
 def _joined(names: list[str], network: InputNetwork) -> Iterator[str]:

@@ -83,7 +83,7 @@ def drawings(plan: Plan, analysis: Analysis) -> list[Drawing]:
     chances = np.full(len(graph.status), float(_KNOWN))
     chances[graph.undirected] = plan.to_edge_frame()["p_oriented"]
     rank = np.zeros(len(graph.network.genes), dtype=np.int64)
-    rank[graph.network.locate(plan.genes, plan.network)] = np.arange(len(plan.genes)) + 1
+    rank[graph.network.locate(plan.genes)] = np.arange(len(plan.genes)) + 1
     planned = [choice.component for choice in plan.choices if choice.component]
     numbers = list(dict.fromkeys([*planned, *range(1, len(analysis.components) + 1)]))
     drawn, shapes = [], 0

@@ -12,14 +12,16 @@ from probal_graphdb.phrases import counted, listing, number
 from probal_graphdb.report import chart
 from probal_graphdb.report.command import command_needs, repeating_command
 from probal_graphdb.report.drawing import SHADES, Drawing, drawings
-from probal_graphdb.results import Plan, outcome, verdict
+from probal_graphdb.results import Plan
+from probal_graphdb.results.comparison import Comparison
+from probal_graphdb.results.plans import outcome, verdict
 
 _FOLDER = Path(__file__).with_name("page")
 _MOST_CHOICES = 1_000
 _MOST_OTHER_GENES = 30_000
 
 
-def report_html(plan: Plan, analysis: Analysis, comparison: chart.Comparison | None) -> str:
+def report_html(plan: Plan, analysis: Analysis, comparison: Comparison | None) -> str:
     """`comparison` is None where no edge is undirected."""
     drawn = drawings(plan, analysis)
     templates = Environment(

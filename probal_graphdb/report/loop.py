@@ -1,11 +1,11 @@
 """What `learn` and `record` did, as short plain text."""
 
 import shlex
-from collections.abc import Mapping
-from typing import Any
 
 from probal_graphdb.phrases import counted, listing
-from probal_graphdb.report.terminal import table
+from probal_graphdb.report.terminal import labelled, table
+from probal_graphdb.results.networks import Learned
+from probal_graphdb.results.rounds import Recorded, RoundChange, round_outcome
 
 _FORMS = {
     "directions": "directions found",
@@ -14,64 +14,62 @@ _FORMS = {
 }
 
 
-def learned_text(learned: Mapping[str, Any]) -> str:
-    size = f"{counted(learned['samples'], 'sample')} of {counted(learned['genes'], 'gene')}"
+def learned_text(learned: Learned) -> str:
     lines = [
-        f"{'Read':<11}{learned['source']}: {size}",
-        f"{'Edges':<11}{learned['edges']:,}, with {learned['undirected']:,} undirected",
-        "",
+        f"Learned {counted(learned.edges, 'edge')}, {learned.undirected:,} of them undirected."
     ]
-    if learned["file"]:
-        lines.append(f"Wrote {learned['file']}.")
-    if learned["reused"]:
-        lines.append(f"Already stored in Neo4j as {learned['network']}; --replace learns again.")
-    elif learned["stored"]:
-        lines.append(f"Stored in Neo4j as {learned['network']}.")
-    return "\n".join(lines + _next_step(learned, learned["network"] or learned["file"]))
+    if learned.file:
+        lines.append(f"Wrote {learned.file}.")
+    if learned.reused:
+        lines.append(f"Already stored in Neo4j as {learned.network}; --replace learns again.")
+    elif learned.stored:
+        lines.append(f"Stored in Neo4j as {learned.network}.")
+    lines.append(_next_step(learned.undirected, [learned.network or learned.file or ""]))
+    size = f"{counted(learned.samples, 'sample')} of {counted(learned.genes, 'gene')}"
+    return "\n".join([*lines, "", *labelled({"Read": f"{learned.source}: {size}"})])
 
 
-def recorded_text(done: Mapping[str, Any]) -> str:
-    if done["already_recorded"]:
-        return f"These results are round {done['round']} of {done['network']}. Nothing changed."
+def recorded_text(done: Recorded) -> str:
+    lines = [round_outcome(done), *_what_was_kept(done), ""]
+    if done.conflicts:
+        rows = [[f"{c.source} -> {c.target}", c.experiment or "", c.reason] for c in done.conflicts]
+        header = ["Conflicting result", "Perturbed", "Why it was not applied"]
+        lines += [*table(header, rows, {0, 1, 2}, rest="--json"), ""]
+    if done.dry_run and done.oriented:
+        rows = [[f"{e.source} -> {e.target}", e.experiment or "", e.basis] for e in done.oriented]
+        lines += [*table(["Oriented", "Perturbed", "Basis"], rows, {0, 1, 2}, rest="--json"), ""]
     facts = {
-        "Read": f"{done['source']}, {_FORMS[done['form']]}",
-        "Columns": ", ".join(f"{role}: {column}" for role, column in done["columns"].items()),
-        "Perturbed": listing(done["perturbed"]),
-        "Oriented": f"{done['direct']:,} directly, and {done['followed']:,} by Meek's rules",
-        "Confirmed": done["confirmed"] and counted(done["confirmed"], "known direction"),
+        "Read": f"{done.source}, {_FORMS[done.form]}",
+        "Columns": ", ".join(f"{role}: {column}" for role, column in done.columns.items()),
+        "Perturbed": listing(done.perturbed),
+        "Confirmed": done.confirmed and counted(done.confirmed, "known direction"),
     }
-    lines = [*(f"{label:<11}{fact}" for label, fact in facts.items() if fact), ""]
-    if done["conflicts"]:
-        rows = [[_arrow(c), c["experiment"] or "", c["reason"]] for c in done["conflicts"]]
-        lines += [*table(["Left out", "Experiment", "Because"], rows, {0, 1, 2}, rest="--json"), ""]
-    if done["dry_run"] and done["oriented"]:
-        rows = [
-            [_arrow(edge), edge["experiment"] or "", edge["basis"]] for edge in done["oriented"]
-        ]
-        lines += [*table(["Oriented", "Experiment", "Basis"], rows, {0, 1, 2}, rest="--json"), ""]
-    lines.append(_change(done))
-    if done["stored"]:
-        lines.append(f"Stored as round {done['round']} of {done['network']}.")
-        return "\n".join(lines + _next_step(done, done["network"]))
-    why = "this is a dry run" if done["dry_run"] else "the results add nothing"
-    return "\n".join([*lines, f"Nothing was stored, as {why}."])
+    return "\n".join(lines + labelled(facts))
 
 
-def undone_text(undone: Mapping[str, Any]) -> str:
-    verb = "Would take" if undone["dry_run"] else "Took"
-    what = f"round {undone['round']} of {undone['network']}, from {undone['source']}"
-    return f"{verb} back {what}.\n{_change(undone)}"
+def undone_text(undone: RoundChange) -> str:
+    verb = "Would take" if undone.dry_run else "Took"
+    return (
+        f"{verb} back round {undone.round} of {undone.network}, from {undone.source}.\n"
+        f"The undirected edges go from {undone.undirected_before:,} to {undone.undirected:,}."
+    )
 
 
-def _arrow(edge: Mapping[str, Any]) -> str:
-    return f"{edge['source']} -> {edge['target']}"
+def _what_was_kept(done: Recorded) -> list[str]:
+    written = [f"Wrote {done.file}."] if done.file else []
+    if done.stored:
+        stored = f"Stored as round {done.round} of {done.network}."
+        return [stored, *written, _next_step(done.undirected, [done.network])]
+    if done.file:
+        return [*written, _next_step(done.undirected, [done.file, "--no-db"])]
+    if done.dry_run:
+        return ["Nothing was stored, as this is a dry run."]
+    if done.round is None:
+        return ["Nothing was stored, as the results add nothing."]
+    return [] if done.already_recorded else ["Nothing was kept. -o FILE writes the new network."]
 
 
-def _change(done: Mapping[str, Any]) -> str:
-    return f"Undirected edges: {done['undirected_before']:,} before, {done['undirected']:,} after."
-
-
-def _next_step(done: Mapping[str, Any], network: str) -> list[str]:
-    if not done["undirected"]:
-        return ["Every edge has a direction."]
-    return [f"Next: probal plan {shlex.quote(network)} --budget M"]
+def _next_step(undirected: int, network: list[str]) -> str:
+    if not undirected:
+        return "Every edge has a direction."
+    return f"Next: probal plan {shlex.join(network)} --budget M"

@@ -1,12 +1,14 @@
-"""Results as short plain text. No name is ever read as markup."""
+"""Results as short plain text: the answer first, then the input. No name is read as markup."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 from probal_graphdb.phrases import counted, listing, number
-from probal_graphdb.results import Curve, Plan, outcome, verdict
+from probal_graphdb.results import Curve, Plan
+from probal_graphdb.results.networks import BrowserLink, Loaded, NetworkList, NetworkSummary
+from probal_graphdb.results.plans import outcome, verdict
 
 _MOST_ROWS = 30
+_MOST_CHANGES = 3
 _SET_ASIDE = {
     "self_loop": "self-loop",
     "feedback": "feedback edge",
@@ -22,12 +24,7 @@ _KINDS = {
 
 
 def plan_text(plan: Plan) -> str:
-    cysts = [size for part in plan.components for size in part.cyst_sizes]
-    lines = [
-        *input_lines(plan.input),
-        _structure(plan.edges, plan.undirected, len(plan.components), cysts),
-        "",
-    ]
+    lines = []
     if plan.choices:
         header = ["Rank", "Gene", "Component", "Orients"]
         rows = [
@@ -55,7 +52,7 @@ def plan_text(plan: Plan) -> str:
         lines.append(f"ProBal {counts}, {really}, and leaves {loss}.")
     if plan.stored:
         lines.append(f"Stored in Neo4j as {plan.network}.")
-    return "\n".join(lines)
+    return "\n".join([*lines, "", *_input_lines(plan)])
 
 
 def curve_text(curve: Curve) -> str:
@@ -68,75 +65,88 @@ def curve_text(curve: Curve) -> str:
         ]
         for point in curve.points
     ]
-    lines = [
-        f"{curve.network}: {curve.undirected:,} of {counted(curve.edges, 'edge')} are undirected.",
-        "",
-        *table(
-            ["Budget", f"Loss ({curve.objective})", "Oriented", "Best possible"], rows, {3}, None
-        ),
-    ]
+    header = ["Budget", f"Loss ({curve.objective})", "Oriented", "Best possible"]
+    lines = [*table(header, rows, {3}, None), ""]
     if curve.reach is not None and curve.budget is not None:
         share = f"{100 * curve.reach:g}%"
-        lines += ["", f"A budget of {curve.budget:,} orients {share} of the undirected edges."]
-    return "\n".join(lines)
+        lines[:0] = [f"A budget of {curve.budget:,} orients {share} of the undirected edges.", ""]
+    edges = f"{curve.undirected:,} of {counted(curve.edges, 'edge')}"
+    return "\n".join([*lines, f"In {curve.network}, {edges} are undirected."])
 
 
-def loaded_text(loaded: Mapping[str, Any]) -> str:
-    cysts = [size for part in loaded["components"] for size in part["cyst_sizes"]]
-    stored = "Already stored" if loaded["reused"] else "Stored"
-    return "\n".join(
-        [
-            *input_lines(loaded["input"]),
-            _structure(loaded["edges"], loaded["undirected"], len(loaded["components"]), cysts),
-            "",
-            f"{stored} in Neo4j as {loaded['network']}.",
-        ]
-    )
+def loaded_text(loaded: Loaded) -> str:
+    stored = "Already stored" if loaded.reused else "Stored"
+    return "\n".join([f"{stored} in Neo4j as {loaded.network}.", "", *_input_lines(loaded)])
 
 
-def networks_text(networks: Sequence[Mapping[str, Any]]) -> str:
-    if not networks:
+def networks_text(listed: NetworkList) -> str:
+    if not listed.networks:
         return "No network is stored. `probal load FILE` stores one."
     rows = [
         [
-            n["network"],
-            n["kind"],
-            *(f"{n[key]:,}" for key in ("genes", "edges", "undirected")),
-            str(len(n["plans"])),
+            n.network,
+            n.kind,
+            *(f"{count:,}" for count in (n.genes, n.edges, n.undirected)),
+            str(len(n.plans)),
         ]
-        for n in networks
+        for n in listed.networks
     ]
     header = ["Network", "Kind", "Genes", "Edges", "Undirected", "Plans"]
     return "\n".join(table(header, rows, left={0, 1}, most=None))
 
 
-def network_text(network: Mapping[str, Any]) -> str:
-    retrieved = f", retrieved {network['retrieved']}" if network["retrieved"] else ""
+def network_text(network: NetworkSummary) -> str:
+    retrieved = f", retrieved {network.retrieved}" if network.retrieved else ""
     lines = [
-        f"{network['network']}: from {network['source']}{retrieved}, as {network['kind']}.",
-        f"{counted(network['genes'], 'gene')} and {counted(network['edges'], 'edge')}, "
-        f"{network['undirected']:,} of them undirected; {network['set_aside']:,} more set aside.",
+        f"{network.network}: from {network.source}{retrieved}, as {network.kind}.",
+        f"{counted(network.genes, 'gene')} and {counted(network.edges, 'edge')}, "
+        f"{network.undirected:,} of them undirected; {network.set_aside:,} more set aside.",
     ]
-    if network["rounds"]:
-        lines.append(f"{counted(network['rounds'], 'round')} of experiments recorded.")
+    if network.rounds:
+        lines.append(f"{counted(network.rounds, 'round')} of experiments recorded.")
     rows = [
         [
-            str(plan["number"]) + ("*" if plan["number"] == network["current_plan"] else " "),
-            *(plan["created"][:10], plan["method"], plan["objective"], str(plan["budget"])),
-            ("" if plan["exact"] else "about ") + number(plan["loss"]),
-            listing(plan["genes"]),
+            str(plan.number) + ("*" if plan.number == network.current_plan else " "),
+            *(plan.created[:10], plan.method, plan.objective, str(plan.budget)),
+            ("" if plan.exact else "about ") + number(plan.loss),
+            listing(plan.genes),
         ]
-        for plan in network["plans"]
+        for plan in network.plans
     ]
     header = ["Plan", "Date", "Method", "Objective", "Budget", "Loss", "Genes"]
     lines += ["", *table(header, rows, left={1, 2, 3, 6}, most=None)] if rows else ["No plan yet."]
-    if network["current_plan"]:
+    if network.current_plan:
         lines.append("* shown on the genes and components in Neo4j")
     return "\n".join(lines)
 
 
-def input_lines(read: Mapping[str, Any]) -> list[str]:
+def browser_text(link: BrowserLink) -> str:
+    if link.url:
+        lines = [f"Neo4j Browser, with a query that draws {link.network}:", "", link.url]
+    else:
+        lines = ["Open this server's Neo4j Browser or Aura console, and run:", "", link.query]
+    password = "that `probal db env` prints" if link.local else "in NEO4J_PASSWORD"
+    lines += [
+        "",
+        f"Log in as {link.username}, with the password {password}. Then run the query.",
+        f"More queries are in {link.folder}. Before them, run",
+        f"  {link.parameter}",
+    ]
+    style = "For the colours, drop style.grass from that folder on the page."
+    return "\n".join(lines if link.local else [*lines, style])
+
+
+def labelled(facts: Mapping[str, object]) -> list[str]:
+    return [f"{label:<11}{fact}" for label, fact in facts.items() if fact]
+
+
+def _input_lines(result: Plan | Loaded) -> list[str]:
     """What was read, and what became of each row."""
+    read, parts = result.input, result.components
+    edges = f"{result.edges:,}, with {result.undirected:,} undirected"
+    edges += f" in {counted(len(parts), 'component')}" if parts else ""
+    if cysts := [size for part in parts for size in part.cyst_sizes]:
+        edges += f"; {counted(len(cysts), 'cyst')} of up to {max(cysts):,} genes"
     details = [read["format"], read["retrieved"] and f"retrieved {read['retrieved']}"]
     fates = [f"{read['kept']:,} kept"]
     fates += [f"{read['repeated']:,} repeated"] if read["repeated"] else []
@@ -147,18 +157,19 @@ def input_lines(read: Mapping[str, Any]) -> list[str]:
         "Columns": ", ".join(f"{role}: {column}" for role, column in read["columns"].items()),
         "Rows": f"{read['rows']:,}: {', '.join(fates)}; {counted(read['genes'], 'gene')}",
         "Kind": _KINDS[read["kind"]],
+        "Edges": edges,
         "Set aside": ", ".join(aside),
         "Recorded": read["rounds"] and f"{counted(read['rounds'], 'round')} of experiments",
     }
-    lines = [f"{label:<11}{fact}" for label, fact in facts.items() if fact]
+    lines = labelled(facts)
     # Feedback is expected in a curated network. In discovery output each change is news.
     changes = [] if read["kind"] == "dag" else read["changes"]
-    for change in changes[:_MOST_ROWS]:
+    for change in changes[:_MOST_CHANGES]:
         link = "->" if change["action"] == "oriented" else "-"
         edge = f"{change['source']} {link} {change['target']}"
-        lines.append(f"{'':<11}{edge}: {change['action']}, as it {change['reason']}")
-    if len(changes) > _MOST_ROWS:
-        lines.append(f"{'':<11}and {len(changes) - _MOST_ROWS:,} more changes, which --json lists")
+        lines.append(f"{'Changed':<11}{edge}: {change['action']}, as it {change['reason']}")
+    if (more := len(changes) - _MOST_CHANGES) > 0:
+        lines.append(f"{'Changed':<11}{more:,} more, which --json lists")
     return lines
 
 
@@ -182,11 +193,3 @@ def table(
     if more := len(rows) + 1 - len(shown):
         lines.append(f"and {more:,} more, which {rest} lists")
     return lines
-
-
-def _structure(edges: int, undirected: int, components: int, cysts: list[int]) -> str:
-    line = f"{'Edges':<11}{edges:,}, with {undirected:,} undirected"
-    line += f" in {counted(components, 'component')}" if components else ""
-    return line + (
-        f"; {counted(len(cysts), 'cyst')} of up to {max(cysts):,} genes" if cysts else ""
-    )

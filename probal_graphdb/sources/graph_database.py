@@ -10,7 +10,8 @@ import pandas as pd
 from neo4j.exceptions import ClientError
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats import ReadOptions, read_network
+from probal_graphdb.formats.networks.reading import read_network
+from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.network import InputNetwork
 from probal_graphdb.progress import stage
 from probal_graphdb.store.address import Address, check_uri

@@ -1,14 +1,14 @@
 """One connection to a Neo4j database, whose failures come out as our own errors."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import neo4j
 from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
-from probal_graphdb.errors import UnavailableError
+from probal_graphdb.errors import InputError, UnavailableError
 from probal_graphdb.store.address import Address
 from probal_graphdb.store.queries import query
 
@@ -25,13 +25,21 @@ _OLDEST_SERVER = (5, 23)
 @dataclass(frozen=True)
 class Database:
     driver: neo4j.Driver
-    address: Address
+    name: str | None  # none for the server's default one
+    place: str  # for messages
+    login: str  # where the user sets a wrong login right
+
+    def explaining_errors(self) -> AbstractContextManager[None]:
+        return _explaining_errors(self.place, self.login, connected=True)
 
     def session(self, **settings: Any) -> neo4j.Session:
         # Shared bookmarks let a read on one member of a cluster see our writes on another.
         bookmarks = self.driver.execute_query_bookmark_manager
         return self.driver.session(
-            database=self.address.database, bookmark_manager=bookmarks, **settings
+            database=self.name,
+            bookmark_manager=bookmarks,
+            notifications_min_severity="OFF",
+            **settings,
         )
 
     def read(self, name: str, /, **parameters: Any) -> list[Row]:
@@ -51,23 +59,44 @@ class Database:
 
 @contextmanager
 def connect(address: Address, login: str = LOGIN) -> Iterator[Database]:
-    """Connect, or fail within seconds. `login` names where the user sets a wrong one right."""
+    """A connection of our own, which is closed on leaving."""
+    database = open_database(address, login)
+    with database.explaining_errors(), database.driver:
+        yield database
+
+
+def open_database(address: Address, login: str = LOGIN) -> Database:
+    """Connect, or fail within seconds. The caller closes the driver."""
     place = f"Neo4j at {address.uri}"
-    connected = False
-    try:
-        with neo4j.GraphDatabase.driver(
+    with _explaining_errors(place, login, connected=False), ExitStack() as on_failure:
+        driver = neo4j.GraphDatabase.driver(
             address.uri,
             auth=(address.username, address.password),
             connection_timeout=_SECONDS_TO_CONNECT,
             connection_acquisition_timeout=_SECONDS_TO_CONNECT + 1,
             max_transaction_retry_time=_SECONDS_OF_RETRIES,
-            notifications_min_severity="OFF",
             telemetry_disabled=True,
-        ) as driver:
-            database = Database(driver, address)
-            _require_recent(database, place)
-            connected = True
-            yield database
+        )
+        database = Database(on_failure.enter_context(driver), address.database, place, login)
+        _require_recent(database)
+        on_failure.pop_all()
+        return database
+
+
+def borrow_database(driver: neo4j.Driver, name: str | None) -> Database:
+    """A database through the caller's own driver."""
+    if not isinstance(driver, neo4j.Driver):
+        raise InputError("driver must be what neo4j.GraphDatabase.driver() returns.")
+    database = Database(driver, name, "The driver's Neo4j", "the driver's auth")
+    with _explaining_errors(database.place, database.login, connected=False):
+        _require_recent(database)
+    return database
+
+
+@contextmanager
+def _explaining_errors(place: str, login: str, connected: bool) -> Iterator[None]:
+    try:
+        yield
     except (Neo4jError, DriverError) as error:
         raise UnavailableError(_explained(error, place, login, connected)) from None
 
@@ -76,7 +105,7 @@ def _run(tx: neo4j.ManagedTransaction, name: str, values: Row) -> list[Row]:
     return [dict(record) for record in tx.run(query(name), values)]
 
 
-def _require_recent(database: Database, place: str) -> None:
+def _require_recent(database: Database) -> None:
     # Not a managed transaction: three tries with a wrong password would lock the user out.
     with database.session(default_access_mode=neo4j.READ_ACCESS) as session:
         version = session.run(query("schema/server")).single(strict=True)["version"]
@@ -84,7 +113,9 @@ def _require_recent(database: Database, place: str) -> None:
         int(part) for part in version.replace("-", ".").split(".")[:2] if part.isdigit()
     )
     if release < _OLDEST_SERVER:
-        raise UnavailableError(f"{place} is version {version}, but 5.23 or later is needed.")
+        raise UnavailableError(
+            f"{database.place} is version {version}, but 5.23 or later is needed."
+        )
 
 
 def _explained(error: Neo4jError | DriverError, place: str, login: str, connected: bool) -> str:

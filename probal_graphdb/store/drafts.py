@@ -1,7 +1,7 @@
 """Changes too large for one transaction, which still happen wholly or not at all.
 
 New content is written in batches as a draft, and one small transaction then makes it the network
-and the old content a draft. Drafts are cleared by whoever next holds the network, so a command
+and the old content a draft. Drafts are cleared by whoever next locks the network, so a command
 that is killed leaves only what the next one removes.
 """
 
@@ -46,7 +46,7 @@ class Draft:
 
 @contextmanager
 def lock(database: Database, name: str) -> Iterator[None]:
-    """Be the only command at work on a network. The hold ends with the connection."""
+    """Be the only command at work on a network. The lock ends with the connection."""
     if not _is_free(database, name, _GLANCE):
         _wait_for(database, name)
     session = database.session()
@@ -64,7 +64,7 @@ def clear_leftovers(database: Database) -> None:
     """Check the format, and clear what killed commands left of any network."""
     for name in check_format(database) or []:
         # A server that is cold or busy can take longer than a glance over a free network, so
-        # the wait is measured against one that nobody holds.
+        # the wait is measured against one that nobody has locked.
         start = time.monotonic()
         _is_free(database, secrets.token_hex(), PATIENCE)
         if _is_free(database, name, _GLANCE + 2 * (time.monotonic() - start)):

@@ -1,7 +1,7 @@
 """A plan as the genes, edges and components show it.
 
 The marks of a large network do not fit in one transaction. They are then stored with the plan,
-which makes it the newest at once, and copied out in batches. Whoever next holds the network
+which makes it the newest at once, and copied out in batches. Whoever next locks the network
 finishes what a killed command left, so no command meets half a plan.
 """
 
@@ -51,7 +51,7 @@ def write_in_batches(
     database: Database, name: str, version: Version, plan: int, marks: Marks
 ) -> None:
     def write(query: str, parameters: Row, run: Run) -> None:
-        # A restart of the server ends our hold, and another command may have planned since.
+        # A restart of the server ends our lock, and another command may have planned since.
         if run("plan/is_newest", name=name, version=version.number, plan=plan):
             run(query, **parameters)
 

@@ -1,4 +1,4 @@
-"""Store, find, read and delete networks. To change or read one, hold it first."""
+"""Store, find, read and delete networks. To change or read one, lock it first."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -74,7 +74,7 @@ def write_content(draft: Draft, graph: EssentialGraph, name: str | None) -> None
             draft.write("load/edges", base=base, runs=runs)
             advance(edges)
     for number, recorded in enumerate(graph.rounds, 1):
-        keys = [base + gene for gene in network.locate(recorded.perturbed, recorded.source)]
+        keys = [base + gene for gene in network.locate(recorded.perturbed)]
         draft.write("load/perturbed", keys=keys, round=number)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.progress import stage
-from probal_graphdb.results import EdgeChances, Plan, plan_from_dict
+from probal_graphdb.results import EdgeChances, Plan
+from probal_graphdb.results.plans import plan_from_dict
 from probal_graphdb.store.connection import Database, Row, Run
 from probal_graphdb.store.drafts import taken_over
 from probal_graphdb.store.marks import Marks, write_in_batches
@@ -77,7 +78,7 @@ def _marks(plan: Plan, graph: EssentialGraph, version: Version) -> Marks:
     firsts = [keys["first"] - version.base for keys in version.batches()]
     by_batch = np.split(plan._chances.p_oriented, np.searchsorted(plan._chances.source, firsts[1:]))
     return Marks(
-        genes=graph.network.locate(plan.genes, plan.network),
+        genes=graph.network.locate(plan.genes),
         orients=[choice.orients for choice in plan.choices],
         alternatives=[choice.alternatives for choice in plan.choices],
         losses=[float(part.loss) for part in plan.components],

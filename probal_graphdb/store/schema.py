@@ -42,7 +42,7 @@ def check_format(database: Database) -> list[str] | None:
         return None
     if rows[0]["format"] != FORMAT:
         raise UnavailableError(
-            f"Neo4j at {database.address.uri} holds networks in format {rows[0]['format']}, newer "
+            f"{database.place} holds networks in format {rows[0]['format']}, newer "
             f"than this release's format {FORMAT}. Nothing was changed: upgrade probal."
         )
     return list(rows[0]["unfinished"])

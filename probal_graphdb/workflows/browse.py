@@ -1,39 +1,39 @@
-"""Lead the user to a stored network in Neo4j Browser. The password goes nowhere."""
+"""`browse`: lead the user to a stored network in Neo4j Browser. The password goes nowhere."""
 
 import os
 import sys
 import webbrowser
-from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
 from probal_graphdb import server as local
-from probal_graphdb.store import locked as held
+from probal_graphdb.results.networks import BrowserLink
 from probal_graphdb.store.address import Address, browser_url
+from probal_graphdb.store.locked import existing
 from probal_graphdb.store.queries import FOLDER, query
+from probal_graphdb.workflows.steps.database import address_of, connected
 
 # Browser cuts a query at & or #, even when the URL encodes them.
 _ESCAPES = str.maketrans({"\\": "\\\\", "'": "\\'", "&": "\\u0026", "#": "\\u0023"})
 
 
-def prepare_visit(name: str, uri: str | None) -> dict[str, Any]:
-    """What `--json` prints. `url` is None where the server does not tell where its Browser is."""
-    address = held.server(uri)
-    with held.tidied(address) as database:
-        held.find(database, name)
+def browse(name: str, uri: str | None) -> BrowserLink:
+    address = address_of(uri)
+    with connected(address) as database:
+        existing(database, name)
     literal = f"'{name.translate(_ESCAPES)}'"
     lines = [line for line in query("browser/overview").splitlines() if not line.startswith("//")]
     first_query = "\n".join(lines).replace("$network", literal)
     local_page = _local_page(address)
     page = local_page or browser_url(address)
-    return {
-        "network": name,
-        "url": page and f"{page}?{_filled_in(address, first_query)}",
-        "username": address.username,
-        "local": local_page is not None,
-        "query": first_query,
-        "parameter": f":param network => {literal}",
-        "folder": str(FOLDER / "browser"),
-    }
+    return BrowserLink(
+        network=name,
+        url=page and f"{page}?{_filled_in(address, first_query)}",
+        username=address.username,
+        local=local_page is not None,
+        query=first_query,
+        parameter=f":param network => {literal}",
+        folder=str(FOLDER / "browser"),
+    )
 
 
 def open_in_web_browser(url: str) -> None:

@@ -1,140 +1,139 @@
-"""Learn an essential graph from expression data."""
+"""`learn`: a network from expression data.
 
-import hashlib
-import json
-import math
-from dataclasses import dataclass, field, replace
-from typing import Any
+The learner takes no seed, so its result cannot be had again: a bad destination is refused before
+the wait. Slow imports and the server's start take place while the learner works.
+"""
 
-from probal_graphdb.errors import InputError
-from probal_graphdb.evidence import labels as perturbations
-from probal_graphdb.evidence.labels import GeneNames
-from probal_graphdb.expression import Expression
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from probal_graphdb.errors import UnavailableError
 from probal_graphdb.extras import require_learn_extra
-from probal_graphdb.formats import read_gene_list
-from probal_graphdb.formats.lab.expression import perturbation_columns, read_expression
+from probal_graphdb.formats.lab.expression import read_expression
+from probal_graphdb.formats.lab.gene_lists import GeneList
 from probal_graphdb.formats.options import ExpressionOptions
-from probal_graphdb.formats.tables.content import is_file
+from probal_graphdb.formats.paths import default_name
+from probal_graphdb.genes import GeneNames
 from probal_graphdb.learning import flop
-from probal_graphdb.learning.cleaning import Cleaned, clean
-from probal_graphdb.network import Mask, Origin
-from probal_graphdb.phrases import counted, listing, suggestions
+from probal_graphdb.learning.learner import (
+    Prepared,
+    Settings,
+    learned_network,
+    prepare_data,
+    unperturbed,
+)
 from probal_graphdb.progress import stage
+from probal_graphdb.results.networks import Learned, LearnerRun
+from probal_graphdb.workflows.steps.source import check_name
 
-_MOST_GENES = 5_000  # past these, the learner takes hours
+if TYPE_CHECKING:
+    from probal_graphdb.causal.graph import EssentialGraph
+    from probal_graphdb.store.address import Address
 
 
 @dataclass(frozen=True)
 class Study:
-    path: str
-    options: ExpressionOptions = field(default_factory=ExpressionOptions)
-    genes: list[str] | None = None
-    top: int | None = None
-    penalty: float = 2.0
-    restarts: int | None = None
+    given: object  # a path, a DataFrame or an AnnData
+    options: ExpressionOptions
+    genes: GeneList
+    settings: Settings
 
-    def __post_init__(self) -> None:
-        if self.top is not None and self.top < 2:
-            raise InputError(f"--top is {self.top}, but a network needs 2 genes or more.")
-        if not 0 < self.penalty < math.inf:
-            raise InputError(f"--penalty is {self.penalty}, but must be above 0.")
-        if self.restarts is not None and not 0 <= self.restarts <= 100_000:
-            raise InputError(f"--restarts is {self.restarts}, but must be from 0 to 100,000.")
+    @property
+    def inputs(self) -> list[object]:
+        """All that may name a file."""
+        return [self.given, *self.genes.items]
+
+    @property
+    def name(self) -> str:
+        return default_name(self.given) if isinstance(self.given, str | os.PathLike) else "network"
 
 
-def learn(
-    study: Study, output: str | None, name: str | None, uri: str | None, replacing: bool
-) -> dict[str, Any]:
-    """What `--json` prints. With an `output`, the network is stored only if it has a `name`."""
+@dataclass(frozen=True)
+class Destination:
+    output: str | None = None
+    stores: bool = False
+    name: str | None = None
+    uri: str | None = None
+    replace: bool = False
+
+
+def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
     require_learn_extra("flopsearch", "Learning a network")
+    name = study.name if to.name is None else to.name
     with flop.waiting_learner() as search:
-        data, origin, restarts = _prepared(study)
-        search.begin(data.values, study.penalty, restarts)
-        # Slow imports, checks and the server's start all take place while the learner works.
-        from probal_graphdb.workflows.steps.keeping import Destination, keep
+        with stage("Reading the expression data"):
+            prepared, warnings = _prepare(study)
+        search.begin(prepared.data.values, study.settings.penalty, prepared.restarts)
+        from probal_graphdb.causal.essential import essential_graph
+        from probal_graphdb.formats.networks.writing import export_format, write_network
 
-        destination = Destination(study.path, output, name, uri, replacing)
-        kept = keep(data.genes, origin, search, destination)
-    return kept | {
-        "source": origin.source,
-        "samples": len(data.values),
-        "genes": len(data.genes),
-        "left_out": data.left_out,
-        "learner": {"penalty": study.penalty, "restarts": restarts, "seconds": search.seconds},
-        "warnings": data.notices,
-    }
-
-
-def _prepared(study: Study) -> tuple[Cleaned, Origin, int]:
-    listed = {item: read_gene_list(item) for item in study.genes or [] if is_file(item)}
-    typed = [item for item in study.genes or [] if item not in listed]
-    hints = GeneNames([n for names in (*listed.values(), *map(_at_commas, typed)) for n in names])
-    with stage("Reading the expression data"):
-        data = read_expression(study.path, study.options, lambda name: hints.find(name) >= 0)
-        data = _observational(data, study.options)
-        notices = list(data.notices)
-        wanted = _wanted(data, listed, typed, notices)
-        cleaned = clean(data, wanted, study.top, study.options.log)
-    if len(cleaned.genes) > _MOST_GENES:
-        raise InputError(
-            f"{data.place}: {len(cleaned.genes):,} genes are more than the limit of "
-            f"{_MOST_GENES:,}. Choose fewer with --genes, or with --top 1000."
-        )
-    restarts = study.restarts
-    restarts = flop.default_restarts(len(cleaned.genes)) if restarts is None else restarts
-    digest = hashlib.sha256(json.dumps([cleaned.genes, study.penalty, restarts]).encode())
-    digest.update(cleaned.values.astype("<f4").tobytes())
-    origin = Origin(
-        data.place,
-        f"learned by FLOP from {counted(len(cleaned.values), 'sample')}",
-        learned_from=digest.hexdigest(),
+        format = None if to.output is None else export_format(to.output)
+        address = _server(name, to) if to.stores else None
+        earlier = _learned_before(address, name, prepared) if address and not to.replace else None
+        graph = earlier or essential_graph(learned_network(prepared, search))
+    if to.output is not None:
+        write_network(graph.network, to.output, format=format, name=name)
+    if address and not earlier:
+        _store(address, name, graph, to.replace)
+    learned = Learned(
+        network=name if address else None,
+        file=to.output,
+        edges=int(graph.analysed.sum()),
+        undirected=int(graph.undirected.sum()),
+        reused=earlier is not None,
+        stored=address is not None,
+        source=prepared.origin.source,
+        samples=len(prepared.data.values),
+        genes=len(prepared.data.genes),
+        left_out=prepared.data.left_out,
+        learner=LearnerRun(study.settings.penalty, prepared.restarts, search.seconds),
+        warnings=warnings,
     )
-    return replace(cleaned, notices=notices + cleaned.notices), origin, restarts
+    return learned, graph
 
 
-def _observational(data: Expression, options: ExpressionOptions) -> Expression:
-    """The controls alone, where samples are labelled: a perturbation changes the network."""
-    genes, usual = GeneNames(data.genes), perturbation_columns(data)
-
-    def controls(column: str) -> Mask:
-        return perturbations.controls(data.labels[column], options.control, genes)
-
-    fitting = [c for c in (data.labels if options.control else usual) if controls(c).any()]
-    column = perturbations.label_column(data, options.perturbed_column, fitting or usual)
-    if column is None and options.control:
-        raise InputError(f"{data.place}: no column of labels holds --control {options.control}.")
-    if column is None or (kept := controls(column)).all():
-        return data
-    if kept.any():
-        notice = f"Only the {counted(int(kept.sum()), 'control')} in the column {column} were used."
-        data = data.of_samples(kept)
-    elif options.control or options.perturbed_column:
-        raise perturbations.no_controls(data, column, options.control, "")
-    else:
-        notice = f"All samples were used. If {column} marks perturbed ones, pass --control LABEL."
-    return replace(data, notices=(*data.notices, notice))
+def _prepare(study: Study) -> tuple[Prepared, list[str]]:
+    options, hints = study.options, GeneNames(study.genes.spelled())
+    data = read_expression(study.given, options, hints.__contains__)
+    data = unperturbed(data, options.perturbed_column, options.control)
+    wanted, warnings = list(range(len(data.genes))), list(data.notices)
+    if study.genes.is_given:
+        names = GeneNames(data.genes)
+        listed = study.genes.mask(names, warnings, data.place)
+        wanted = [column for column in wanted if listed[names.find(data.genes[column])]]
+    prepared = prepare_data(data, wanted, options.log, study.settings)
+    return prepared, warnings + prepared.data.notices
 
 
-def _at_commas(text: str) -> list[str]:
-    return [name for name in map(str.strip, text.split(",")) if name]
+def _server(name: str, to: Destination) -> "Address":
+    from probal_graphdb.workflows.steps.database import address_of
+
+    check_name(name, chosen=to.name is not None)
+    try:
+        return address_of(to.uri)
+    except UnavailableError as error:
+        raise UnavailableError(f"{error} -o FILE learns without a database.") from None
 
 
-def _wanted(
-    data: Expression, listed: dict[str, list[str]], typed: list[str], notices: list[str]
-) -> list[int]:
-    """The columns of the genes asked for. A file may list genes beyond the data."""
-    if not listed and not typed:
-        return list(range(len(data.genes)))
-    names, chosen = GeneNames(data.genes), set()
-    words = [n for text in typed for n in ([text] if names.find(text) >= 0 else _at_commas(text))]
-    for place, given in [("--genes", words), *listed.items()]:
-        unknown = [name for name in given if names.find(name) < 0]
-        if unknown and (given is words or len(unknown) == len(given)):
-            raise InputError(
-                f"{place}: {data.place} has no gene {suggestions(unknown, data.genes)}. "
-                f"Its genes are {listing(data.genes, most=3)}."
-            )
-        if unknown:
-            notices.append(f"{place}: not in the data: {suggestions(unknown, data.genes)}.")
-        chosen |= {data.genes[names.find(name)] for name in given if names.find(name) >= 0}
-    return [column for column, gene in enumerate(data.genes) if gene in chosen]
+def _learned_before(address: "Address", name: str, prepared: Prepared) -> "EssentialGraph | None":
+    """The network of this name, which must be learned from the same data, if there is one."""
+    from probal_graphdb.store import locked, networks
+    from probal_graphdb.workflows.steps.database import connected
+
+    with connected(address) as database:
+        if not networks.find(database, name):
+            return None
+        with locked.lock_and_read(database, name) as stored:
+            if stored.graph.network.origin.learned_from != prepared.origin.learned_from:
+                raise locked.name_taken(name)
+            return stored.graph
+
+
+def _store(address: "Address", name: str, graph: "EssentialGraph", replace: bool) -> None:
+    from probal_graphdb.store.locked import lock_and_save
+    from probal_graphdb.workflows.steps.database import connected
+
+    # The same edges are not reused, as they may be from other data.
+    with connected(address) as database, lock_and_save(database, name, graph, replace, reuse=False):
+        pass

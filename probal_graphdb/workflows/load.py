@@ -1,64 +1,44 @@
-"""Load, list and delete stored networks. Each job returns what its `--json` prints."""
+"""`load`: store a network in Neo4j."""
 
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
 
-from probal_graphdb.causal.summary import account, input_warnings
+from probal_graphdb.causal.essential import essential_graph
+from probal_graphdb.causal.summary import input_summary, input_warnings
+from probal_graphdb.results.networks import ComponentSummary, Loaded
 from probal_graphdb.sources.graph_database import READY_QUERIES, query_text, read_from_graph
-from probal_graphdb.store import locked as held
-from probal_graphdb.store import networks
-from probal_graphdb.store.networks import StoredNetwork
-from probal_graphdb.workflows.steps.network import Source, read
-
-_SHOWN = ("kind", "genes", "edges", "undirected", "set_aside", "source", "retrieved", "stored_at")
-
-
-def load(source: Source) -> dict[str, Any]:
-    name, graph = read(source)
-    with held.storing(held.server(source.uri), name, graph, source.replace) as network:
-        parts = network.analysis().components
-        return _described(network.stored) | {
-            "reused": not network.is_new,
-            "components": [
-                {"number": number, "size": part.size, "cyst_sizes": part.cyst_sizes}
-                | {"edges": int(network.graph.undirected[part.edges].sum())}
-                for number, part in enumerate(parts, 1)
-            ],
-            "input": account(network.graph),
-            "stored": True,
-            "warnings": input_warnings(network.graph),
-        }
+from probal_graphdb.workflows.show import summary
+from probal_graphdb.workflows.steps.database import address_of, located
+from probal_graphdb.workflows.steps.network import (
+    OpenNetwork,
+    decompose,
+    read_input,
+    store,
+)
+from probal_graphdb.workflows.steps.source import Source
 
 
-def load_query(source: Source, cypher: str, from_uri: str | None) -> dict[str, Any]:
+def load(source: Source) -> Loaded:
+    with ExitStack() as locks:
+        network = read_input(source)
+        network = store(network, replace(source, server=located(source.server)), locks)
+        assert network.locked
+        graph, parts = network.graph, decompose(network).components
+    return Loaded(
+        **vars(summary(network.locked.stored)),
+        reused=not network.locked.is_new,
+        components=[
+            ComponentSummary(n, part.size, part.cyst_sizes, int(graph.undirected[part.edges].sum()))
+            for n, part in enumerate(parts, 1)
+        ],
+        input=input_summary(graph),
+        stored=True,
+        warnings=input_warnings(graph),
+    )
+
+
+def load_query(source: Source, cypher: str, uri: str | None, from_uri: str | None) -> Loaded:
     """Load the rows of a Cypher query in place of `source.network`."""
-    name = source.name or (cypher if cypher in READY_QUERIES else "cypher")
-    text = query_text(cypher)
-    network = read_from_graph(text, held.server(source.uri), from_uri, source.read_options)
-    return load(replace(source, network=network, name=name))
-
-
-def show(name: str, uri: str | None) -> dict[str, Any]:
-    with held.tidied(held.server(uri)) as database:
-        return _described(held.find(database, name))
-
-
-def show_all(uri: str | None) -> dict[str, Any]:
-    with held.tidied(held.server(uri)) as database:
-        return {"networks": [_described(stored) for stored in networks.list_networks(database)]}
-
-
-def delete(name: str, uri: str | None) -> dict[str, Any]:
-    with held.locked(name, uri) as (database, stored):
-        networks.delete(database, stored)
-        return {"network": name, "deleted": True, "plans": len(stored.plans)}
-
-
-def _described(stored: StoredNetwork) -> dict[str, Any]:
-    return {
-        "network": stored.name,
-        **{key: stored.properties.get(key) for key in _SHOWN},
-        "rounds": stored.properties["round"],
-        "current_plan": stored.properties.get("plan"),
-        "plans": stored.plans,
-    }
+    name = cypher if cypher in READY_QUERIES else "cypher"
+    network = read_from_graph(query_text(cypher), address_of(uri), from_uri, source.read_options)
+    return load(replace(source, network=OpenNetwork(name, essential_graph(network))))

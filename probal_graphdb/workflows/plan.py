@@ -1,45 +1,49 @@
-"""The jobs that answer a question about a network."""
+"""`plan`: the main job."""
 
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.design.curves import make_curve, settle_curve
-from probal_graphdb.design.plans import make_plan, make_score, settle_plan
-from probal_graphdb.network import Mask
-from probal_graphdb.results import Curve, Plan
-from probal_graphdb.workflows.steps.network import Source, names_stored_network, opened
-from probal_graphdb.workflows.steps.options import Constraints, Genes, Request, find_genes, settle
+from probal_graphdb.design.constraints import Constraints
+from probal_graphdb.design.plans import make_plan
+from probal_graphdb.errors import InputError, require_count, require_one_of
+from probal_graphdb.formats.paths import existing_files
+from probal_graphdb.results.plans import Plan
+from probal_graphdb.workflows.report import write_report
+from probal_graphdb.workflows.steps.network import OpenNetwork, decompose, read, store, write_back
+from probal_graphdb.workflows.steps.request import Request, validate
+from probal_graphdb.workflows.steps.source import Source
 
 
-def plan(source: Source, request: Request, budget: int, method: str) -> tuple[Plan, Analysis]:
-    """The main job: read, store, decompose, plan, write back."""
-    with opened(source, lambda graph: settle_plan(request, graph, budget, method)) as network:
-        result = make_plan(network.analysis, network.checked, budget, method)
-        result = replace(result, warnings=network.warnings + result.warnings)
-        result = replace(result, input=result.input | {"read_options": _read_options(source)})
-        return network.held.write_plan(result) if network.held else result, network.analysis
+def plan(source: Source, request: Request, budget: int, method: str) -> Plan:
+    """Read, store, decompose, plan, write back. Bad options store nothing."""
+    budget = require_count("budget", budget)
+    require_one_of("method", method, ("optimal", "probal"))
+    with ExitStack() as locks:
+        network = read(source, locks)
+        constraints = _validate(request, network.graph, budget, method)
+        network = store(network, source, locks)
+        analysis = decompose(network)
+        result = make_plan(analysis, constraints, budget, method)
+        return write_back(network, _repeatable(result, network, request, analysis))
 
 
-def score(source: Source, request: Request, genes: Genes) -> Plan:
-    def check(graph: EssentialGraph) -> tuple[Constraints, Mask]:
-        return settle(request, graph), find_genes(genes, graph.network, "--genes")
-
-    with opened(source, check) as network:
-        result = make_score(network.analysis, *network.checked)
-        return replace(result, warnings=network.warnings + result.warnings)
-
-
-def curve(source: Source, request: Request, up_to: int | None, reach: float | None) -> Curve:
-    with opened(source, lambda graph: settle_curve(request, graph, up_to, reach)) as network:
-        result = make_curve(network.analysis, network.checked, up_to, reach)
-        return replace(result, warnings=network.warnings + result.warnings)
+def _validate(request: Request, graph: EssentialGraph, budget: int, method: str) -> Constraints:
+    constraints = validate(request, graph, budget)
+    if method == "probal" and (constraints.required.any() or not constraints.allowed.all()):
+        raise InputError(
+            "ProBal, as published, takes no --exclude, --only or --require. Use --method optimal."
+        )
+    return constraints
 
 
-def _read_options(source: Source) -> dict[str, Any] | None:
-    """Those that were set, so that the plan can be repeated. None for a stored network."""
-    if not source.no_db and names_stored_network(source):
-        return None
-    given = vars(source.read_options) | {"refresh": False}
-    return {key: value for key, value in given.items() if value is not None and value is not False}
+def _repeatable(plan: Plan, network: OpenNetwork, request: Request, analysis: Analysis) -> Plan:
+    """With how its network was read, and what its report needs."""
+    return replace(
+        plan,
+        input=plan.input | {"read_options": network.read_options},
+        warnings=[*network.warnings, *plan.warnings],
+        _report=partial(write_report, analysis, network.files + existing_files(request.inputs)),
+    )

@@ -1,149 +1,80 @@
-"""Record a round of experiments on a stored network, or take one back.
+"""`record`: add what a round of experiments showed, or take a round back."""
 
-Each job returns what its `--json` prints.
-"""
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from numbers import Real
 
-from typing import Any
-
-import numpy as np
-
-from probal_graphdb.causal.graph import Basis, EssentialGraph, RecordedRound
+from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.conflicts import Cause, Conflict, Screened, screen
-from probal_graphdb.evidence.findings import Evidence, Results, gather
-from probal_graphdb.evidence.rounds import with_round, without_last_round
-from probal_graphdb.phrases import counted, listing
+from probal_graphdb.evidence.findings import Criteria, Evidence, gather
+from probal_graphdb.evidence.recording import record_round, undo_round
+from probal_graphdb.formats.lab.gene_lists import GeneList
+from probal_graphdb.formats.lab.results import read_results
+from probal_graphdb.formats.options import ResultsOptions
+from probal_graphdb.formats.paths import existing_files
+from probal_graphdb.genes import GeneNames
 from probal_graphdb.progress import stage
-from probal_graphdb.store import locked as held
+from probal_graphdb.results.rounds import Recorded, RoundChange
+from probal_graphdb.workflows.steps.network import OpenNetwork, read
+from probal_graphdb.workflows.steps.source import Source
+from probal_graphdb.workflows.steps.writing import lossless_format, write
 
-_REASONS = {
-    Cause.NO_EDGE: "the network has no edge between them",
-    Cause.KNOWN: "the opposite direction is known",
-    Cause.BOTH_WAYS: "the results give the opposite direction too",
-    Cause.V_STRUCTURE: "with {rival} it makes a v-structure, which observation would have shown",
-    Cause.CYCLE: "with other directions it closes a cycle",
-}
+
+@dataclass(frozen=True)
+class LabResults:
+    given: object  # a path, a DataFrame or an AnnData
+    options: ResultsOptions = field(default_factory=ResultsOptions)
+    perturbed: GeneList = field(default_factory=lambda: GeneList(None, "--perturbed"))
+    alpha: float = 0.05
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.alpha, Real) and 0 < self.alpha < 1):
+            raise InputError(f"--alpha is {self.alpha!r}, but must lie between 0 and 1.")
+
+    @property
+    def inputs(self) -> list[object]:
+        """All that may name a file."""
+        return [self.given, *self.perturbed.items]
 
 
 def record(
-    name: str, uri: str | None, results: Results, strict: bool, dry_run: bool
-) -> dict[str, Any]:
-    with held.existing(name, uri) as network:
-        before = graph = network.graph
+    source: Source, results: LabResults, strict: bool, dry_run: bool, output: str | None = None
+) -> tuple[Recorded, OpenNetwork]:
+    """What the round did, and the network after it."""
+    if output is not None:
+        lossless_format(output, has_rounds=True)
+    with ExitStack() as locks:
+        network = read(source, locks)
         with stage("Reading the results"):
-            evidence = gather(results, before)
-        done = RecordedRound(
-            evidence.place, evidence.digest, tuple(before.network.names(evidence.perturbed))
-        )
-        digests = [earlier.digest for earlier in before.rounds]
-        number = digests.index(done.digest) + 1 if done.digest in digests else None
+            evidence = read_evidence(results, network.graph)
         with stage("Applying Meek's rules"):
-            screened = Screened() if number else screen(before, evidence.findings)
-            conflicts = [_described(conflict, before) for conflict in sorted(screened.conflicts)]
-            if strict and conflicts:
-                raise _refusal(evidence.place, conflicts)
-            if screened.accepted or (evidence.perturbed & ~before.perturbed).any():
-                graph = with_round(before, screened.accepted, done)
-        if graph is not before and not dry_run:
-            network.advance(graph)
-    return {
-        "network": name,
-        "source": evidence.place,
-        "form": evidence.form,
-        "columns": evidence.columns,
-        "round": number if graph is before else len(graph.rounds),
-        "already_recorded": number is not None,
-        "perturbed": list(done.perturbed),
-        **_difference(before, graph),
-        "confirmed": len({finding.arrow for finding in screened.confirming}),
-        "conflicts": conflicts,
-        "undirected_before": int(before.undirected.sum()),
-        "undirected": int(graph.undirected.sum()),
-        "dry_run": dry_run,
-        "stored": graph is not before and not dry_run,
-        "warnings": evidence.warnings + _warnings(before, graph, evidence, screened),
-    }
+            done, graph = record_round(network.name, network.graph, evidence, strict)
+        after = OpenNetwork(
+            network.name, graph, files=network.files + existing_files(results.inputs)
+        )
+        if output is not None and not dry_run:
+            write(after, output)
+            done = replace(done, file=output)
+        if network.locked and graph is not network.graph and not dry_run:
+            network.locked.update(graph)
+            done = replace(done, stored=True)
+    return replace(done, dry_run=dry_run), after
 
 
-def undo(name: str, uri: str | None, dry_run: bool) -> dict[str, Any]:
-    with held.existing(name, uri) as network:
-        before = network.graph
-        if not before.rounds:
-            raise InputError(f"{name}: no round is recorded, so there is none to take back.")
-        graph = without_last_round(before)
-        if not dry_run:
-            network.advance(graph)
-    return {
-        "network": name,
-        "source": before.rounds[-1].source,
-        "round": len(before.rounds),
-        "perturbed": list(before.rounds[-1].perturbed),
-        **_difference(graph, before),
-        "undirected_before": int(before.undirected.sum()),
-        "undirected": int(graph.undirected.sum()),
-        "dry_run": dry_run,
-        "stored": not dry_run,
-    }
+def undo(source: Source, dry_run: bool) -> RoundChange:
+    with ExitStack() as locks:
+        network = read(source, locks)
+        undone, graph = undo_round(network.name, network.graph)
+        if network.locked and not dry_run:
+            network.locked.update(graph)
+    return replace(undone, dry_run=dry_run, stored=not dry_run)
 
 
-def _difference(earlier: EssentialGraph, later: EssentialGraph) -> dict[str, Any]:
-    genes, edges = later.network.genes, np.flatnonzero(earlier.undirected & ~later.undirected)
-    columns = (column[edges].tolist() for column in (later.tails, later.heads, later.experiment))
-    direct = (later.basis[edges] == Basis.EXPERIMENT).tolist()
-    return {
-        "direct": sum(direct),
-        "followed": len(direct) - sum(direct),
-        "oriented": [
-            {
-                "source": genes[tail],
-                "target": genes[head],
-                "basis": "experiment" if shown else "inference",
-                "experiment": genes[experiment] if experiment >= 0 else None,
-            }
-            for tail, head, experiment, shown in zip(*columns, direct, strict=True)
-        ],
-    }
-
-
-def _described(conflict: Conflict, graph: EssentialGraph) -> dict[str, Any]:
-    genes, (tail, head, experiment) = graph.network.genes, conflict.finding
-    rival = " -> ".join(genes[gene] for gene in conflict.rival or ())
-    return {
-        "source": genes[tail],
-        "target": genes[head],
-        "experiment": genes[experiment] if experiment >= 0 else None,
-        "cause": conflict.cause.value,
-        "reason": _REASONS[conflict.cause].format(rival=rival),
-    }
-
-
-def _refusal(place: str, conflicts: list[dict[str, Any]]) -> InputError:
-    each = [f"{found['source']} -> {found['target']} ({found['reason']})" for found in conflicts]
-    return InputError(
-        f"{place}: nothing was recorded, for {counted(len(each), 'conflicting result')}: "
-        f"{listing(each)}. Leave out --strict to record the others."
+def read_evidence(results: LabResults, graph: EssentialGraph) -> Evidence:
+    names, options = GeneNames(graph.network.genes), results.options
+    perturbed = results.perturbed.mask(names)
+    screen = read_results(results.given, options, names.__contains__)
+    criteria = Criteria(
+        perturbed, options.perturbed_column, options.control, options.log, results.alpha
     )
-
-
-def _warnings(
-    before: EssentialGraph, graph: EssentialGraph, evidence: Evidence, screened: Screened
-) -> list[str]:
-    network, warnings = graph.network, []
-    if screened.conflicts:
-        warnings.append(f"Left out {counted(len(screened.conflicts), 'conflicting result')}.")
-    if aside := len({finding.arrow for finding in screened.set_aside}):
-        warnings.append(f"Passed over {counted(aside, 'result')} on edges that are set aside.")
-    beside = evidence.perturbed[network.source] | evidence.perturbed[network.target]
-    if len(still_open := np.flatnonzero(beside & graph.undirected)):
-        ends = zip(network.source[still_open[:8]], network.target[still_open[:8]], strict=True)
-        pairs = [f"{network.genes[one]} - {network.genes[other]}" for one, other in ends]
-        warnings.append(
-            f"Still undirected, as not measured or in conflict: {listing(pairs, len(still_open))}. "
-            "Plans will not offer a perturbed gene again."
-        )
-    if network.kind == "dag" and (turned := int(np.sum(graph.flipped & ~before.flipped))):
-        warnings.append(
-            f"The results point {counted(turned, 'edge')} against the input's own arrows, "
-            "which therefore no longer count as the truth."
-        )
-    return warnings
+    return gather(screen, graph, names, criteria)

@@ -1,36 +1,25 @@
-"""Write the report of a plan, with the other budgets and methods to compare it to."""
+"""`report`: a plan as one HTML page, beside other budgets and methods."""
 
-from functools import cache
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable
 
 from probal_graphdb.causal.components import Analysis
-from probal_graphdb.design.baselines import best_connected
-from probal_graphdb.design.evaluate import Chosen, Evaluation, Losses
-from probal_graphdb.design.optimum.search import FIXED_WORK, Search
-from probal_graphdb.design.plans import reported_bound, rounded
-from probal_graphdb.design.probal.shares import run_probal
+from probal_graphdb.design.comparison import compare
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.output import check_writable, write_text
+from probal_graphdb.formats.output import write_text
+from probal_graphdb.formats.paths import check_outputs
+from probal_graphdb.network import FilePath
 from probal_graphdb.progress import stage
-from probal_graphdb.report.chart import Comparison, Point
-from probal_graphdb.report.html import report_html
-from probal_graphdb.results import Plan
-from probal_graphdb.workflows.steps.options import Request, settle
-
-_LEAST_RANGE = 10
-_STEPS, _STEPS_WHEN_HARD = 20, 4
-_MOST_EASY_EDGES = 20_000
-_WORK = FIXED_WORK // 5  # for all of the points together
+from probal_graphdb.results.comparison import Comparison
+from probal_graphdb.results.networks import Reported
+from probal_graphdb.results.plans import Plan
+from probal_graphdb.workflows.steps.request import Request, validate
 
 
-def report(name: str, uri: str | None, output: str) -> dict[str, Any]:
-    """Report on the plan that a stored network shows. Returns what `--json` prints."""
-    from probal_graphdb.store import locked as held
+def report(name: str, uri: str | None, output: str) -> Reported:
+    """Report on the plan that a stored network shows."""
+    from probal_graphdb.workflows.steps.database import stored_network  # --no-db needs no driver
 
-    check_writable(output)
-    with held.existing(name, uri) as network:
+    with stored_network(name, uri) as network:
         plan = network.read_plan()
         if plan is None:
             since = " since its results were recorded" if network.graph.rounds else ""
@@ -38,73 +27,26 @@ def report(name: str, uri: str | None, output: str) -> dict[str, Any]:
                 f"{name} has no plan{since}. Make one with `probal plan {name} --budget M`."
             )
         analysis = network.analysis()
-    write_report(plan, analysis, output)
-    return {"network": name, "file": output}
+    write_report(analysis, (), plan, output)
+    return Reported(name, output)
 
 
-def write_report(plan: Plan, analysis: Analysis, output: str) -> None:
-    comparison = compare(plan, analysis) if plan.undirected else None
+def write_report(analysis: Analysis, inputs: Iterable[str], plan: Plan, path: FilePath) -> None:
+    from probal_graphdb.report.html import report_html  # a plan without a report needs no Jinja
+
+    check_outputs({"The report": path}, inputs)
+    compared = comparison(plan, analysis) if plan.undirected else None
     with stage("Drawing the report"):
-        write_text(report_html(plan, analysis, comparison), output)
+        write_text(report_html(plan, analysis, compared), path)
 
 
-def compare(plan: Plan, analysis: Analysis) -> Comparison:
-    """The losses at budgets around the plan's. The work is fixed, so a point may be unproven."""
-    problem = settle(_request(plan, analysis), analysis.graph).problem(analysis)
-    required = len(plan.options["require"])
-    charted = _budgets(plan, required)
-    budgets = sorted({*charted, plan.budget})
-    search = Search(problem, min(budgets[-1] - required, len(problem.allowed)))
-
-    @cache
-    def losses_of(chosen: tuple[tuple[int, tuple[int, ...]], ...]) -> Losses:
-        return Evaluation(problem, dict(chosen)).losses()
-
-    def losses(chosen: Chosen) -> Losses:
-        return losses_of(tuple((n, tuple(sorted(genes))) for n, genes in sorted(chosen.items())))
-
-    def point(budget: int, chosen: Chosen) -> Point:
-        found = losses(chosen)
-        return Point(budget, sum(map(len, chosen.values())), rounded(found.total), found.exact)
-
-    def best(budget: int, rivals: list[Point]) -> Point:
-        if budget == plan.budget and plan.method == "optimal":
-            return Point(budget, len(plan.genes), plan.loss, plan.exact, plan.proven_optimal)
-        optimum = search.best(min(budget - required, search.most), None, _WORK // len(budgets))
-        _, proven = reported_bound(optimum.lower_bound, losses(optimum.chosen))
-        found = point(budget, optimum.chosen)._replace(proven=proven)
-        # A search this short can fall behind a choice that is known already.
-        known = [rival._replace(budget=budget, proven=False) for rival in rivals]
-        return found if proven else min([found, *known], key=lambda each: each.loss)
-
-    found = Comparison(charted[-1], [], [], [])
-    with stage("Comparing budgets and methods", len(budgets)) as advance:
-        for budget in budgets:
-            found.best_connected.append(point(budget, best_connected(problem, budget)))
-            found.best.append(best(budget, found.best[-1:] + found.best_connected[-1:]))
-            if budget == plan.budget and (probal := plan.probal):
-                found.probal.append(Point(budget, len(probal.genes), probal.loss, probal.exact))
-            else:
-                chosen, _ = run_probal(problem, budget, analysis.graph.perturbed)
-                found.probal.append(point(budget, chosen))
-            advance(1)
-    return found
-
-
-def _budgets(plan: Plan, required: int) -> list[int]:
-    """Up to twice what the plan spends, but not past what surely orients everything."""
-    hard = not plan.exact or plan.undirected > _MOST_EASY_EDGES
-    hard |= plan.method == "optimal" and not plan.proven_optimal
-    enough = required + sum(part.size - 1 for part in plan.components)
-    last = min(max(2 * plan.experiments, required + _LEAST_RANGE), enough)
-    step = int(np.ceil((last - required) / (_STEPS_WHEN_HARD if hard else _STEPS)))
-    return [*range(required, last, max(step, 1)), last]
-
-
-def _request(plan: Plan, analysis: Analysis) -> Request:
-    """What the plan was asked, from its own record: the user's files may be gone."""
-    options = plan.options
+def comparison(plan: Plan, analysis: Analysis) -> Comparison:
+    """What the plan was asked is taken from its own record: the user's files may be gone."""
+    options, graph = plan.options, analysis.graph
     prior = options["prior"]
     if options["weights"] is not None:
-        prior = dict.fromkeys(analysis.graph.network.genes, 1.0) | options["weights"]
-    return Request(plan.objective, prior, options["exclude"], options["only"], options["require"])
+        prior = dict.fromkeys(graph.network.genes, 1.0) | options["weights"]
+    request = Request(
+        plan.objective, prior, options["exclude"], options["only"], options["require"]
+    )
+    return compare(plan, validate(request, graph).problem(analysis), graph.perturbed)

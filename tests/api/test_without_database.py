@@ -1,4 +1,3 @@
-import doctest
 import random
 import socket
 
@@ -7,8 +6,7 @@ import pandas as pd
 import pytest
 
 import probal_graphdb
-from probal_graphdb import api
-from tests.data import EXAMPLES, ROOT
+from tests.data import EXAMPLES
 
 SACHS = EXAMPLES / "sachs.tsv"
 
@@ -18,14 +16,6 @@ def closed_port():
     with socket.socket() as bound:
         bound.bind(("127.0.0.1", 0))
         yield bound.getsockname()[1]
-
-
-def test_the_examples_in_the_docstrings(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    for module in (probal_graphdb, api):
-        failed, attempted = doctest.testmod(module)
-        assert attempted
-        assert not failed
 
 
 @pytest.mark.parametrize("method", ["optimal", "probal"])

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from scipy import sparse, stats
 
+from probal_graphdb.api.arguments import lab_results
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.findings import Results, gather
 from probal_graphdb.evidence.responses import p_values
-from probal_graphdb.formats.options import ExpressionOptions
+from probal_graphdb.workflows.record import read_evidence
 from tests.graphs import analysed
 from tests.lab import EDGES, GENES, screen, write_h5ad
 
@@ -27,7 +27,9 @@ def found(tmp_path):
         if isinstance(content, str | pd.DataFrame):
             text = content if isinstance(content, str) else content.to_csv(index=False)
             (path := tmp_path / "results.csv").write_text(text)
-        evidence = gather(Results(str(path), ExpressionOptions(**options or {}), **settings), GRAPH)
+        perturbed, alpha = settings.pop("perturbed", None), settings.pop("alpha", 0.05)
+        results = lab_results(path, perturbed, alpha, settings | (options or {}))
+        evidence = read_evidence(results, GRAPH)
         words = ["".join([*GENES, ""][gene] for gene in each) for each in evidence.findings]
         perturbed = "".join(GRAPH.network.names(evidence.perturbed))
         return " ".join(words), perturbed, " ".join(evidence.warnings)

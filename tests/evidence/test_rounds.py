@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from probal_graphdb.causal.graph import Basis, RecordedRound
-from probal_graphdb.design.plans import make_plan, settle_plan
-from probal_graphdb.evidence.conflicts import Cause, Finding, screen
+from probal_graphdb.design.plans import make_plan
+from probal_graphdb.evidence.conflicts import Cause, Finding, sort_findings
 from probal_graphdb.evidence.rounds import with_round, without_last_round
-from probal_graphdb.workflows.steps.options import Request
+from probal_graphdb.workflows.steps.request import Request, validate
 from tests.definitions import agreed, equivalent_dags, orientations
 from tests.graphs import analysed, analysis_of, random_chordal, random_dag
 
 
 def findings(graph, arrows):
-    return [Finding(*graph.network.locate(arrow, "test")) for arrow in arrows]
+    return [Finding(*graph.network.locate(arrow)) for arrow in arrows]
 
 
 def spelled(graph, found):
@@ -29,7 +29,7 @@ def known(graph):
 
 
 def record(graph, arrows, perturbed=()):
-    screened = screen(graph, findings(graph, arrows))
+    screened = sort_findings(graph, findings(graph, arrows))
     return with_round(
         graph, screened.accepted, RecordedRound("test", "", tuple(perturbed))
     ), screened
@@ -54,7 +54,7 @@ def test_true_outcomes_leave_the_realised_loss_and_end_at_the_true_dag(seed):
         graph, done = analysed(dag).graph, set()
         while graph.undirected.any():
             budget, request = rng.randint(1, 3), Request(rng.choice(["average", "worst"]))
-            terms = settle_plan(request, graph, budget, "optimal")
+            terms = validate(request, graph, budget)
             plan = make_plan(analysis_of(graph), terms, budget, "optimal")
             assert plan.genes and plan.proven_optimal and done.isdisjoint(plan.genes)
             done |= set(plan.genes)
@@ -124,7 +124,7 @@ def test_noisy_findings_are_applied_only_as_far_as_some_dag_has_them(seed):
 )
 def test_all_sides_of_a_contradiction_are_left_out_and_no_more(edges, found, accepted, cause):
     graph = analysed(nx.Graph(map(tuple, edges.split()))).graph
-    screened = screen(graph, findings(graph, found.split()))
+    screened = sort_findings(graph, findings(graph, found.split()))
     assert spelled(graph, screened.accepted) == set(map(tuple, accepted.split()))
     assert {conflict.cause for conflict in screened.conflicts} == {cause}
 

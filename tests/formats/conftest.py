@@ -1,6 +1,7 @@
 import pytest
 
-from probal_graphdb.formats import ReadOptions, read_network
+from probal_graphdb.formats.networks.reading import read_network
+from probal_graphdb.formats.options import ReadOptions
 
 
 @pytest.fixture

@@ -141,11 +141,11 @@ def _accepted(hint):
 def _write_inputs():
     for name in ("sachs.tsv", "ecoli_like.tsv"):
         shutil.copy(EXAMPLES / name, name)
-    for name, text in (_FILES | {"first.csv": "gene\ntfC\ntfE\n"}).items():
+    for name, text in _FILES.items():
         Path(name).write_text(text)
     lab = runpy.run_path(str(EXAMPLES / "simulated_lab.py"))
-    lab["measure"](2000, None, seed=0).to_csv("observed.csv", index=False)
-    lab["perturb"]("first.csv").to_csv("knockouts.csv", index=False)
+    lab["observe"]().to_csv("observed.csv", index=False)
+    lab["knock_out"](["tfC", "tfE"]).to_csv("knockouts.csv", index=False)
 
 
 def _run(line):

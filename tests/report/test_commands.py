@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from probal_graphdb.causal.graph import RecordedRound, Status
-from probal_graphdb.store import locked as held
+from probal_graphdb.workflows.steps.database import stored_network
 from tests.data import EXAMPLES
 
 SACHS = EXAMPLES / "sachs.tsv"
@@ -74,9 +74,9 @@ def test_a_plan_of_a_stored_network_is_repeated_by_its_name(probal, scored, tmp_
 def test_a_plan_after_a_round_of_experiments(probal, edge_file, name, tmp_path):
     file = edge_file([("a", "b"), ("c", "d"), ("d", "e")])
     probal("plan", file, "--name", name, "--budget", 1)
-    with held.existing(name, None) as network:
+    with stored_network(name, None) as network:
         status = np.array([Status.DIRECTED, Status.UNDIRECTED, Status.UNDIRECTED], dtype=np.int8)
-        network.advance(
+        network.update(
             replace(network.graph, status=status, rounds=(RecordedRound("lab", "", ("a",)),))
         )
     page = tmp_path / "r.html"

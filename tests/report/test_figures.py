@@ -7,20 +7,17 @@ import numpy as np
 import pytest
 
 import probal_graphdb
-from probal_graphdb.formats import ReadOptions
 from probal_graphdb.report.drawing import drawings
-from probal_graphdb.workflows import plan as pipeline
-from probal_graphdb.workflows.report import compare
-from probal_graphdb.workflows.steps.network import Source
-from probal_graphdb.workflows.steps.options import Request
+from probal_graphdb.workflows.report import comparison as compare
 from tests.data import EXAMPLES, shared
+from tests.graphs import analysed
 
 SACHS = EXAMPLES / "sachs.tsv"
 
 
 def planned(network, budget, method="optimal", kind=None, **asked):
-    source = Source(network, ReadOptions(kind=kind), no_db=True)
-    return pipeline.plan(source, Request(**asked), budget, method)
+    plan = probal_graphdb.plan(network, budget, method=method, kind=kind, **asked)
+    return plan, analysed(network, kind=kind)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from probal_graphdb.errors import InputError, UnavailableError
-from probal_graphdb.formats import ReadOptions
+from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.sources import download, fetch_network, fetching, is_service
 from tests.formats.cases import spelled

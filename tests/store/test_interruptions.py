@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from probal_graphdb.store import locked as held
+from probal_graphdb.store.locked import lock_existing
 from tests.store.halting import (
     HALTS,
     OLD,
@@ -85,10 +85,10 @@ def test_commands_at_once_all_get_right_results(spawn, probal, name):
     assert sorted(plan["budget"] for plan in probal("show", name, "--json").json["plans"]) == [1, 2]
 
 
-def test_a_command_is_told_to_wait_for_a_held_network(probal, name, monkeypatch):
+def test_a_command_is_told_to_wait_for_a_locked_network(probal, database, name, monkeypatch):
     monkeypatch.setattr("probal_graphdb.store.drafts.PATIENCE", 0.3)
     probal("load", SACHS, "--name", name)
-    with held.locked(name, None):
+    with lock_existing(database, name):
         ran = probal("delete", name)
     assert (ran.status, "Wait for it" in ran.err) == (3, True)
     assert probal("delete", name).status == 0

@@ -5,7 +5,7 @@ import random
 import networkx as nx
 import pytest
 
-from probal_graphdb.store import locked as held
+from probal_graphdb.store.locked import lock_and_save
 from probal_graphdb.store.queries import query
 from tests.data import EXAMPLES
 from tests.graphs import analysed, named, random_chordal
@@ -18,7 +18,7 @@ RETURN properties(a) AS a, labels(a) AS labels, COUNT { (a)--() } AS degree ORDE
 """
 
 
-def test_cypher_agrees_with_memory_on_random_chordal_graphs(server, name, monkeypatch):
+def test_cypher_agrees_with_memory_on_random_chordal_graphs(database, name, monkeypatch):
     monkeypatch.setattr("probal_graphdb.store.schema.BATCH", 97)  # components span batches
     rng = random.Random(0)
     parts = [random_chordal(rng, rng.randint(2, 25), rng.random() * 0.8) for _ in range(60)]
@@ -28,7 +28,7 @@ def test_cypher_agrees_with_memory_on_random_chordal_graphs(server, name, monkey
         tree = sorted(map(sorted, part.tree_edges.tolist()))
         return part.genes.tolist(), part.vertex.tolist(), tree
 
-    with held.storing(server, name, expected.graph, replace=False) as network:
+    with lock_and_save(database, name, expected.graph, replace=False) as network:
         assert list(map(shape, network.analysis().components)) == list(
             map(shape, expected.components)
         )

@@ -1,10 +1,12 @@
-"""Tables of expression, which come either way round, with or without names for the samples."""
+"""Expression data. Tables come either way round, with or without names for the samples."""
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression
@@ -12,13 +14,15 @@ from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.formats.tables import limits, vocabulary
 from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name, is_hdf5
 from probal_graphdb.formats.tables.delimited import Cells
-from probal_graphdb.formats.tables.names import damaged_name_notices, unescape
-from probal_graphdb.formats.tables.numbers import is_missing, is_number, parse_numbers
+from probal_graphdb.formats.tables.frames import frame_table, text_of, with_row_names
+from probal_graphdb.formats.tables.names import damaged_name_notices, unescape, unescape_all
+from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table, read_table
-from probal_graphdb.network import Floats
+from probal_graphdb.network import Floats, Ints
 from probal_graphdb.phrases import listing
 
 IsGene = Callable[[str], bool]
+Numbers = Callable[[Ints, list[int]], Floats]  # of some rows and columns of a table
 _SAMPLE_NAME = re.compile(
     r"(?i)(s|sample|cell|obs|rep|replicate|exp|array|patient|gsm|[sed]rr)[-_ .]?\d+.*"
     r"|.*([acgt]{12}|[-_ .]rep\d+|\.bam|\.cel).*|tcga-.*|gtex-.*"
@@ -26,19 +30,61 @@ _SAMPLE_NAME = re.compile(
 _GLANCE = 12  # cells, to tell a line of text from one of numbers
 
 
-def read_expression(path: str, options: ExpressionOptions, is_gene: IsGene) -> Expression:
-    """`is_gene` tells the names that are known to be genes, and so which way a table runs."""
-    if is_hdf5(path):
-        from probal_graphdb.formats.lab.h5ad import read_h5ad
+def read_expression(given: object, options: ExpressionOptions, is_gene: IsGene) -> Expression:
+    """From a file, a DataFrame or an AnnData.
 
-        return read_h5ad(path, options)
-    table = read_table(path, encoding=options.encoding, sheet=options.sheet)
-    return table_expression(table, options, is_gene)
+    `is_gene` tells the names that are known to be genes, and so which way a table runs.
+    """
+    if isinstance(given, pd.DataFrame):
+        return frame_expression(given, options, is_gene)
+    if is_anndata(given):
+        from probal_graphdb.formats.lab.h5ad import read_anndata  # SciPy is slow to import
+
+        return _with_likely_columns(read_anndata(given, options))
+    return table_expression(file_table(given, options), options, is_gene)
+
+
+def is_anndata(given: object) -> bool:
+    if isinstance(given, str | os.PathLike):
+        return is_hdf5(os.fspath(given))
+    return all(hasattr(given, part) for part in ("obs", "var", "layers"))
+
+
+def file_table(given: object, options: ExpressionOptions) -> Table:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"Cannot read data from a value of type {type(given).__name__}. "
+            "Pass a path, a pandas DataFrame or an AnnData."
+        )
+    return read_table(given, encoding=options.encoding, sheet=options.sheet)
+
+
+def frame_expression(
+    frame: pd.DataFrame, options: ExpressionOptions, is_gene: IsGene
+) -> Expression:
+    """As the same table in a file would be read, but its numbers are not turned into text."""
+    frame = with_row_names(frame)
+    header = tuple(map(text_of, frame.columns))
+    numeric = np.array([kind.kind in "iuf" for kind in frame.dtypes])
+    spelled = ~numeric | [_names_labels(name, options) for name in header]
+    spelled[0] = True  # it may count the rows
+    edge = _edge_rows(len(frame))
+    cells = np.full(frame.shape, "0", dtype=object)
+    cells[:, spelled] = frame_table(frame.loc[:, spelled]).cells
+    cells[edge] = frame_table(frame.iloc[edge]).cells
+
+    def numbers(rows: Ints, columns: list[int]) -> Floats:
+        block = frame.iloc[rows, columns]
+        if numeric[columns].all():
+            return block.to_numpy(float, na_value=np.nan)
+        return replace(frame_table(block), lines=rows + 1).numbers(slice(None))
+
+    lines, widths = np.arange(1, len(cells) + 1), np.full(len(cells), len(header))
+    table = Table("DataFrame", cells, lines, widths, header, unit="row")
+    return _expression(table, numbers, options, is_gene)
 
 
 def table_expression(table: Table, options: ExpressionOptions, is_gene: IsGene) -> Expression:
-    if options.layer is not None:
-        raise InputError(f"{table.place}: is a table, which has no layers. Leave out --layer.")
     if options.header == "yes" or (options.header is None and _has_header(table)):
         table = table.with_header()
     elif options.header is None and len(table.last_comment) == table.width > 1:
@@ -46,6 +92,18 @@ def table_expression(table: Table, options: ExpressionOptions, is_gene: IsGene) 
     if not len(table):
         raise InputError(f"{table.place}: has a header but no rows. Add the samples.")
     _refuse_short_rows(table)
+
+    def numbers(rows: Ints, columns: list[int]) -> Floats:
+        return (table if len(rows) == len(table) else table.take(rows)).numbers(columns)
+
+    return _expression(table, numbers, options, is_gene)
+
+
+def _expression(
+    table: Table, numbers: Numbers, options: ExpressionOptions, is_gene: IsGene
+) -> Expression:
+    if options.layer is not None:
+        raise InputError(f"{table.place}: is a table, which has no layers. Leave out --layer.")
     labels = [at for at in range(table.width) if _is_label(table, at, options)]
     measured = [at for at in range(table.width) if at not in labels]
     if not measured:
@@ -56,12 +114,12 @@ def table_expression(table: Table, options: ExpressionOptions, is_gene: IsGene) 
     names = _column_of_names(table, labels, options)
     in_rows, notices = _genes_in_rows(table, names, measured, options, is_gene)
     if in_rows and names is not None:
-        genes, values, described = _by_rows(table, names, measured, options)
+        genes, values, described = _by_rows(table, numbers, names, measured, options)
     elif in_rows:
-        genes, values, described = [], table.numbers(measured).T, {}
+        genes, values, described = [], numbers(np.arange(len(table)), measured).T, {}
     else:
         genes = [table.header[at] for at in measured] if table.header else []
-        values = table.numbers(measured)
+        values = numbers(np.arange(len(table)), measured)
         described = {table.label(at): table.cells[:, at] for at in labels}
         worded = [
             at for at in labels if vocabulary.key(table.label(at)) in vocabulary.NUMERIC_LABELS
@@ -76,13 +134,21 @@ def table_expression(table: Table, options: ExpressionOptions, is_gene: IsGene) 
         )
     genes = _checked_names(genes, table.place)
     notices = [*table.notices, *notices, *damaged_name_notices(genes)]
-    return Expression(table.place, tuple(genes), values, described, tuple(notices))
+    described = {name: unescape_all(cells) for name, cells in described.items()}
+    data = Expression(table.place, tuple(genes), values, described, tuple(notices))
+    return _with_likely_columns(data)
 
 
-def perturbation_columns(data: Expression) -> list[str]:
-    """The columns of labels whose names may stand for the perturbed gene, the likeliest first."""
+def _with_likely_columns(data: Expression) -> Expression:
     words = (*vocabulary.PERTURBED, *vocabulary.LOOSE_PERTURBED, "gene", "treatment", "genotype")
-    return [name for word in words for name in data.labels if vocabulary.key(name) == word]
+    likely = tuple(name for word in words for name in data.labels if vocabulary.key(name) == word)
+    sure = tuple(name for name in likely if vocabulary.key(name) in vocabulary.PERTURBED)
+    return replace(data, sure_columns=sure, likely_columns=likely)
+
+
+def _edge_rows(rows: int) -> list[int]:
+    """Where labels stand in a table with genes in rows: above them, or below."""
+    return sorted({*range(min(rows, 20)), rows - 1})
 
 
 def _has_header(table: Table) -> bool:
@@ -194,10 +260,10 @@ def _are_samples(names: Sequence[str]) -> bool:
 
 
 def _by_rows(
-    table: Table, names: int, measured: list[int], options: ExpressionOptions
+    table: Table, numbers: Numbers, names: int, measured: list[int], options: ExpressionOptions
 ) -> tuple[list[str], Floats, dict[str, Cells]]:
     cells, of_rows = table.cells[:, measured], table.cells[:, names].tolist()
-    edge = sorted({*range(min(len(table), 20)), len(table) - 1})  # labels stand above or below
+    edge = _edge_rows(len(table))
     labels = [row for row in edge if is_text(cells[row]) or _names_labels(of_rows[row], options)]
     rows = np.delete(np.arange(len(table)), labels)
     if unnamed := [row for row in rows.tolist() if not of_rows[row]]:
@@ -205,9 +271,8 @@ def _by_rows(
             f"{table.at(unnamed[0])}: has no gene in {table.label(names)}. "
             "Name it, or choose another column with --gene-names."
         )
-    values = parse_numbers(cells[rows], lambda row: table.at(rows[row]), table.separator)
     described = {of_rows[row]: cells[row] for row in labels}
-    return [of_rows[row] for row in rows.tolist()], values.T, described
+    return [of_rows[row] for row in rows.tolist()], numbers(rows, measured).T, described
 
 
 def _checked_names(genes: list[str], place: str) -> list[str]:

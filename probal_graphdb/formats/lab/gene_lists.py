@@ -1,17 +1,70 @@
 """Files about genes rather than edges: a prior's weights, and lists of names."""
 
 import math
+import os
 import re
+from collections.abc import Iterable, Iterator
+from functools import cache
 
 import numpy as np
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.formats.paths import is_file
 from probal_graphdb.formats.tables import vocabulary
-from probal_graphdb.formats.tables.content import ILLEGIBLE, FilePath, illegible_name
+from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name
 from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table, read_table
-from probal_graphdb.phrases import listing
+from probal_graphdb.genes import GeneNames, unknown_genes
+from probal_graphdb.network import FilePath, Mask
+from probal_graphdb.phrases import listing, suggestions
+
+Genes = FilePath | Iterable[FilePath]
+
+
+class GeneList:
+    """Genes as a user gives them: names, names joined by commas, or files."""
+
+    def __init__(self, given: Genes | None, option: str) -> None:
+        self.is_given, self._option = given is not None, option
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            given = [] if given is None else [given]
+        self.items = list(given)
+        self._read = cache(read_gene_list)  # a pipe can be read only once
+
+    def spelled(self) -> list[str]:
+        """The names, before it is known which genes there are."""
+        return [name for _, names, _ in self._groups(GeneNames(())) for name in names]
+
+    def mask(
+        self, known: GeneNames, warnings: list[str] | None = None, owner: str = "the network"
+    ) -> Mask:
+        """Which of the known genes are listed. An unknown name is an error.
+
+        With `warnings`, a file may list other genes too, as a whole-genome library does.
+        """
+        mask = np.zeros(len(known.genes), dtype=bool)
+        for place, names, is_list in self._groups(known):
+            unknown = [name for name in names if name not in known]
+            if unknown and (warnings is None or not is_list or len(unknown) == len(names)):
+                raise unknown_genes(place, unknown, known, owner)
+            if unknown and warnings is not None:
+                ignored = suggestions(unknown, known.genes)
+                warnings.append(f"{place}: ignored, as not in {owner}: {ignored}.")
+            mask[[known.find(name) for name in names if name in known]] = True
+        return mask
+
+    def _groups(self, known: GeneNames) -> Iterator[tuple[str, list[str], bool]]:
+        """For each item its place, its names, and whether it is a file."""
+        for item in self.items:
+            text, is_path = str(item), isinstance(item, os.PathLike)
+            if not is_path and known.has_exactly(text):
+                yield self._option, [text], False
+            elif is_path or is_file(text):
+                yield f"{self._option} {text}", self._read(text), True
+            else:
+                no_file = f" (there is no file {text})" if "." in text else ""
+                yield self._option + no_file, known.split(text), False
 
 
 def read_prior(path: FilePath, *, encoding: str | None = None) -> dict[str, float]:

@@ -1,5 +1,6 @@
-"""Expression data in AnnData's .h5ad files."""
+"""Expression data in an AnnData, or in its .h5ad file."""
 
+import os
 import warnings
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,13 @@ from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.phrases import listing
 
 
-def read_h5ad(path: str, options: ExpressionOptions) -> Expression:
-    require_learn_extra("anndata", "Reading an .h5ad file")
+def read_anndata(given: Any, options: ExpressionOptions) -> Expression:
+    """From the path of a file, or from the caller's own AnnData, which is left as it is."""
+    is_path = isinstance(given, str | os.PathLike)
+    path = os.fspath(given) if is_path else "AnnData"
     if options.genes_in == "rows":
         raise InputError(f"{path}: AnnData has its genes in columns. Leave out --genes-in.")
-    data = _opened(path)
+    data = _opened(path) if is_path else given.to_memory() if given.isbacked else given
     layers = {name: layer for name, layer in data.layers.items() if name is not None}
     values = data.X if options.layer is None else layers.get(options.layer)
     if values is None:
@@ -38,12 +41,13 @@ def read_h5ad(path: str, options: ExpressionOptions) -> Expression:
     return Expression(
         path,
         tuple(np.where(names == "", index, names).tolist()),
-        values if isinstance(values, np.ndarray) else sparse.csc_array(values),
+        sparse.csc_array(values) if hasattr(values, "tocsc") else np.asarray(values),
         {str(name): _text(column) for name, column in data.obs.items()},
     )
 
 
 def _opened(path: str) -> Any:
+    require_learn_extra("anndata", "Reading an .h5ad file")
     try:
         with warnings.catch_warnings(action="ignore"):  # as of repeated names, which we handle
             import anndata

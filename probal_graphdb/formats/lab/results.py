@@ -1,24 +1,31 @@
-"""What a lab brings back: directions, a table of differential expression, or expression data."""
+"""Files of results: directions, a table of differential expression, or expression data."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.expression import Expression
-from probal_graphdb.formats.lab.expression import IsGene, is_text, table_expression
-from probal_graphdb.formats.lab.h5ad import read_h5ad
+from probal_graphdb.evidence.screens import Differential, Directions, Screen
+from probal_graphdb.formats.lab.expression import (
+    IsGene,
+    file_table,
+    frame_expression,
+    is_anndata,
+    is_text,
+    read_expression,
+    table_expression,
+)
 from probal_graphdb.formats.networks.edges.headers import named_ends
-from probal_graphdb.formats.options import ExpressionOptions
+from probal_graphdb.formats.options import ResultsOptions
 from probal_graphdb.formats.tables import vocabulary
-from probal_graphdb.formats.tables.content import is_hdf5
-from probal_graphdb.formats.tables.delimited import Cells
-from probal_graphdb.formats.tables.names import unescape
+from probal_graphdb.formats.tables.frames import as_saved, with_row_names
+from probal_graphdb.formats.tables.names import unescape, unescape_all
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
-from probal_graphdb.formats.tables.table import Table, read_table
-from probal_graphdb.network import Floats, Mark
+from probal_graphdb.formats.tables.table import Table
+from probal_graphdb.network import Mark
 from probal_graphdb.phrases import listing
 
 _FORMS = (
@@ -26,53 +33,42 @@ _FORMS = (
     "or perturbed and one for each gene."
 )
 _STATISTICS = (*vocabulary.ADJUSTED_P_VALUES, *vocabulary.RAW_P_VALUES, *vocabulary.EFFECTS)
+_GLANCE = 50  # rows of a DataFrame, to tell its form
 _CORRECTED = re.compile("^p.*(adj|corrected|bh|bonferroni)|^(adj|corrected|bh).*p|fdr|^qval")
 
 
-@dataclass(frozen=True, eq=False)
-class Directions:
-    table: Table
-    columns: dict[str, str]  # role -> the column that holds it
-    sources: Cells
-    targets: Cells
-    perturbed: Cells  # "" where the table does not say
-
-
-@dataclass(frozen=True, eq=False)
-class Differential:
-    table: Table
-    columns: dict[str, str]
-    perturbed: Cells | None  # none in a table of one experiment
-    measured: Cells
-    p: Floats
-    is_adjusted: bool
-
-
-def read_results(
-    path: str,
-    options: ExpressionOptions,
-    measured_column: str | None,
-    p_column: str | None,
-    is_gene: IsGene,
-) -> Directions | Differential | Expression:
-    """The form is told from the content."""
-    if is_hdf5(path):
-        return read_h5ad(path, options)
-    table = read_table(path, encoding=options.encoding, sheet=options.sheet)
-    if len(table.last_comment) == table.width and None not in named_ends(table.last_comment):
-        return _of_pairs(replace(table, header=table.last_comment), options, None, p_column)
-    first = table.cells[0].tolist()
-    if measured_column is None and p_column is None:
-        if options.genes_in or _heads_genes(table, is_gene):
+def read_results(given: object, options: ResultsOptions, is_gene: IsGene) -> Screen:
+    """From a file, a DataFrame or an AnnData. The form is told from the content."""
+    if is_anndata(given):
+        return read_expression(given, options, is_gene)
+    if isinstance(given, pd.DataFrame):
+        frame = with_row_names(given)
+        if _is_expression(as_saved(frame.iloc[:_GLANCE]), options, is_gene):
+            return frame_expression(given, options, is_gene)
+        table = as_saved(frame)
+    else:
+        table = file_table(given, options)
+        if len(table.last_comment) == table.width and None not in named_ends(table.last_comment):
+            return _of_pairs(replace(table, header=table.last_comment), options)
+        if _is_expression(table, options, is_gene):
             return table_expression(table, options, is_gene)
-        if table.width == 2 and options.header != "yes" and any(map(is_gene, first)):
-            ends = {"source": "column 1", "target": "column 2"}
-            return _directions(table, ends, 0, 1, None)
-        numbers = sum(map(is_number, table.cells[len(table) // 2]))
-        about_pairs = _column(first, _STATISTICS) is not None
-        if not about_pairs and numbers > max(2, table.width - 3):
-            return table_expression(table, options, is_gene)
-    return _of_pairs(table.with_header(), options, measured_column, p_column)
+    if not options.names_columns and _is_bare_pairs(table, options, is_gene):
+        return _directions(table, {"source": "column 1", "target": "column 2"}, 0, 1, None)
+    return _of_pairs(table.with_header(), options)
+
+
+def _is_expression(table: Table, options: ResultsOptions, is_gene: IsGene) -> bool:
+    if options.names_columns:
+        return False
+    if options.genes_in or _heads_genes(table, is_gene):
+        return True
+    numbers = sum(map(is_number, table.cells[len(table) // 2]))
+    about_pairs = _column(table.cells[0].tolist(), _STATISTICS) is not None
+    return not about_pairs and numbers > max(2, table.width - 3)
+
+
+def _is_bare_pairs(table: Table, options: ResultsOptions, is_gene: IsGene) -> bool:
+    return table.width == 2 and options.header != "yes" and any(map(is_gene, table.cells[0]))
 
 
 def _heads_genes(table: Table, is_gene: IsGene) -> bool:
@@ -85,9 +81,7 @@ def _heads_genes(table: Table, is_gene: IsGene) -> bool:
     return labelled and sum(not is_text(table.cells[1:, at]) for at in genes[:3]) > 1
 
 
-def _of_pairs(
-    table: Table, options: ExpressionOptions, measured_column: str | None, p_column: str | None
-) -> Directions | Differential:
+def _of_pairs(table: Table, options: ResultsOptions) -> Directions | Differential:
     table = table.take((table.cells != np.array(table.header, dtype=object)).any(axis=1))
     if not len(table):
         raise InputError(f"{table.place}: has a header but no rows. {_FORMS}")
@@ -97,13 +91,13 @@ def _of_pairs(
 
     corrected = filter(_CORRECTED.search, map(vocabulary.key, table.header))
     p_words = *vocabulary.ADJUSTED_P_VALUES, *corrected, *vocabulary.RAW_P_VALUES
-    p = column(p_column, "--p-column", *p_words)
+    p = column(options.p_column, "--p-column", *p_words)
     perturbed = column(options.perturbed_column, "--perturbed-column", *vocabulary.PERTURBED)
     source, target = named_ends(table.header)
     if p is not None:
-        measured = column(measured_column, "--measured-column")
+        measured = column(options.measured_column, "--measured-column")
         return _differential(table, source if perturbed is None else perturbed, measured, p)
-    if _column(table.header, vocabulary.EFFECTS) is not None or measured_column is not None:
+    if _column(table.header, vocabulary.EFFECTS) is not None or options.measured_column is not None:
         raise InputError(
             f"{table.place}: none of ({listing(table.header)}) is known as an adjusted p-value. "
             "Name that column with --p-column."
@@ -140,10 +134,12 @@ def _differential(
             "lies from 0 to 1. Name the right column with --p-column."
         )
     return Differential(
-        table,
+        table.place,
         _labelled(table, {"perturbed": perturbed, "measured": measured, "p": p}),
-        None if perturbed is None else table.cells[:, perturbed],
-        table.cells[:, measured],
+        table.notices,
+        table.header,
+        None if perturbed is None else unescape_all(table.cells[:, perturbed]),
+        unescape_all(table.cells[:, measured]),
         values,
         is_adjusted=vocabulary.key(table.label(p)) not in vocabulary.RAW_P_VALUES,
     )
@@ -182,12 +178,14 @@ def _directions(
             continue
         ends = [unescape(cells[source]), unescape(cells[target])]
         label = "" if perturbed is None or is_missing(cells[perturbed]) else cells[perturbed]
-        rows.append([row, *(ends[::-1] if arrow in vocabulary.REVERSED_ARROWS else ends), label])
+        rows.append(
+            [row, *(ends[::-1] if arrow in vocabulary.REVERSED_ARROWS else ends), unescape(label)]
+        )
     kept, *found = np.array(rows, dtype=object).reshape(-1, 4).T
     notices = [f"Rows that give no direction were passed over: {open_rows:,}."] * bool(open_rows)
     notices += _unused_fractions(table)
-    table = replace(table.take(kept.astype(np.int64)), notices=(*table.notices, *notices))
-    return Directions(table, columns, *found)
+    place_of_row = table.take(kept.astype(np.int64)).at
+    return Directions(table.place, columns, (*table.notices, *notices), place_of_row, *found)
 
 
 def _refuse_short_rows(table: Table, last: int) -> None:

@@ -32,7 +32,7 @@ def read_graphml(text: Text) -> Graph:
 
 def graphml_text(network: Annotated) -> str:
     # Direction is an attribute, because few readers take edges that override edgedefault.
-    default = "undirected" if network.kind == "undirected" else "directed"
+    default = "directed" if network.has_directions else "undirected"
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',

@@ -13,10 +13,12 @@ from probal_graphdb.formats.networks.edges.assembly import Listing, network_of
 from probal_graphdb.formats.networks.edges.graphs import Graph, list_graph
 from probal_graphdb.formats.networks.edges.headers import split_header
 from probal_graphdb.formats.networks.matrix import list_matrix
-from probal_graphdb.formats.networks.objects import frame_table, networkx_graph, with_labels
+from probal_graphdb.formats.networks.networkx import networkx_graph
 from probal_graphdb.formats.networks.sif import is_sif
 from probal_graphdb.formats.options import ReadOptions
-from probal_graphdb.formats.tables.content import Text, decode, is_workbook, place_of, read_bytes
+from probal_graphdb.formats.paths import place_of
+from probal_graphdb.formats.tables.content import Text, decode, is_workbook, read_bytes
+from probal_graphdb.formats.tables.frames import as_saved, frame_table, text_of
 from probal_graphdb.formats.tables.table import Table, text_table, workbook_table
 from probal_graphdb.network import InputNetwork
 from probal_graphdb.progress import stage
@@ -40,7 +42,9 @@ _OTHER_FILES = {
 }
 
 
-def read_source(source: object, options: ReadOptions) -> InputNetwork:
+def read_network(source: object, options: ReadOptions | None = None) -> InputNetwork:
+    """The network in a file ("-" is standard input), a pandas edge table or a networkx graph."""
+    options = options or ReadOptions()
     if options.organism:
         raise InputError("--organism chooses what OmniPath sends. Leave it out for other inputs.")
     if isinstance(source, str | os.PathLike):
@@ -92,5 +96,6 @@ def _list_frame(frame: pd.DataFrame, options: ReadOptions) -> Listing:
     same_labels = frame.shape[0] == frame.shape[1] and set(frame.index) == set(frame.columns)
     numbered = not table.header and frame.shape[1] <= 3  # as likely a few edges
     if options.input_format == "matrix" or (same_labels and not numbered):
-        return _list_table(with_labels(frame), replace(options, input_format="matrix"))
+        labelled = frame.rename_axis(index="").rename(columns=text_of)
+        return _list_table(as_saved(labelled), replace(options, input_format="matrix"))
     return list_rows(table, options)

@@ -6,16 +6,16 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from probal_graphdb.errors import InputError
+from probal_graphdb.errors import InputError, require_one_of
 from probal_graphdb.formats.networks.edges.attributes import (
     Annotated,
     ExtraColumns,
     Value,
     annotate,
 )
-from probal_graphdb.formats.output import check_writable, write_table, write_text
-from probal_graphdb.formats.tables.content import FilePath
-from probal_graphdb.network import InputNetwork, Mark
+from probal_graphdb.formats.output import write_table, write_text
+from probal_graphdb.formats.paths import is_standard_output
+from probal_graphdb.network import FilePath, InputNetwork, Mark
 
 FORMATS = ("csv", "tsv", "graphml", "cx2", "tetrad")
 
@@ -33,7 +33,6 @@ def write_network(
 ) -> None:
     """Write the file whole or not at all. The columns run along the genes and the edges."""
     format = export_format(path, format)
-    check_writable(path)
     if format == "tetrad":
         from probal_graphdb.formats.networks.tetrad import tetrad_text
 
@@ -49,7 +48,9 @@ def write_network(
 
         write_text(cx2_text(annotated), path)
     else:
-        write_table(_frame(network, annotated), path, separator="\t" if format == "tsv" else ",")
+        write_table(
+            edge_frame(network, annotated), path, separator="\t" if format == "tsv" else ","
+        )
 
 
 def export_format(path: FilePath, format: str | None = None) -> str:
@@ -57,17 +58,19 @@ def export_format(path: FilePath, format: str | None = None) -> str:
     ending = PurePath(os.fspath(path).lower().removesuffix(".gz")).suffix
     if format == "table":
         return "tsv" if ending in (".tsv", ".txt") else "csv"
+    if format is None and is_standard_output(path):
+        return "tsv"
     if format is None and ending not in _ENDINGS:
         raise InputError(
             f"{path}: its ending names no format. "
             f"End it in one of {', '.join(_ENDINGS)}, or pass --format."
         )
-    if format is not None and format not in FORMATS:
-        raise InputError(f"--format is {format!r}, but must be one of {', '.join(FORMATS)}.")
+    if format is not None:
+        require_one_of("format", format, FORMATS)
     return format or _ENDINGS[ending]
 
 
-def _frame(network: InputNetwork, annotated: Annotated) -> pd.DataFrame:
+def edge_frame(network: InputNetwork, annotated: Annotated) -> pd.DataFrame:
     """One row an edge, then one with no target for each gene that has no edge."""
     size = len(network.genes)
     lone = np.setdiff1d(np.arange(size), np.concatenate([network.source, network.target]))

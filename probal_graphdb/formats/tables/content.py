@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import IO
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.formats.paths import place_of
 from probal_graphdb.formats.tables import limits
-
-FilePath = str | os.PathLike[str]
+from probal_graphdb.network import FilePath
 
 _COMPRESSED = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
 _BYTE_ORDER_MARKS = {  # UTF-32 first: its mark begins like that of UTF-16
@@ -50,18 +50,6 @@ class Text:
         """The place of a character, for a message."""
         line = self.content.count("\n", 0, offset) + 1
         return f"{self.place}, line {line}"
-
-
-def place_of(path: FilePath) -> str:
-    """How messages name this input."""
-    return "standard input" if path == "-" else os.fspath(path)
-
-
-def is_file(text: str) -> bool:
-    try:
-        return text == "-" or (Path(text).exists() and not Path(text).is_dir())
-    except OSError:  # a long list of names is too long to be a path
-        return False
 
 
 def is_hdf5(path: str) -> bool:

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from probal_graphdb.network import Ints
 from probal_graphdb.phrases import listing
@@ -26,6 +28,11 @@ def escape(name: str) -> str:
 
 def unescape(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _RISKY.match(cell) else cell
+
+
+def unescape_all(cells: NDArray[np.object_]) -> NDArray[np.object_]:
+    codes, distinct = pd.factorize(cells)
+    return np.array(list(map(unescape, distinct)), dtype=object)[codes]
 
 
 def merge_case(names: list[str], targets: Ints) -> tuple[list[str], Ints | None, list[str]]:

@@ -1,138 +1,109 @@
-"""Get from what the user named to an analysed network, in Neo4j or in memory."""
+"""The steps of the main job that concern the network, in Neo4j or in memory.
+
+The driver is slow to import, so only the steps that reach a database import it.
+"""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
-from probal_graphdb.causal.components import Analysis, components, decompose
+from probal_graphdb.causal import components
+from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.essential import essential_graph
 from probal_graphdb.causal.faults import require_sound
 from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.errors import InputError, UnavailableError
-from probal_graphdb.formats import ReadOptions, default_name, read_network
-from probal_graphdb.network import InputNetwork
+from probal_graphdb.errors import UnavailableError
+from probal_graphdb.evidence.rounds import with_past_rounds
+from probal_graphdb.formats.networks.reading import read_network
+from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.formats.paths import default_name, existing_files
 from probal_graphdb.progress import stage
+from probal_graphdb.results.plans import Plan
 from probal_graphdb.sources import fetch_network, is_service
+from probal_graphdb.workflows.steps.source import Source, check_name
 
 if TYPE_CHECKING:
-    from probal_graphdb.store.locked import Held
-
-T = TypeVar("T")
-_FILE_ENDINGS = {
-    *(".csv", ".tsv", ".txt", ".tab", ".gz", ".xlsx", ".xls"),
-    *(".sif", ".graphml", ".gml", ".cx", ".cx2", ".bif", ".xml", ".json"),
-}
-_LONGEST_NAME = 200
+    from probal_graphdb.store.locked import LockedNetwork
 
 
-@dataclass(frozen=True)
-class Source:
-    network: (
-        Any  # a path, a service, the name of a stored network, a table, a graph or a InputNetwork
-    )
-    read_options: ReadOptions = field(default_factory=ReadOptions)
-    strict: bool = False
-    no_db: bool = False
-    uri: str | None = None
-    name: str | None = None
-    replace: bool = False
+@dataclass(frozen=True, eq=False)
+class OpenNetwork:
+    name: str
+    graph: EssentialGraph
+    read_options: dict[str, Any] | None = None  # those that were set; none if it was not read so
+    files: tuple[str, ...] = ()  # that it came from, which no output may replace
+    locked: "LockedNetwork | None" = None  # none in memory
+    warnings: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Opened(Generic[T]):
-    analysis: Analysis
-    checked: T
-    held: "Held | None"  # none when working in memory
-    warnings: list[str]
+def read(source: Source, locks: ExitStack) -> OpenNetwork:
+    """The network as its essential graph. A stored one stays locked until `locks` is left."""
+    if not source.is_stored:
+        return read_input(source)
+    from probal_graphdb.workflows.steps.database import stored_network
+
+    locked = locks.enter_context(stored_network(source.network, source.server))
+    if source.strict:
+        require_sound(locked.graph)
+    return OpenNetwork(str(source.network), locked.graph, locked=locked)
 
 
-@contextmanager
-def opened(source: Source, check: Callable[[EssentialGraph], T]) -> Iterator[Opened[T]]:
-    """Read the network, store it on first use, and decompose it.
-
-    `check` sees the graph before anything is stored, so that bad options change nothing.
-    """
-    if not source.no_db and names_stored_network(source):
-        from probal_graphdb.store import locked as held
-
-        with held.existing(source.network, source.uri) as network:
-            checked = check(_sound(network.graph, source.strict))
-            yield Opened(network.analysis(), checked, network, [])
-        return
-
-    name, graph = read(source)
-    checked = check(graph)
-    warnings = []
+def read_input(source: Source) -> OpenNetwork:
+    """As `read`, of anything but a stored network."""
+    given = source.network
+    network = given if isinstance(given, OpenNetwork) else _read_anew(given, source.read_options)
+    network = replace(network, name=network.name if source.name is None else source.name)
     if not source.no_db:
-        from probal_graphdb.store import locked as held
+        check_name(network.name, chosen=source.name is not None)
+    if source.strict:
+        require_sound(network.graph)
+    return network
 
-        try:
-            address = held.server(source.uri)
-        except UnavailableError as error:  # only the local server can fail this early
-            warnings.append(f"Nothing was stored, as the local Neo4j could not be had. {error}")
-        else:
-            with held.storing(address, name, graph, source.replace) as network:
-                yield Opened(network.analysis(), checked, network, [])
-            return
+
+def store(network: OpenNetwork, source: Source, locks: ExitStack) -> OpenNetwork:
+    """Store the network on its first use. Without the local Neo4j, it stays in memory."""
+    if source.no_db or network.locked:
+        return network
+    from probal_graphdb.store.locked import lock_and_save
+    from probal_graphdb.workflows.steps.database import connected, located
+
+    try:
+        server = located(source.server)
+    except UnavailableError as error:  # only the local server can fail this early
+        warning = f"Nothing was stored, as the local Neo4j could not be had. {error}"
+        return replace(network, warnings=(*network.warnings, warning))
+    database = locks.enter_context(connected(server))
+    locked = locks.enter_context(
+        lock_and_save(database, network.name, network.graph, source.replace)
+    )
+    return replace(network, graph=locked.graph, locked=locked)
+
+
+def decompose(network: OpenNetwork) -> Analysis:
+    """The components and their cysts: as Cypher found them, if the network is stored."""
+    if network.locked:
+        return network.locked.analysis()
     with stage("Finding components and cysts"):
-        analysis = Analysis(name, graph, components(graph, decompose(graph)))
-    yield Opened(analysis, checked, None, warnings)
+        found = components.decompose(network.graph)
+        return Analysis(network.name, network.graph, components.components(network.graph, found))
 
 
-def read(source: Source) -> tuple[str, EssentialGraph]:
-    """The name to store a network under, and its essential graph."""
-    given, name = source.network, "network"
+def write_back(network: OpenNetwork, plan: Plan) -> Plan:
+    """Flag the chosen genes, and give each component its loss."""
+    return network.locked.write_plan(plan) if network.locked else plan
+
+
+def _read_anew(given: object, options: ReadOptions) -> OpenNetwork:
+    name = default_name(given) if isinstance(given, str | os.PathLike) else "network"
     with stage("Reading the network"):
-        if isinstance(given, InputNetwork):
-            network = given
-        elif isinstance(given, str) and is_service(given):
-            network = fetch_network(given, source.read_options)
-            organism = source.read_options.organism
+        if isinstance(given, str) and is_service(given):
+            network, organism = fetch_network(given, options), options.organism
             name = given.lower().replace(":", "-") + (f"-{organism}" if organism else "")
         else:
-            network = read_network(given, source.read_options)
-            name = default_name(given) if isinstance(given, str | os.PathLike) else name
-    name = name if source.name is None else source.name
-    if not source.no_db:
-        check_name(name, chosen=source.name is not None)
+            network = read_network(given, options)
     with stage("Deriving the essential graph"):
-        return name, _sound(essential_graph(network), source.strict)
-
-
-def check_name(name: str, chosen: bool) -> None:
-    """Refuse a name that cannot be stored or, if the user chose it, not be asked for again."""
-    if not (name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME):
-        raise InputError(
-            f"{name!r} cannot name a network. "
-            f"Pass --name with 1 to {_LONGEST_NAME} printable characters."
-        )
-    if chosen and _looks_like_input(name):
-        raise InputError(f"--name {name} would be taken for a file later. Choose a plain name.")
-
-
-def _sound(graph: EssentialGraph, strict: bool) -> EssentialGraph:
-    if strict:
-        require_sound(graph)
-    return graph
-
-
-def _looks_like_input(text: str) -> bool:
-    in_folder = "/" in text or os.sep in text
-    return (
-        text == "-" or in_folder or is_service(text) or Path(text).suffix.lower() in _FILE_ENDINGS
-    )
-
-
-def names_stored_network(source: Source) -> bool:
-    text = source.network
-    if not isinstance(text, str) or _looks_like_input(text) or os.path.isfile(text):  # noqa: PTH113
-        return False
-    if replace(source, strict=False, uri=None) != Source(text):
-        raise InputError(
-            f"{text}: there is no such file, and a stored network takes no options for reading "
-            "or naming. Check the path, or leave those options out."
-        )
-    return True
+        graph = with_past_rounds(essential_graph(network))
+    values = vars(options) | {"refresh": False}
+    options_set = {key: v for key, v in values.items() if v is not None and v is not False}
+    return OpenNetwork(name, graph, options_set, existing_files([given]))

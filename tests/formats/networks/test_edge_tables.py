@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats import ReadOptions, default_name, read_network
+from probal_graphdb.formats.networks.reading import read_network
+from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.formats.paths import default_name
 from tests.formats.cases import spelled
 
 CHAIN = {"a->b", "b->c"}
@@ -237,7 +239,7 @@ def test_default_name():
 
 def test_a_piped_table_needs_no_heavy_library():
     script = (
-        "import sys; from probal_graphdb.formats import read_network\n"
+        "import sys; from probal_graphdb.formats.networks.reading import read_network\n"
         "print(*read_network('-').genes)\n"
         "print(*{'networkx', 'scipy', 'openpyxl', 'pyexpat'} & set(sys.modules))"
     )

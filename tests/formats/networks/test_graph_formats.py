@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats import read_gene_list, read_prior
+from probal_graphdb.formats.lab.gene_lists import read_gene_list, read_prior
 from tests.formats.cases import PLAIN, random_network, spelled
 from tests.formats.tables.test_saving import workbook
 

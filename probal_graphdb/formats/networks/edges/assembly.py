@@ -1,4 +1,4 @@
-"""From rows to a network, accounting for each row. Every format ends here."""
+"""From rows to a network, counting what becomes of each row. Every format ends here."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -11,6 +11,7 @@ import pandas as pd
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.networks.edges import scores
 from probal_graphdb.formats.networks.edges.columns import Columns
+from probal_graphdb.formats.networks.edges.rounds import marks_before_rounds, read_rounds
 from probal_graphdb.formats.networks.edges.signs_and_marks import (
     read_marks,
     read_signs,
@@ -68,6 +69,9 @@ def network_of(listed: Listing, options: ReadOptions) -> InputNetwork:
     names, tails, heads, declared = _number_names(listed, options, tally)
     default = np.full(len(table), Mark.DIRECTED, np.int8) if listed.marks is None else listed.marks
     marks, backward = read_marks(table, columns, default)
+    is_plain = not (marks != default).any()
+    past_rounds = read_rounds(table, names, tails, heads)
+    marks, backward = marks_before_rounds(table, marks, backward)
     if backward.any():
         tails, heads = np.where(backward, heads, tails), np.where(backward, tails, heads)
     signs, sign_columns = read_signs(table, columns)
@@ -85,7 +89,7 @@ def network_of(listed: Listing, options: ReadOptions) -> InputNetwork:
             f"{table.place}: --top and --min-score need scores, and no column is known to hold "
             "them. Name one with --score."
         )
-    if (marks != default).any():
+    if not is_plain:
         used["directed"] = [at for at in (columns.directed, columns.relation) if at is not None][:1]
     if columns.regulator_gene is not None:
         used["regulator gene"] = [columns.regulator_gene]
@@ -118,7 +122,8 @@ def network_of(listed: Listing, options: ReadOptions) -> InputNetwork:
     if stated == "dag" and (marks != Mark.DIRECTED).any():
         stated = None  # edited since it was written
     kind = options.kind or stated
-    return build_network(names, tails, heads, mark=marks, sign=signs, kind=kind, origin=origin)
+    network = build_network(names, tails, heads, mark=marks, sign=signs, kind=kind, origin=origin)
+    return replace(network, past_rounds=past_rounds)
 
 
 def _number_names(

@@ -30,6 +30,10 @@ class Annotated:
     ends: list[tuple[int, int]]
     scopes: Mapping[str, Mapping[str, Column]]  # the columns of the graph, each node, each edge
 
+    @property
+    def has_directions(self) -> bool:
+        return self.kind != "undirected" or any(self.scopes["edge"]["directed"].values)
+
 
 def annotate(
     network: InputNetwork, name: str, of_genes: ExtraColumns, of_edges: ExtraColumns

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.formats.networks.edges import rounds
 from probal_graphdb.formats.networks.edges.assembly import Listing
 from probal_graphdb.formats.networks.edges.columns import Columns, with_details
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
-from probal_graphdb.formats.tables.delimited import trim
+from probal_graphdb.formats.tables.frames import text_of
 from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.network import Mark, Origin
 from probal_graphdb.phrases import listing
@@ -68,9 +69,15 @@ def list_graph(graph: Graph, options: ReadOptions) -> Listing:
     asked = {vocabulary.key(name) for name in (options.sign, options.score) if name}
     present = dict.fromkeys(name for edge in graph.edges for name in edge[3])
     wanted = [name for name in present if vocabulary.key(str(name)) in _EDGE_ATTRIBUTES | asked]
-    cells = np.empty((len(graph.edges), 2 + len(wanted)), dtype=object)
+    perturbed = {node: about.get(rounds.PERTURBED) for node, about in graph.nodes.items()}
+    has_rounds = graph.kind and ("round" in present or any(perturbed.values()))
+    of_ends = rounds.END_COLUMNS if has_rounds else ()
+    wanted += [name for name in rounds.EDGE_COLUMNS if has_rounds and name in present]
+    cells = np.empty((len(graph.edges), 2 + len(wanted) + len(of_ends)), dtype=object)
     for end in (0, 1):
         cells[:, end] = [names[edge[end]] for edge in graph.edges]
+    for end in range(len(of_ends)):
+        cells[:, end - 2] = [text_of(perturbed[edge[end]]) for edge in graph.edges]
     for at, name in enumerate(wanted, 2):
         cells[:, at] = [text_of(edge[3].get(name)) for edge in graph.edges]
     table = Table(
@@ -78,7 +85,7 @@ def list_graph(graph: Graph, options: ReadOptions) -> Listing:
         cells,
         lines=np.array([edge[4] for edge in graph.edges], dtype=np.int64),
         widths=np.full(len(cells), cells.shape[1]),
-        header=("source", "target", *map(str, wanted)),
+        header=("source", "target", *map(str, wanted), *of_ends),
         unit=graph.unit,
     )
     not_genes = [
@@ -105,15 +112,6 @@ def latent_notices(latent: Sequence[str]) -> tuple[str, ...]:
         "--exclude keeps them out of a plan."
     )
     return (notice,) if latent else ()
-
-
-def text_of(value: object) -> str:
-    """A name or attribute of any type as a cell."""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    text = "" if value is None else trim(str(value))
-    # Half a surrogate pair, which JSON can spell, cannot be stored or printed.
-    return (text if text.isascii() else text.encode(errors="replace").decode()).replace("\0", "")
 
 
 def _node_names(graph: Graph) -> dict[Hashable, str]:

@@ -1,12 +1,13 @@
-"""What the commands answer. The fields are the keys of their JSON."""
+"""What `plan`, `score` and `curve` answer."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
-from html import escape
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-from probal_graphdb.network import Floats, Ints
+from probal_graphdb.errors import InputError
+from probal_graphdb.network import FilePath, Floats, Ints
 from probal_graphdb.phrases import counted, number
+from probal_graphdb.results.base import Result, notebook_html
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +55,7 @@ class EdgeChances:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Result):
     """The genes to perturb, and what they achieve. See docs/reference.md for each field."""
 
     network: str
@@ -79,10 +80,10 @@ class Plan:
     stored: bool
     warnings: list[str]
     _chances: EdgeChances = field(repr=False, compare=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return _plain(self)  # type: ignore[no-any-return]
+    # From the workflow, which has the analysed network that a report draws.
+    _report: "Callable[[Plan, FilePath], None] | None" = field(
+        default=None, repr=False, compare=False
+    )
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each gene to perturb, most useful first."""
@@ -104,8 +105,15 @@ class Plan:
         ends = {"source": names[chances.source], "target": names[chances.target]}
         return pd.DataFrame(ends | {"p_oriented": chances.p_oriented})
 
+    def write_report(self, path: FilePath) -> None:
+        """Write the plan as one HTML page, as `--report` does."""
+        if self._report is None or self.method == "score":
+            raise InputError("Only the result of plan() has a report. Plan with require=GENES.")
+        self._report(self, path)
+
     def _repr_html_(self) -> str:
-        return _notebook(f"{self.network}: {outcome(self)} {verdict(self)}", self)
+        headline = f"{self.network}: {outcome(self)} {verdict(self)}"
+        return notebook_html(headline, self.to_frame(), self.warnings)
 
 
 @dataclass(frozen=True)
@@ -120,7 +128,7 @@ class CurvePoint:
 
 
 @dataclass(frozen=True)
-class Curve:
+class Curve(Result):
     """The least loss at each budget."""
 
     network: str
@@ -132,10 +140,6 @@ class Curve:
     budget: int | None  # the smallest that orients the share `reach`; none if none does
     warnings: list[str]
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return _plain(self)  # type: ignore[no-any-return]
-
     def to_frame(self) -> "pd.DataFrame":
         """One row for each budget."""
         import pandas as pd
@@ -143,7 +147,8 @@ class Curve:
         return pd.DataFrame([vars(at) | {"genes": "; ".join(at.genes)} for at in self.points])
 
     def _repr_html_(self) -> str:
-        return _notebook(f"{self.network}: {self.objective} loss by budget.", self)
+        headline = f"{self.network}: {self.objective} loss by budget."
+        return notebook_html(headline, self.to_frame(), self.warnings)
 
 
 def plan_from_dict(document: Mapping[str, Any], chances: EdgeChances) -> Plan:
@@ -187,16 +192,3 @@ def verdict(plan: Plan) -> str:
         f"Best found, with a gap of {number(gap)} edges{share}: "
         f"{within} leaves fewer than {number(plan.lower_bound)}."
     )
-
-
-def _plain(value: Any) -> Any:
-    if is_dataclass(value):
-        return {key: _plain(item) for key, item in vars(value).items() if not key.startswith("_")}
-    if isinstance(value, list) and value and is_dataclass(value[0]):
-        return [_plain(item) for item in value]
-    return value
-
-
-def _notebook(headline: str, result: Plan | Curve) -> str:
-    notes = "".join(f"<p><em>{escape(warning)}</em></p>" for warning in result.warnings)
-    return f"<p>{escape(headline)}</p>{result.to_frame().to_html(index=False)}{notes}"

@@ -1,0 +1,39 @@
+"""The loop of docs/tutorial.md from Python, on the generated data of simulated_lab.py.
+
+python examples/loop.py          in memory
+python examples/loop.py NAME     in Neo4j, where the network stays under that name
+"""
+
+import sys
+
+import simulated_lab as lab
+
+import probal_graphdb as probal
+
+
+def in_memory() -> None:
+    network = probal.learn(lab.observe())
+    for budget in (2, 5):
+        plan = probal.plan(network, budget)
+        done = probal.record(network, lab.knock_out(plan.genes))
+        tell(plan, done)
+        network = done.after
+    print(lab.check(network.to_frame()))
+
+
+def in_neo4j(name: str) -> None:
+    with probal.connect() as store:
+        store.save(probal.learn(lab.observe()), name)
+        for budget in (2, 5):
+            plan = store.plan(name, budget)
+            tell(plan, store.record(name, lab.knock_out(plan.genes)))
+        print(lab.check(store.load(name).to_frame()))
+
+
+def tell(plan: probal.Plan, done: probal.Round) -> None:
+    genes = ", ".join(plan.genes)
+    print(f"{genes}: {plan.loss:.2f} expected to stay undirected, {done.undirected} did.")
+
+
+if __name__ == "__main__":
+    in_neo4j(sys.argv[1]) if sys.argv[1:] else in_memory()

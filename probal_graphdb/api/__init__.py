@@ -1,0 +1,21 @@
+"""The Python API: Python's values in, and the workflows' results out. Keywords are the flags."""
+
+from probal_graphdb.api.functions import curve, learn, plan, read, record, score
+from probal_graphdb.api.objects import Network, Round
+from probal_graphdb.api.store import Store, connect
+from probal_graphdb.results import Curve, Plan
+
+__all__ = [
+    "Curve",
+    "Network",
+    "Plan",
+    "Round",
+    "Store",
+    "connect",
+    "curve",
+    "learn",
+    "plan",
+    "read",
+    "record",
+    "score",
+]

@@ -1,0 +1,39 @@
+"""From a caller's keywords to what the workflows take."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from probal_graphdb.api.objects import Network
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
+from probal_graphdb.formats.options import ReadOptions, ResultsOptions, TableOptions
+from probal_graphdb.workflows.record import LabResults
+from probal_graphdb.workflows.steps.source import Source
+
+Options = TypeVar("Options", bound=TableOptions)
+
+
+def options_of(kind: type[Options], keywords: Mapping[str, Any]) -> Options:
+    known = [option.name for option in fields(kind)]
+    if unknown := sorted(keywords.keys() - set(known)):
+        raise InputError(f"There is no option {unknown[0]}. Those for reading: {', '.join(known)}.")
+    return kind(**keywords)
+
+
+def in_memory(network: object, strict: bool, read_options: Mapping[str, Any]) -> Source:
+    options = options_of(ReadOptions, read_options)
+    if not isinstance(network, Network):
+        return Source(network, options, strict, no_db=True)
+    if options != ReadOptions():
+        raise InputError(
+            f"{network.name} has been read already. Pass {', '.join(read_options)} to read()."
+        )
+    return Source(network._open, options, strict, no_db=True)
+
+
+def lab_results(
+    results: object, perturbed: Genes | None, alpha: float, options: Mapping[str, Any]
+) -> LabResults:
+    listed = GeneList(perturbed, "--perturbed")
+    return LabResults(results, options_of(ResultsOptions, options), listed, alpha)

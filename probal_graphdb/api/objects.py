@@ -1,0 +1,135 @@
+"""A network and a round, as a Python caller holds them."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import pandas as pd
+
+from probal_graphdb.causal.summary import input_warnings
+from probal_graphdb.formats.networks import views
+from probal_graphdb.formats.networks.edges.attributes import annotate
+from probal_graphdb.formats.networks.networkx import to_networkx
+from probal_graphdb.formats.networks.writing import edge_frame
+from probal_graphdb.formats.paths import check_outputs
+from probal_graphdb.network import FilePath
+from probal_graphdb.phrases import counted
+from probal_graphdb.results.base import notebook_html
+from probal_graphdb.results.rounds import OrientedEdge, Recorded, round_outcome
+from probal_graphdb.workflows.steps.network import OpenNetwork
+from probal_graphdb.workflows.steps.writing import write
+
+_ROWS_SHOWN = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Genes, edges, and what experiments have shown of them. It never changes.
+
+    `read`, `learn`, `record` and `Store.load` make one.
+
+    >>> import probal_graphdb as probal
+    >>> network = probal.read("examples/sachs.tsv")
+    >>> network
+    <Network sachs: 11 genes and 17 edges, 17 of them undirected>
+    >>> network.to_frame().loc[0, ["source", "target", "status"]].tolist()
+    ['Erk', 'Akt', 'undirected']
+    """
+
+    _open: OpenNetwork
+
+    @property
+    def name(self) -> str:
+        return self._open.name
+
+    @property
+    def kind(self) -> str:
+        return self._open.graph.network.kind
+
+    @property
+    def genes(self) -> tuple[str, ...]:
+        return self._open.graph.network.genes
+
+    @property
+    def edges(self) -> int:
+        """The number of edges, less those that are set aside."""
+        return int(self._open.graph.analysed.sum())
+
+    @property
+    def undirected(self) -> int:
+        """The number of edges whose direction is not known."""
+        return int(self._open.graph.undirected.sum())
+
+    @property
+    def rounds(self) -> int:
+        return len(self._open.graph.rounds)
+
+    @property
+    def perturbed(self) -> tuple[str, ...]:
+        """The genes of all rounds. No plan offers them again."""
+        return tuple(self._open.graph.network.names(self._open.graph.perturbed))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self._open.warnings, *input_warnings(self._open.graph))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table that `write` writes: a row for each edge, then for each gene that has none."""
+        network, of_genes, of_edges = views.current(self._open.graph)
+        return edge_frame(
+            network, annotate(network, self.name, of_genes, of_edges)
+        ).convert_dtypes()
+
+    def to_networkx(self) -> Any:
+        """A DiGraph in which each edge says if it is `directed`; a Graph if none can be."""
+        network, of_genes, of_edges = views.current(self._open.graph)
+        return to_networkx(annotate(network, self.name, of_genes, of_edges))
+
+    def write(self, path: FilePath, *, format: str | None = None) -> None:
+        """Write a table, GraphML or CX2 that reads back with its directions and perturbed genes."""
+        check_outputs({"Writing": path}, self._open.files)
+        write(self._open, path, format)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Network) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def __repr__(self) -> str:
+        return f"<Network {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(f"{self._headline()}.", self.to_frame(), self.warnings, _ROWS_SHOWN)
+
+    def _content(self) -> tuple[object, ...]:
+        return self._open.graph.network.fingerprint, self._open.graph.fingerprint, self.perturbed
+
+    def _headline(self) -> str:
+        after = f" after {counted(self.rounds, 'round')}" if self.rounds else ""
+        size = f"{counted(len(self.genes), 'gene')} and {counted(self.edges, 'edge')}"
+        return f"{self.name}: {size}, {self.undirected:,} of them undirected{after}"
+
+
+@dataclass(frozen=True)
+class Round(Recorded):
+    """What a round of experiments showed. Its fields are the keys of `probal record --json`."""
+
+    _after: OpenNetwork = field(repr=False, compare=False)
+
+    @property
+    def after(self) -> Network:
+        """The network with this round."""
+        return Network(self._after)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each edge that the round oriented."""
+        columns = [column.name for column in fields(OrientedEdge)]
+        return pd.DataFrame(map(vars, self.oriented), columns=columns)
+
+    def _repr_html_(self) -> str:
+        conflicts = [
+            f"{c.source} -> {c.target} was left out, as {c.reason}." for c in self.conflicts
+        ]
+        notes = self.warnings + conflicts[:_ROWS_SHOWN]
+        headline = f"{self.network}: {round_outcome(self)}"
+        return notebook_html(headline, self.to_frame(), notes, 2 * _ROWS_SHOWN)

@@ -1,0 +1,73 @@
+"""A plan beside other budgets and other methods."""
+
+from functools import cache
+
+import numpy as np
+
+from probal_graphdb.design.baselines import best_connected
+from probal_graphdb.design.evaluate import Chosen, Evaluation, Losses
+from probal_graphdb.design.optimum.search import FIXED_WORK, Search
+from probal_graphdb.design.plans import reported_bound, rounded
+from probal_graphdb.design.probal.shares import run_probal
+from probal_graphdb.design.problem import Problem
+from probal_graphdb.network import Mask
+from probal_graphdb.progress import stage
+from probal_graphdb.results.comparison import Comparison, Point
+from probal_graphdb.results.plans import Plan
+
+_LEAST_RANGE = 10
+_STEPS, _STEPS_WHEN_HARD = 20, 4
+_MOST_EASY_EDGES = 20_000
+_WORK = FIXED_WORK // 5  # for all of the points together
+
+
+def compare(plan: Plan, problem: Problem, perturbed: Mask) -> Comparison:
+    """The losses at budgets around the plan's. The work is fixed, so a point may be unproven."""
+    required = len(plan.options["require"])
+    charted = _budgets(plan, required)
+    budgets = sorted({*charted, plan.budget})
+    search = Search(problem, min(budgets[-1] - required, len(problem.allowed)))
+
+    @cache
+    def losses_of(chosen: tuple[tuple[int, tuple[int, ...]], ...]) -> Losses:
+        return Evaluation(problem, dict(chosen)).losses()
+
+    def losses(chosen: Chosen) -> Losses:
+        return losses_of(tuple((n, tuple(sorted(genes))) for n, genes in sorted(chosen.items())))
+
+    def point(budget: int, chosen: Chosen) -> Point:
+        found = losses(chosen)
+        return Point(budget, sum(map(len, chosen.values())), rounded(found.total), found.exact)
+
+    def best(budget: int, rivals: list[Point]) -> Point:
+        if budget == plan.budget and plan.method == "optimal":
+            return Point(budget, len(plan.genes), plan.loss, plan.exact, plan.proven_optimal)
+        optimum = search.best(min(budget - required, search.most), None, _WORK // len(budgets))
+        _, proven = reported_bound(optimum.lower_bound, losses(optimum.chosen))
+        found = point(budget, optimum.chosen)._replace(proven=proven)
+        # A search this short can fall behind a choice that is known already.
+        known = [rival._replace(budget=budget, proven=False) for rival in rivals]
+        return found if proven else min([found, *known], key=lambda each: each.loss)
+
+    found = Comparison(charted[-1], [], [], [])
+    with stage("Comparing budgets and methods", len(budgets)) as advance:
+        for budget in budgets:
+            found.best_connected.append(point(budget, best_connected(problem, budget)))
+            found.best.append(best(budget, found.best[-1:] + found.best_connected[-1:]))
+            if budget == plan.budget and (probal := plan.probal):
+                found.probal.append(Point(budget, len(probal.genes), probal.loss, probal.exact))
+            else:
+                chosen, _ = run_probal(problem, budget, perturbed)
+                found.probal.append(point(budget, chosen))
+            advance(1)
+    return found
+
+
+def _budgets(plan: Plan, required: int) -> list[int]:
+    """Up to twice what the plan spends, but not past what surely orients everything."""
+    hard = not plan.exact or plan.undirected > _MOST_EASY_EDGES
+    hard |= plan.method == "optimal" and not plan.proven_optimal
+    enough = required + sum(part.size - 1 for part in plan.components)
+    last = min(max(2 * plan.experiments, required + _LEAST_RANGE), enough)
+    step = int(np.ceil((last - required) / (_STEPS_WHEN_HARD if hard else _STEPS)))
+    return [*range(required, last, max(step, 1)), last]

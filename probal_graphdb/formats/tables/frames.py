@@ -1,0 +1,61 @@
+"""A pandas DataFrame as a table of text cells."""
+
+import numpy as np
+import pandas as pd
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.tables.delimited import trim
+from probal_graphdb.formats.tables.table import Table
+
+
+def frame_table(frame: pd.DataFrame, place: str = "DataFrame") -> Table:
+    """A frame as text cells under its column names; those that pandas numbered are no header."""
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = np.empty(frame.shape, dtype=object)
+    for at in range(frame.shape[1]):
+        column = frame.iloc[:, at]
+        try:
+            codes, distinct = pd.factorize(column)
+        except TypeError:  # cells that hold lists
+            codes, distinct = pd.factorize(column.map(str, na_action="ignore"))
+        # A missing value has the code -1.
+        cells[:, at] = np.array([*map(text_of, distinct.tolist()), ""], dtype=object)[codes]
+    numbered = all(isinstance(name, int) for name in frame.columns.tolist())
+    return Table(
+        place,
+        cells,
+        lines=np.arange(1, len(cells) + 1),
+        widths=np.full(len(cells), cells.shape[1]),
+        header=() if numbered else tuple(map(text_of, frame.columns)),
+        unit="row",
+    )
+
+
+def with_row_names(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its index as its first columns, unless that merely numbers the rows."""
+    if frame.empty:
+        raise InputError("DataFrame: is empty. Check the step that made it.")
+    if frame.index.dtype.kind in "iu" and frame.index.name is None:
+        return frame
+    names = [name or "" for name in frame.index.names]
+    return frame.reset_index(names=names, allow_duplicates=True)
+
+
+def as_saved(frame: pd.DataFrame) -> Table:
+    """A frame as a file would have it, with its header as the first row."""
+    table = frame_table(frame)
+    if not table.header:
+        return table
+    cells = np.vstack([np.array(table.header, dtype=object), table.cells])
+    widths = np.full(len(cells), cells.shape[1])
+    return Table(table.place, cells, np.arange(len(cells)), widths, unit="row")
+
+
+def text_of(value: object) -> str:
+    """A name or attribute of any type as a cell."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    text = "" if value is None else trim(str(value))
+    # Half a surrogate pair, which JSON can spell, cannot be stored or printed.
+    return (text if text.isascii() else text.encode(errors="replace").decode()).replace("\0", "")

@@ -1,0 +1,103 @@
+"""What the learner is given: the samples, the genes and the settings. And what it gives back."""
+
+import hashlib
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+
+import numpy as np
+
+from probal_graphdb.errors import InputError, ProbalError, require_count
+from probal_graphdb.evidence.labels import controls, label_column, no_controls
+from probal_graphdb.expression import Expression
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.learning import flop
+from probal_graphdb.learning.cleaning import Cleaned, clean
+from probal_graphdb.network import InputNetwork, Mark, Mask, Origin, build_network
+from probal_graphdb.phrases import counted
+from probal_graphdb.progress import stage
+
+_MOST_GENES = 5_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    top: int | None = None
+    penalty: float = 2.0
+    restarts: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.top is not None:
+            require_count("top", self.top, least=2)
+        if not (isinstance(self.penalty, Real) and 0 < self.penalty < math.inf):
+            raise InputError(f"--penalty is {self.penalty!r}, but must be above 0.")
+        if self.restarts is not None and require_count("restarts", self.restarts) > 100_000:
+            raise InputError(f"--restarts is {self.restarts}, but must be from 0 to 100,000.")
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    data: Cleaned
+    restarts: int
+    origin: Origin
+
+
+def prepare_data(
+    data: Expression, wanted: Sequence[int], log: bool, settings: Settings
+) -> Prepared:
+    cleaned = clean(data, wanted, settings.top, log)
+    if len(cleaned.genes) > _MOST_GENES:
+        raise InputError(
+            f"{data.place}: {len(cleaned.genes):,} genes are more than the limit of "
+            f"{_MOST_GENES:,}. Choose fewer with --genes, or with --top 1000."
+        )
+    restarts = settings.restarts
+    restarts = flop.default_restarts(len(cleaned.genes)) if restarts is None else int(restarts)
+    digest = hashlib.sha256(json.dumps([cleaned.genes, float(settings.penalty), restarts]).encode())
+    digest.update(cleaned.values.astype("<f4").tobytes())
+    origin = Origin(
+        data.place,
+        f"learned by FLOP from {counted(len(cleaned.values), 'sample')}",
+        learned_from=digest.hexdigest(),
+    )
+    return Prepared(cleaned, restarts, origin)
+
+
+def learned_network(prepared: Prepared, search: flop.Search) -> InputNetwork:
+    """Wait for the learner."""
+    genes, origin = prepared.data.genes, prepared.origin
+    try:
+        with stage(f"Learning a network of {len(genes):,} genes"):
+            matrix = search.result()
+    except flop.LearnerError as error:
+        raise ProbalError(
+            f"{origin.source}: the learner failed ({error}). Try fewer genes, with --top."
+        ) from None
+    tails, heads = np.nonzero((matrix == 1) | np.triu(matrix == 2))
+    mark = np.where(matrix[tails, heads] == 1, Mark.DIRECTED, Mark.UNDIRECTED)
+    return build_network(genes, tails, heads, mark=mark, kind="cpdag", origin=origin)
+
+
+def unperturbed(data: Expression, perturbed_column: str | None, control: str | None) -> Expression:
+    """The controls alone, where samples are labelled: a perturbation changes the network."""
+    genes, usual = GeneNames(data.genes), data.likely_columns
+
+    def controls_in(column: str) -> Mask:
+        return controls(data.labels[column], control, genes)
+
+    fitting = [c for c in (data.labels if control else usual) if controls_in(c).any()]
+    column = label_column(data, perturbed_column, fitting or usual)
+    if column is None and control:
+        raise InputError(f"{data.place}: no column of labels holds --control {control}.")
+    if column is None or (kept := controls_in(column)).all():
+        return data
+    if kept.any():
+        notice = f"Only the {counted(int(kept.sum()), 'control')} in the column {column} were used."
+        data = data.of_samples(kept)
+    elif control or perturbed_column:
+        raise no_controls(data, column, control, "")
+    else:
+        notice = f"All samples were used. If {column} marks perturbed ones, pass --control LABEL."
+    return replace(data, notices=(*data.notices, notice))

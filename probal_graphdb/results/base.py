@@ -1,0 +1,35 @@
+"""What every result can do: become JSON, and show itself in a notebook."""
+
+from collections.abc import Iterable
+from dataclasses import is_dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {key: _plain(item) for key, item in _public(self).items()}
+
+
+def notebook_html(
+    headline: str, table: "pd.DataFrame", warnings: Iterable[str], most_rows: int | None = None
+) -> str:
+    notes = "".join(f"<p><em>{escape(warning)}</em></p>" for warning in warnings)
+    rows = table.to_html(index=False, max_rows=most_rows)
+    return f"<p>{escape(headline)}</p>{rows}{notes}"
+
+
+def _public(value: object) -> dict[str, Any]:
+    return {key: item for key, item in vars(value).items() if not key.startswith("_")}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {key: _plain(item) for key, item in _public(value).items()}
+    if isinstance(value, list) and value and is_dataclass(value[0]):
+        return [_plain(item) for item in value]
+    return value

@@ -1,0 +1,120 @@
+"""What the commands that make, list, write and delete networks answer."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from probal_graphdb.results.base import Result
+
+
+@dataclass(frozen=True)
+class LearnerRun:
+    penalty: float
+    restarts: int
+    seconds: float | None  # none if a stored result was reused
+
+
+@dataclass(frozen=True)
+class Learned(Result):
+    network: str | None  # its name, if it is stored
+    file: str | None
+    edges: int
+    undirected: int
+    reused: bool
+    stored: bool
+    source: str
+    samples: int
+    genes: int
+    left_out: dict[str, list[str]]  # genes, by the reason
+    learner: LearnerRun
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class PlanSummary:
+    number: int
+    round: int
+    created: str
+    method: str
+    objective: str
+    budget: int
+    prior: str
+    genes: list[str]
+    loss: float
+    exact: bool
+    lower_bound: float | None
+    proven_optimal: bool
+    realised_loss: int | None
+    component_losses: list[float]
+
+
+@dataclass(frozen=True)
+class NetworkSummary(Result):
+    network: str
+    kind: str
+    genes: int
+    edges: int
+    undirected: int
+    set_aside: int
+    source: str
+    retrieved: str | None
+    stored_at: str
+    rounds: int
+    current_plan: int | None
+    plans: list[PlanSummary] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class NetworkList(Result):
+    networks: list[NetworkSummary]
+
+
+@dataclass(frozen=True)
+class ComponentSummary:
+    number: int
+    size: int
+    cyst_sizes: list[int]
+    edges: int
+
+
+@dataclass(frozen=True)
+class Loaded(NetworkSummary):
+    reused: bool
+    components: list[ComponentSummary] = field(repr=False)
+    input: dict[str, Any] = field(repr=False)
+    stored: bool
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Deleted(Result):
+    network: str
+    deleted: bool
+    plans: int
+
+
+@dataclass(frozen=True)
+class Reported(Result):
+    network: str
+    file: str
+
+
+@dataclass(frozen=True)
+class Exported(Result):
+    network: str
+    file: str
+    format: str
+    genes: int
+    edges: int
+    essential: bool
+    with_plan: bool
+
+
+@dataclass(frozen=True)
+class BrowserLink(Result):
+    network: str
+    url: str | None  # none where the server does not tell where its Browser is
+    username: str
+    local: bool
+    query: str
+    parameter: str
+    folder: str

@@ -1,0 +1,22 @@
+"""`score`: what a choice of the user's own achieves."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+
+from probal_graphdb.design.plans import make_score
+from probal_graphdb.formats.lab.gene_lists import GeneList
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.results.plans import Plan
+from probal_graphdb.workflows.steps.network import decompose, read, store
+from probal_graphdb.workflows.steps.request import Request, validate
+from probal_graphdb.workflows.steps.source import Source
+
+
+def score(source: Source, request: Request, genes: GeneList) -> Plan:
+    with ExitStack() as locks:
+        network = read(source, locks)
+        constraints = validate(request, network.graph)
+        chosen = genes.mask(GeneNames(network.graph.network.genes))
+        network = store(network, source, locks)
+        result = make_score(decompose(network), constraints, chosen)
+    return replace(result, warnings=[*network.warnings, *result.warnings])

@@ -1,0 +1,69 @@
+"""What a user names as the network, and where it is to be stored."""
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.sources import is_service
+
+if TYPE_CHECKING:
+    from probal_graphdb.workflows.steps.database import Server
+
+_FILE_ENDINGS = {
+    *(".csv", ".tsv", ".txt", ".tab", ".gz", ".xlsx", ".xls"),
+    *(".sif", ".graphml", ".gml", ".cx", ".cx2", ".bif", ".xml", ".json"),
+}
+_LONGEST_NAME = 200
+
+
+class StoredName(str):
+    """The name of a stored network, even where a file has that name too."""
+
+
+@dataclass(frozen=True)
+class Source:
+    network: Any  # a path, a service, a stored network's name, a table, a graph or an OpenNetwork
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    strict: bool = False
+    no_db: bool = False
+    server: "Server" = None
+    name: str | None = None
+    replace: bool = False
+
+    @property
+    def is_stored(self) -> bool:
+        text = self.network
+        if self.no_db or not isinstance(text, str):
+            return False
+        if not isinstance(text, StoredName) and (_looks_like_input(text) or os.path.isfile(text)):  # noqa: PTH113
+            return False
+        if replace(self, strict=False, server=None) != Source(text):
+            way_out = (
+                "For a file, add --no-db" if isinstance(text, StoredName) else "Check the path"
+            )
+            raise InputError(
+                f"{text} was taken as the name of a stored network, which takes no options for "
+                f"reading or naming. {way_out}, or leave those options out."
+            )
+        return True
+
+
+def check_name(name: str, chosen: bool) -> None:
+    """Refuse a name that cannot be stored or, if the user chose it, not be asked for again."""
+    if not (name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME):
+        raise InputError(
+            f"{name!r} cannot name a network. "
+            f"Pass --name with 1 to {_LONGEST_NAME} printable characters."
+        )
+    if chosen and _looks_like_input(name):
+        raise InputError(f"--name {name} would be taken for a file later. Choose a plain name.")
+
+
+def _looks_like_input(text: str) -> bool:
+    in_folder = "/" in text or os.sep in text
+    return (
+        text == "-" or in_folder or is_service(text) or Path(text).suffix.lower() in _FILE_ENDINGS
+    )

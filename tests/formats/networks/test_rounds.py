@@ -1,0 +1,93 @@
+"""A network that is written after some rounds reads back with all of them."""
+
+import random
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import probal_graphdb as api
+from tests.graphs import named
+
+CHAIN = api.read(pd.DataFrame({"source": [*"abc"], "target": [*"bcd"]}))
+
+
+def directions(*rows):
+    return pd.DataFrame(map(list, rows), columns=["source", "target", "perturbed"])
+
+
+def after_rounds(rng):
+    """Feedback, self-loops, edges with no direction, and results that may be false."""
+    graph = named(rng, nx.gnp_random_graph(rng.randint(3, 9), 0.25, seed=rng, directed=True))
+    graph = nx.relabel_nodes(graph, {"g000": "=a", "g001": "ADE5,7"})
+    graph.add_edges_from([("=a", "=a"), ("=a", "g002")])
+    edges, kind = nx.to_pandas_edgelist(graph), rng.choice(["dag", "cpdag", "undirected"])
+    edges["directed"] = [kind == "dag" or rng.random() < 0.3 for _ in edges.index]
+    network = api.read(edges, kind=kind)
+    for _ in range(rng.randint(1, 3)):
+        pairs = [rng.sample(edge, 2) for edge in rng.choices(list(graph.edges), k=2)]
+        network = api.record(network, directions(*([*p, rng.choice(p)] for p in pairs))).after
+    return network
+
+
+@pytest.mark.parametrize("way", ["tsv", "csv.gz", "graphml", "cx2", "to_frame", "to_networkx"])
+def test_nothing_is_lost(way, tmp_path):
+    rng = random.Random(0)
+    for _ in range(40):
+        network = after_rounds(rng)
+        if way.startswith("to_"):
+            back = api.read(getattr(network, way)())
+        else:
+            network.write(tmp_path / f"network.{way}")
+            back = api.read(tmp_path / f"network.{way}")
+        assert back == network
+        assert back.to_frame().equals(network.to_frame())
+
+
+def test_the_table_shows_what_is_known():
+    frame = api.record(CHAIN, directions("cbc")).after.to_frame()
+    shown = frame[["source", "target", "directed", "before_rounds"]].values.tolist()
+    assert shown == [
+        ["b", "a", True, "reversed"],
+        ["c", "b", True, "reversed"],
+        ["c", "d", False, "directed"],
+    ]
+
+
+def test_an_edited_table_is_never_misread():
+    frame = api.record(CHAIN, directions("cbc")).after.to_frame()
+    with pytest.raises(api.InputError, match="row 3: directed was changed"):
+        api.read(frame.assign(directed=True))
+    assert (
+        api.read(frame[1:]).undirected
+        == api.read(frame.drop(columns="before_rounds")).undirected
+        == 1
+    )
+    both = pd.concat([frame, frame[1:2].assign(source="b", target="c", before_rounds="directed")])
+    assert "Left out 2 recorded directions" in " ".join(api.read(both).warnings)
+
+
+def test_the_next_plan_offers_no_perturbed_gene(probal, tmp_path):
+    CHAIN.write(first := tmp_path / "first.tsv")
+    directions("cdc").to_csv(results := tmp_path / "results.csv", index=False)
+    asked = "record", first, results, "--no-db", "-o"
+    second = tmp_path / "second.tsv"
+    assert probal(*asked, second, "--dry-run").status == 0
+    assert "Tetrad" in probal(*asked, tmp_path / "second.txt").err
+    assert sorted(tmp_path.iterdir()) == [first, results]
+    assert probal(*asked, second).status == 0
+    plan = probal("plan", second, "--no-db", "--budget", 1, "--exclude", "b,a", "--json").json
+    assert (plan["undirected"], plan["genes"], plan["input"]["rounds"]) == (2, [], 1)
+    assert "add nothing" in probal("record", second, results, "--no-db").out
+    assert probal(*asked, "-").out == second.read_text()
+
+
+@pytest.mark.parametrize("view", ["--essential", "--as-loaded"])
+def test_an_export_carries_its_rounds_too(view, probal, name, tmp_path):
+    after = api.record(CHAIN, directions("cbc")).after
+    with api.connect() as store:
+        store.save(after, name)
+    probal("export", name, view, "-o", tmp_path / "out.csv")
+    columns = ["source", "target", "directed", "basis", "round", "experiment"]
+    back = api.read(tmp_path / "out.csv")
+    assert back.perturbed == ("c",) and back.to_frame()[columns].equals(after.to_frame()[columns])
