@@ -58,6 +58,9 @@ def test_an_edited_table_is_never_misread():
     frame = api.record(CHAIN, directions("cbc")).after.to_frame()
     with pytest.raises(api.InputError, match="row 3: directed was changed"):
         api.read(frame.assign(directed=True))
+    with pytest.raises(api.InputError, match="row 1: has a round, but its basis is ''"):
+        api.read(frame.drop(columns="basis"))
+    assert api.read(frame.rename(columns=lambda name: name.replace("_", " ").title())).rounds == 1
     assert (
         api.read(frame[1:]).undirected
         == api.read(frame.drop(columns="before_rounds")).undirected
