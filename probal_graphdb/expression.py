@@ -28,9 +28,7 @@ class Expression:
     values: "Floats | sparse.csc_array[np.float64]"  # NaN where missing
     labels: Mapping[str, Labels] = field(default_factory=dict)  # by the name of their column
     notices: tuple[str, ...] = ()
-    # The columns of labels whose names surely stand for the perturbed gene, and all that may.
-    sure_columns: tuple[str, ...] = ()
-    likely_columns: tuple[str, ...] = ()
+    likely_columns: tuple[str, ...] = ()  # of labels, whose names stand for the perturbed gene
 
     @property
     def samples(self) -> int:

@@ -18,13 +18,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.experiments import PastRound
 
 Ints = NDArray[np.int64]
 Codes = NDArray[np.int8]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 FilePath = str | os.PathLike[str]
-Kind = Literal["dag", "cpdag", "undirected"]
+Kind = Literal["dag", "cpdag", "undirected", "association"]
 
 
 class Mark(IntEnum):
@@ -61,14 +62,6 @@ class Origin:
     not_genes: tuple[str, ...] = ()  # complexes and metabolites
     retrieved: str | None = None  # ISO date of a download
     learned_from: str | None = None  # a digest of the expression data and the learner's settings
-
-
-@dataclass(frozen=True)
-class PastRound:
-    """A round of experiments, as a file that we wrote tells of it."""
-
-    perturbed: tuple[str, ...]
-    arrows: tuple[tuple[str, str, str], ...]  # source, target, and the perturbed gene or ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,5 +2,6 @@
 MATCH (source:GrnGene {network: $network})-[edge:REGULATES|REGULATES_INSIDE]->(target)
 WHERE edge.round IS NOT NULL
 RETURN edge.round AS round, edge.results AS results, source.name AS source,
-       target.name AS target, edge.basis AS basis, edge.experiment AS experiment
+       target.name AS target, edge.basis AS basis, edge.experiment AS experiment,
+       round(edge.effect, 2) AS effect, edge.p AS p
 ORDER BY round, source, target

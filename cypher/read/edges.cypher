@@ -6,4 +6,7 @@ MATCH (tail)-[edge:REGULATES|UNDIRECTED|REGULATES_INSIDE|SET_ASIDE]->(head)
 RETURN type(edge) AS type, edge.reason AS reason, edge.input AS input, edge.sign AS sign,
        edge.reversed AS reversed, edge.basis AS basis, edge.round AS round,
        edge.experiment AS experiment,
+       CASE WHEN edge.outcome IS NOT NULL THEN
+         edge {.outcome, .effect, .p, .tested_by, .tested_in_round, .other_tests}
+       END AS evidence,
        collect(tail.key - $base) AS tails, collect(head.key - $base) AS heads

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from probal_graphdb.api.objects import Network
 from probal_graphdb.errors import InputError
+from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
 from probal_graphdb.formats.options import ReadOptions, ResultsOptions, TableOptions
 from probal_graphdb.workflows.record import LabResults
@@ -33,7 +34,14 @@ def in_memory(network: object, strict: bool, read_options: Mapping[str, Any]) ->
 
 
 def lab_results(
-    results: object, perturbed: Genes | None, alpha: float, options: Mapping[str, Any]
+    results: object,
+    perturbed: Genes | None,
+    alpha: float,
+    silence: Silence,
+    no_check: bool,
+    options: Mapping[str, Any],
 ) -> LabResults:
     listed = GeneList(perturbed, "--perturbed")
-    return LabResults(results, options_of(ResultsOptions, options), listed, alpha)
+    return LabResults(
+        results, options_of(ResultsOptions, options), listed, alpha, silence, no_check
+    )

@@ -4,6 +4,7 @@ from typing import Any
 
 from probal_graphdb.api.arguments import in_memory, lab_results, options_of
 from probal_graphdb.api.objects import Network, Round
+from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
 from probal_graphdb.formats.options import NETWORK_ONLY, ExpressionOptions
 from probal_graphdb.formats.paths import existing_files
@@ -137,6 +138,8 @@ def record(
     *,
     perturbed: Genes | None = None,
     alpha: float = 0.05,
+    silence: Silence = "open",
+    no_check: bool = False,
     strict: bool = False,
     **read_options: Any,
 ) -> Round:
@@ -144,6 +147,8 @@ def record(
 
     `results` is a path, a DataFrame or an AnnData, with directions, differential expression or
     labelled expression data. `read_options` are the flags for reading it, such as `control`.
+    A neighbour that responds is downstream. One that does not stays open, unless `silence` is
+    "upstream". A screen that fails its check orients nothing, unless `no_check`.
 
     >>> import probal_graphdb as probal
     >>> import pandas as pd
@@ -154,6 +159,6 @@ def record(
     """
     of_network = {key: read_options.pop(key) for key in NETWORK_ONLY & read_options.keys()}
     source = in_memory(network, False, of_network)
-    given = lab_results(results, perturbed, alpha, read_options)
+    given = lab_results(results, perturbed, alpha, silence, no_check, read_options)
     done, after = record_workflow.record(source, given, strict, dry_run=False)
     return Round(**vars(done), _after=after)

@@ -130,6 +130,7 @@ class Round(Recorded):
         conflicts = [
             f"{c.source} -> {c.target} was left out, as {c.reason}." for c in self.conflicts
         ]
-        notes = self.warnings + conflicts[:_ROWS_SHOWN]
+        checked = [f"Check {self.check.verdict}: {self.check.reason}."] * bool(self.tested)
+        notes = checked + self.warnings + conflicts[:_ROWS_SHOWN]
         headline = f"{self.network}: {round_outcome(self)}"
         return notebook_html(headline, self.to_frame(), notes, 2 * _ROWS_SHOWN)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 from probal_graphdb.api.arguments import in_memory, lab_results
 from probal_graphdb.api.objects import Network, Round
 from probal_graphdb.errors import InputError
+from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import Genes
 from probal_graphdb.results import Plan
 from probal_graphdb.results.networks import Deleted, Loaded
@@ -101,11 +102,13 @@ class Store:
         *,
         perturbed: Genes | None = None,
         alpha: float = 0.05,
+        silence: Silence = "open",
+        no_check: bool = False,
         strict: bool = False,
         dry_run: bool = False,
         **read_options: Any,
     ) -> Round:
-        given = lab_results(results, perturbed, alpha, read_options)
+        given = lab_results(results, perturbed, alpha, silence, no_check, read_options)
         done, after = record.record(self._source(name), given, strict, dry_run)
         return Round(**vars(done), _after=after)
 

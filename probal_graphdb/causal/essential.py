@@ -19,6 +19,8 @@ def essential_graph(network: InputNetwork) -> EssentialGraph:
     status[network.mark == Mark.UNDIRECTED] = Status.UNDIRECTED
     status[network.mark == Mark.BIDIRECTED] = Status.BIDIRECTED
     status[source == target] = Status.SELF_LOOP
+    if network.kind == "association":  # it claims no DAG, so nothing follows and nothing clashes
+        return EssentialGraph.observed(network, status)
     arrows = np.flatnonzero(status == Status.DIRECTED)
     feedback = feedback_edges(size, source[arrows], target[arrows])
     status[arrows[feedback]] = Status.FEEDBACK

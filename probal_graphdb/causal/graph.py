@@ -7,7 +7,8 @@ from enum import IntEnum
 import numpy as np
 
 from probal_graphdb.causal.adjacency import lowest_connected
-from probal_graphdb.causal.meek import PartialGraph
+from probal_graphdb.causal.meek import Arrow
+from probal_graphdb.experiments import RecordedRound
 from probal_graphdb.network import Codes, InputNetwork, Ints, Mask
 
 
@@ -29,15 +30,7 @@ class Basis(IntEnum):
     OBSERVATION = 0
     EXPERIMENT = 1
     INFERENCE = 2
-
-
-@dataclass(frozen=True)
-class RecordedRound:
-    """One batch of recorded experiments."""
-
-    source: str
-    digest: str  # of the findings, so that recording them twice can be told
-    perturbed: tuple[str, ...]
+    MUTUAL = 3  # each end responds to the other, so the edge stays undirected
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +41,7 @@ class EssentialGraph:
     status: Codes
     flipped: Mask  # directed from the network's target to its source
     basis: Codes
-    round: Ints  # the round that oriented the edge, from 1; else 0
+    round: Ints  # the round that gave the edge its basis, from 1; else 0
     experiment: Ints  # the perturbed gene that showed the direction; else -1
     rounds: tuple[RecordedRound, ...] = ()
 
@@ -81,6 +74,10 @@ class EssentialGraph:
         return np.asarray(self.status == Status.UNDIRECTED)
 
     @property
+    def has_direction(self) -> Mask:
+        return np.asarray(self.analysed & ~self.undirected | (self.basis == Basis.EXPERIMENT))
+
+    @property
     def in_component(self) -> Mask:
         return np.asarray(self.undirected | (self.status == Status.INSIDE))
 
@@ -108,10 +105,8 @@ class EssentialGraph:
         edges = self.network.edges_between(ones, others)
         return np.where(self.analysed[edges], edges, self.network.edges_between(others, ones))
 
-    def partial(self) -> PartialGraph:
-        """The components, for Meek's rules. No edge outside them bears on one within."""
-        inside = self.in_component
-        return PartialGraph(self.tails[inside], self.heads[inside], ~self.undirected[inside])
+    def arrows(self, edges: Mask | Ints) -> list[Arrow]:
+        return list(zip(self.tails[edges].tolist(), self.heads[edges].tolist(), strict=True))
 
     def with_inside_marked(self) -> "EssentialGraph":
         """Tell the directed edges that lie within a component from the others."""

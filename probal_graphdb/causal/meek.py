@@ -20,9 +20,15 @@ def ends_of(arrows: Sequence[Arrow]) -> tuple[Ints, Ints]:
 
 
 class PartialGraph:
-    """A graph of directed and undirected edges, kept only around the undirected ones."""
+    """A graph of directed and undirected edges, kept only around the undirected ones.
 
-    def __init__(self, tails: Ints, heads: Ints, directed: Mask) -> None:
+    The ends of an `idle` edge are adjacent, but no rule reads or sets its direction.
+    """
+
+    def __init__(
+        self, tails: Ints, heads: Ints, directed: Mask, idle: Sequence[Arrow] = ()
+    ) -> None:
+        self.idle = {*idle, *(edge[::-1] for edge in idle)}
         self.parents: defaultdict[int, set[int]] = defaultdict(set)
         self.children: defaultdict[int, set[int]] = defaultdict(set)
         self.undirected: defaultdict[int, set[int]] = defaultdict(set)
@@ -44,6 +50,7 @@ class PartialGraph:
             other in self.undirected[one]
             or other in self.children[one]
             or other in self.parents[one]
+            or (one, other) in self.idle
         )
 
     def orient(self, tail: int, head: int) -> None:

@@ -1,6 +1,6 @@
 """`probal learn` and `record`: before and after the experiments."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -79,6 +79,13 @@ def record(
     alpha: Annotated[
         float, flag("A gene responds if its adjusted p-value is at most this.", metavar="P")
     ] = 0.05,
+    silence: Annotated[
+        Literal["open", "upstream"],
+        flag("What it means that a neighbour does not respond: nothing, or that it regulates."),
+    ] = "open",
+    no_check: Annotated[
+        bool, flag("Orient edges even if the screen fails its check.", "--no-check")
+    ] = False,
     perturbed: Annotated[list[str] | None, gene_flag("The genes perturbed.")] = None,
     output: Annotated[
         str | None, output_flag("Write the new network, ready for the next plan.")
@@ -110,7 +117,8 @@ def record(
     if undo:
         console.show(workflow.undo(source, dry_run), undone_text, as_json)
         return
-    given = workflow.LabResults(results, options, GeneList(perturbed, "--perturbed"), alpha)
+    listed = GeneList(perturbed, "--perturbed")
+    given = workflow.LabResults(results, options, listed, alpha, silence, no_check)
     console.check_outputs({"-o": output}, [network, *given.inputs], as_json)
     done, _ = workflow.record(source, given, strict, dry_run, output)
     console.show(done, recorded_text, as_json, done.file)

@@ -12,7 +12,7 @@ def report(
     as_json: AsJson = False,
     uri: Uri = None,
 ) -> None:
-    """Write the newest plan of a stored network as one HTML page.
+    """Write a stored network's newest plan and its rounds as one HTML page.
 
     Example: probal report mine -o plan.html
     """

@@ -1,20 +1,18 @@
-"""Which findings can be applied, and which contradict each other or what is known.
+"""Which findings are applied, and which contradict what outranks them.
 
-No finding outranks another: all that take part in a contradiction are left out, so the outcome
-depends on neither their order nor the names of the genes.
+A curated arrow and an earlier experiment outrank a result. A result outranks a learned or inferred
+arrow, and any of those outranks a direction that rests on silence.
 """
 
-from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from probal_graphdb.causal.feedback import on_cycle
-from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.causal.meek import Arrow, PartialGraph, ends_of
+from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
+from probal_graphdb.causal.meek import Arrow, ends_of
 
 
 class Finding(NamedTuple):
@@ -25,6 +23,12 @@ class Finding(NamedTuple):
     @property
     def arrow(self) -> Arrow:
         return self.tail, self.head
+
+
+class Findings(NamedTuple):
+    shown: Sequence[Finding] = ()
+    mutual: Sequence[Finding] = ()  # each pair both ways
+    assumed: Sequence[Finding] = ()  # from silence
 
 
 class Cause(StrEnum):
@@ -38,74 +42,67 @@ class Cause(StrEnum):
 class Conflict(NamedTuple):
     finding: Finding
     cause: Cause
-    rival: Arrow | None = None  # the finding with which it would make a v-structure
+    rival: Arrow | None = None  # the arrow with which it would make a v-structure
 
 
 @dataclass(frozen=True)
 class SortedFindings:
-    accepted: list[Finding] = field(default_factory=list)
-    confirming: list[Finding] = field(default_factory=list)  # of a known direction
-    set_aside: list[Finding] = field(default_factory=list)  # of an edge that is not analysed
+    """What is applied goes by its edge."""
+
+    shown: dict[int, Finding] = field(default_factory=dict)
+    assumed: dict[int, Finding] = field(default_factory=dict)
+    mutual: set[int] = field(default_factory=set)
+    confirming: set[Arrow] = field(default_factory=set)  # a direction that was known
     conflicts: list[Conflict] = field(default_factory=list)
 
 
-def sort_findings(graph: EssentialGraph, findings: Sequence[Finding]) -> SortedFindings:
-    """Sort the findings, so that some DAG of the graph has all the accepted ones."""
-    kinds, news = SortedFindings(), []
-    tails, heads = ends_of([finding.arrow for finding in findings])
-    edges = graph.network.edges_between(tails, heads)
-    analysed, undirected, known_tails = graph.analysed, graph.undirected, graph.tails
-    for finding, edge in zip(findings, edges.tolist(), strict=True):
-        if edge < 0:
-            kinds.conflicts.append(Conflict(finding, Cause.NO_EDGE))
-        elif not analysed[edge]:
-            kinds.set_aside.append(finding)
-        elif undirected[edge]:
-            news.append(finding)
-        elif known_tails[edge] == finding.tail:
-            kinds.confirming.append(finding)
-        else:
-            kinds.conflicts.append(Conflict(finding, Cause.KNOWN))
-    faults = _contradictions(graph, {finding.arrow for finding in news})
-    for finding in news:
-        if finding.arrow in faults:
-            kinds.conflicts.append(Conflict(finding, *faults[finding.arrow]))
-        else:
-            kinds.accepted.append(finding)
+def sort_findings(graph: EssentialGraph, findings: Findings) -> SortedFindings:
+    """The outcome depends on neither the findings' order nor the names of the genes."""
+    kinds, is_dag = SortedFindings(), graph.network.kind == "dag"
+    directed, tails, analysed = graph.has_direction, graph.tails, graph.analysed
+    by_experiment = np.isin(graph.basis, [Basis.EXPERIMENT, Basis.MUTUAL])
+    curated = is_dag & (directed & (graph.basis == Basis.OBSERVATION) | ~analysed)
+    fixed = by_experiment | curated
+    shown = list(findings.shown)
+    for finding, edge, other in _with_edges(graph, findings.mutual):
+        if edge != other or edge < 0:  # the network has this feedback, or no edge at all
+            shown.append(finding)
+        elif analysed[edge] and not fixed[edge]:
+            kinds.mutual.add(edge)
+
+    for given, applied in ((shown, kinds.shown), (findings.assumed, kinds.assumed)):
+        arrows, is_assumed = {finding.arrow for finding in given}, applied is kinds.assumed
+        # Where both ends were perturbed, the one whose target responded gets the credit.
+        by_merit = sorted(given, key=lambda found: (found.experiment == found.tail, found))
+        for finding, edge, other in _with_edges(graph, by_merit):
+            if edge < 0:
+                kinds.conflicts.append(Conflict(finding, Cause.NO_EDGE))
+                continue
+            agrees = tails[edge] == finding.tail
+            if graph.status[edge] == Status.SELF_LOOP or edge in kinds.mutual:
+                continue
+            if graph.basis[edge] == Basis.MUTUAL:
+                kinds.confirming.add(finding.arrow)
+            elif directed[edge] and agrees:
+                kinds.confirming.add(finding.arrow)
+                if not (fixed[edge] or is_assumed or finding.arrow[::-1] in arrows):
+                    applied[edge] = finding
+            elif not agrees and (fixed[edge] or (is_assumed and directed[edge])):
+                kinds.conflicts.append(Conflict(finding, Cause.KNOWN))
+            elif edge == other and finding.arrow[::-1] in arrows and not curated[edge]:
+                kinds.conflicts.append(Conflict(finding, Cause.BOTH_WAYS))
+            elif not (is_assumed and (edge in kinds.shown or not analysed[edge])):
+                applied[edge] = finding
     return kinds
 
 
-def _contradictions(
-    graph: EssentialGraph, arrows: set[Arrow]
-) -> dict[Arrow, tuple[Cause, Arrow | None]]:
-    """Within components, arrows fit a DAG if what Meek's first rule makes of them has no cycle."""
-    partial = graph.partial()
-    faults: dict[Arrow, tuple[Cause, Arrow | None]]
-    faults = {arrow: (Cause.BOTH_WAYS, None) for arrow in arrows if arrow[::-1] in arrows}
-
-    arrows = arrows - faults.keys()
-    forced = _forced(partial, arrows)
-    faults |= {a: (Cause.V_STRUCTURE, forced[a[::-1]]) for a in arrows if a[::-1] in forced}
-
-    arrows = arrows - faults.keys()
-    implied = list(_forced(partial, arrows))
-    looping = on_cycle(len(graph.network.genes), *ends_of(implied + partial.arrows))
-    # One arrow forces another exactly when the other's reverse forces the one's reverse.
-    blamed = _forced(partial, (implied[at][::-1] for at in np.flatnonzero(looping[: len(implied)])))
-    return faults | {arrow: (Cause.CYCLE, None) for arrow in arrows if arrow[::-1] in blamed}
-
-
-def _forced(graph: PartialGraph, arrows: Iterable[Arrow]) -> dict[Arrow, Arrow]:
-    """All that the first rule makes of these arrows, both ways if so, and from which arrow."""
-    origin = {arrow: arrow for arrow in sorted(arrows)}
-    queue = deque(origin)
-    unforced: dict[int, set[int]] = {}  # so that a hub's edges are read once, not once an arrow
-    while queue:
-        a, b = queue.popleft()
-        around = unforced.get(b, graph.undirected[b])
-        unforced[b] = {c for c in around if c == a or graph.adjacent(a, c)}
-        for c in sorted(around - unforced[b]):
-            if (b, c) not in origin:
-                origin[b, c] = origin[a, b]
-                queue.append((b, c))
-    return origin
+def _with_edges(
+    graph: EssentialGraph, findings: Sequence[Finding]
+) -> list[tuple[Finding, int, int]]:
+    """Each with its edge and its opposite's. They differ where a pair is listed both ways."""
+    tails, heads = ends_of([finding.arrow for finding in findings])
+    own, other = (
+        graph.network.edges_between(tails, heads),
+        graph.network.edges_between(heads, tails),
+    )
+    return list(zip(findings, own.tolist(), other.tolist(), strict=True))

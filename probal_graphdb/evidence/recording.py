@@ -3,13 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from probal_graphdb.causal.graph import Basis, EssentialGraph, RecordedRound
+from probal_graphdb.causal.graph import Basis, EssentialGraph
+from probal_graphdb.causal.meek import Arrow, ends_of
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.conflicts import Cause, Conflict, SortedFindings, sort_findings
+from probal_graphdb.evidence.conflicts import (
+    Cause,
+    Conflict,
+    Finding,
+    SortedFindings,
+    sort_findings,
+)
 from probal_graphdb.evidence.findings import Evidence
-from probal_graphdb.evidence.rounds import with_round, without_last_round
+from probal_graphdb.evidence.rounds import before_rounds, with_round, without_last_round
+from probal_graphdb.evidence.warnings import round_warnings
+from probal_graphdb.experiments import RecordedRound
+from probal_graphdb.network import Mask
 from probal_graphdb.phrases import counted, listing
 from probal_graphdb.results.rounds import ConflictingResult, OrientedEdge, Recorded, RoundChange
 
@@ -26,35 +34,41 @@ def record_round(
     name: str, before: EssentialGraph, evidence: Evidence, strict: bool
 ) -> tuple[Recorded, EssentialGraph]:
     """The graph is `before` itself if the evidence adds nothing."""
-    perturbed = before.network.names(evidence.perturbed)
-    digest = evidence.digest
-    digests = [earlier.digest for earlier in before.rounds]
-    number = digests.index(digest) + 1 if digest in digests else None
+    done, reading, number = evidence.round, evidence.reading, _earlier_round(before, evidence)
     kinds = SortedFindings() if number else sort_findings(before, evidence.findings)
+    after, unruly = before, list[Arrow]()
+    adds = kinds.shown or kinds.mutual or kinds.assumed or done.tests
+    if not number and (adds or not before.perturbed[before.network.locate(done.perturbed)].all()):
+        after, unruly = _applied(before, kinds, done)
     conflicts = [_described(conflict, before) for conflict in sorted(kinds.conflicts)]
     if strict and conflicts:
-        raise _refusal(evidence.place, conflicts)
-    after = before
-    if kinds.accepted or (evidence.perturbed & ~before.perturbed).any():
-        done = RecordedRound(evidence.place, digest, tuple(perturbed))
-        after = with_round(before, kinds.accepted, done)
+        raise _refusal(done.source, conflicts)
     recorded = Recorded(
         network=name,
-        source=evidence.place,
+        source=done.source,
         round=number if after is before else len(after.rounds),
-        perturbed=perturbed,
-        **_difference(before, after),
+        perturbed=before.network.names(reading.perturbed),
+        **_difference(before, after, done),
         undirected_before=int(before.undirected.sum()),
         undirected=int(after.undirected.sum()),
         dry_run=False,
         stored=False,
-        form=evidence.form,
-        columns=evidence.columns,
+        form=reading.form,
+        columns=reading.columns,
+        method=reading.method or None,
+        controls=reading.controls,
+        passed_over=reading.passed_over,
+        unmoved=evidence.unmoved,
+        check=evidence.check,
+        believed=evidence.is_believed,
+        response_rate=done.response_rate,
         already_recorded=number is not None,
-        confirmed=len({finding.arrow for finding in kinds.confirming}),
+        confirmed=len(kinds.confirming),
+        mutual=[] if number else _mutual(before, evidence.findings.mutual, done),
         conflicts=conflicts,
+        tested=list(done.tests),
         file=None,
-        warnings=evidence.warnings + _warnings(before, after, evidence, kinds),
+        warnings=reading.warnings + round_warnings(before, after, evidence, kinds, unruly, number),
     )
     return recorded, after
 
@@ -62,13 +76,13 @@ def record_round(
 def undo_round(name: str, before: EssentialGraph) -> tuple[RoundChange, EssentialGraph]:
     if not before.rounds:
         raise InputError(f"{name}: no round is recorded, so there is none to take back.")
-    after = without_last_round(before)
+    after, done = without_last_round(before), before.rounds[-1]
     undone = RoundChange(
         network=name,
-        source=before.rounds[-1].source,
+        source=done.source,
         round=len(before.rounds),
-        perturbed=list(before.rounds[-1].perturbed),
-        **_difference(after, before),
+        perturbed=list(done.perturbed),
+        **_difference(after, before, done),
         undirected_before=int(before.undirected.sum()),
         undirected=int(after.undirected.sum()),
         dry_run=False,
@@ -77,15 +91,72 @@ def undo_round(name: str, before: EssentialGraph) -> tuple[RoundChange, Essentia
     return undone, after
 
 
-def _difference(earlier: EssentialGraph, later: EssentialGraph) -> dict[str, Any]:
-    genes, edges = later.network.genes, np.flatnonzero(earlier.undirected & ~later.undirected)
-    columns = (later.tails, later.heads, later.basis, later.experiment)
-    oriented = [
-        OrientedEdge(genes[tail], genes[head], Basis(basis).name.lower(), _gene(genes, experiment))
-        for tail, head, basis, experiment in zip(*(c[edges].tolist() for c in columns), strict=True)
-    ]
+def _earlier_round(graph: EssentialGraph, evidence: Evidence) -> int | None:
+    for number, earlier in enumerate(graph.rounds, 1):
+        if earlier.digest == evidence.round.digest:
+            return number
+        if earlier.silence is None and earlier.digest == evidence.format_1_digest != "":
+            return number
+    return None
+
+
+def _applied(
+    before: EssentialGraph, kinds: SortedFindings, done: RecordedRound
+) -> tuple[EssentialGraph, list[Arrow]]:
+    """The new graph, and the results that contradict the model. Silence gives way there."""
+    observed, assumed = before_rounds(before), dict(kinds.assumed)
+    while True:
+        after, faults = with_round(before, observed, assumed | kinds.shown, kinds.mutual, done)
+        if not (unsound := [edge for edge, found in assumed.items() if found.arrow in faults]):
+            return after, sorted(f.arrow for f in kinds.shown.values() if f.arrow in faults)
+        for found in map(assumed.pop, unsound):
+            kinds.conflicts.append(Conflict(found, *faults[found.arrow]))
+
+
+def _difference(
+    earlier: EssentialGraph, later: EssentialGraph, done: RecordedRound
+) -> dict[str, Any]:
+    was, now = earlier.has_direction, later.has_direction
+
+    def listed(graph: EssentialGraph, edges: Mask) -> list[OrientedEdge]:
+        arrows, experiments = graph.arrows(edges), graph.experiment[edges].tolist()
+        found = [Finding(*arrow, gene) for arrow, gene in zip(arrows, experiments, strict=True)]
+        bases = [Basis(basis).name.lower() for basis in graph.basis[edges].tolist()]
+        return _with_evidence(graph, found, bases, done)
+
+    oriented = listed(later, now & ~was)
     direct = sum(edge.basis == "experiment" for edge in oriented)
-    return {"direct": direct, "followed": len(oriented) - direct, "oriented": oriented}
+    return {
+        "direct": direct,
+        "followed": len(oriented) - direct,
+        "oriented": oriented,
+        "overruled": listed(later, was & now & (earlier.flipped != later.flipped)),
+        "withdrawn": listed(earlier, was & ~now),
+    }
+
+
+def _mutual(
+    graph: EssentialGraph, both_ways: Sequence[Finding], done: RecordedRound
+) -> list[OrientedEdge]:
+    """One for each edge: its stronger response."""
+    edges = graph.network.edges_between(*ends_of([found.arrow for found in both_ways]))
+    found = [each for each, edge in zip(both_ways, edges, strict=True) if edge >= 0]
+    ways = _with_evidence(graph, found, ["experiment"] * len(found), done)
+    weakest_first = sorted(ways, key=lambda way: (way.p or 0, way.source), reverse=True)
+    stronger = {frozenset((way.source, way.target)): way for way in weakest_first}
+    return sorted(stronger.values(), key=lambda way: (way.source, way.target))
+
+
+def _with_evidence(
+    graph: EssentialGraph, found: Sequence[Finding], bases: Sequence[str], done: RecordedRound
+) -> list[OrientedEdge]:
+    genes, tests = graph.network.genes, {(t.experiment, t.measured): t for t in done.tests}
+    edges = []
+    for (tail, head, gene), basis in zip(found, bases, strict=True):
+        test = tests.get((genes[gene], genes[tail + head - gene])) if gene in (tail, head) else None
+        effect, p = (test.effect, test.p) if test else (None, None)
+        edges.append(OrientedEdge(genes[tail], genes[head], basis, _gene(genes, gene), effect, p))
+    return edges
 
 
 def _described(conflict: Conflict, graph: EssentialGraph) -> ConflictingResult:
@@ -107,27 +178,3 @@ def _refusal(place: str, conflicts: list[ConflictingResult]) -> InputError:
         f"{place}: nothing was recorded, for {counted(len(each), 'conflicting result')}: "
         f"{listing(each)}. Leave out --strict to record the others."
     )
-
-
-def _warnings(
-    before: EssentialGraph, graph: EssentialGraph, evidence: Evidence, kinds: SortedFindings
-) -> list[str]:
-    network, warnings = graph.network, []
-    if kinds.conflicts:
-        warnings.append(f"Left out {counted(len(kinds.conflicts), 'conflicting result')}.")
-    if aside := len({finding.arrow for finding in kinds.set_aside}):
-        warnings.append(f"Passed over {counted(aside, 'result')} on edges that are set aside.")
-    beside = evidence.perturbed[network.source] | evidence.perturbed[network.target]
-    if len(still_open := np.flatnonzero(beside & graph.undirected)):
-        ends = zip(network.source[still_open[:8]], network.target[still_open[:8]], strict=True)
-        pairs = [f"{network.genes[one]} - {network.genes[other]}" for one, other in ends]
-        warnings.append(
-            f"Still undirected, as not measured or in conflict: {listing(pairs, len(still_open))}. "
-            "Plans will not offer a perturbed gene again."
-        )
-    if network.kind == "dag" and (turned := int(np.sum(graph.flipped & ~before.flipped))):
-        warnings.append(
-            f"The results point {counted(turned, 'edge')} against the input's own arrows, "
-            "which therefore no longer count as the truth."
-        )
-    return warnings

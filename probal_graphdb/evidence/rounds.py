@@ -1,68 +1,79 @@
-"""A round of experiments: what it adds to an essential graph, and how to take it back."""
+"""A round of experiments: what it adds to an essential graph, and how to take it back.
 
-from collections.abc import Sequence
+What is known depends only on the input and on the edges that experiments showed, and no round
+changes one of those. So a round is taken back, or read from a file, by applying rounds again.
+"""
+
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from probal_graphdb.causal.graph import Basis, EssentialGraph, RecordedRound, Status
-from probal_graphdb.causal.meek import ends_of
-from probal_graphdb.evidence.conflicts import Finding, sort_findings
+from probal_graphdb.causal.essential import essential_graph
+from probal_graphdb.causal.graph import Basis, EssentialGraph
+from probal_graphdb.evidence.conflicts import Finding, Findings, sort_findings
+from probal_graphdb.evidence.contradictions import Faults
+from probal_graphdb.evidence.inference import concluded
+from probal_graphdb.experiments import RecordedRound
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.phrases import counted
 
 
-def with_round(
-    graph: EssentialGraph, accepted: Sequence[Finding], done: RecordedRound
-) -> EssentialGraph:
-    """Orient the findings that `sort_findings` accepted, and all that follows by Meek's rules."""
-    # Where both ends were perturbed, the one whose target responded gets the credit.
-    by_merit = sorted(accepted, key=lambda found: (found.experiment == found.tail, found))
-    shown = {found.arrow: found.experiment for found in by_merit}
-    partial = graph.partial()
-    for arrow in shown:
-        partial.orient(*arrow)
-    tails, heads = ends_of([*shown, *partial.propagate(shown)])
-    edges = graph.analysed_between(tails, heads)
-    direct = edges[: len(shown)]
+def before_rounds(graph: EssentialGraph) -> EssentialGraph:
+    return essential_graph(graph.network) if graph.rounds else graph
 
-    status, flipped, basis = graph.status.copy(), graph.flipped.copy(), graph.basis.copy()
-    in_round, experiment = graph.round.copy(), graph.experiment.copy()
-    status[edges], in_round[edges] = Status.DIRECTED, len(graph.rounds) + 1
-    flipped[edges] = graph.network.source[edges] != tails
-    basis[edges] = Basis.INFERENCE
-    basis[direct], experiment[direct] = Basis.EXPERIMENT, list(shown.values())
-    return EssentialGraph(
-        graph.network, status, flipped, basis, in_round, experiment, (*graph.rounds, done)
-    ).with_inside_marked()
+
+def with_round(
+    before: EssentialGraph,
+    observed: EssentialGraph,
+    shown: Mapping[int, Finding],
+    mutual: Iterable[int],
+    done: RecordedRound,
+) -> tuple[EssentialGraph, Faults]:
+    """Apply what `sort_findings` let through, by edge. `observed` is the graph before any round."""
+    number, both = len(before.rounds) + 1, list(mutual)
+    carried = np.isin(before.basis, [Basis.EXPERIMENT, Basis.MUTUAL])
+    flipped = np.where(carried, before.flipped, observed.flipped)
+    basis = np.where(carried, before.basis, observed.basis)
+    edges, experiment = list(shown), before.experiment.copy()
+    flipped[edges] = before.network.source[edges] != [found.tail for found in shown.values()]
+    basis[edges], experiment[edges] = Basis.EXPERIMENT, [f.experiment for f in shown.values()]
+    basis[both], flipped[both] = Basis.MUTUAL, False
+    graph, faults = concluded(observed, replace(observed, flipped=flipped, basis=basis))
+    same = (graph.basis == before.basis) & (graph.flipped == before.flipped)
+    in_round = np.where(same, before.round, np.where(graph.basis == Basis.OBSERVATION, 0, number))
+    rounds = (*before.rounds, done)
+    return replace(graph, round=in_round, experiment=experiment, rounds=rounds), faults
 
 
 def without_last_round(graph: EssentialGraph) -> EssentialGraph:
     """The graph as it was before its last round, of which it must have one."""
-    kept = graph.round != len(graph.rounds)
-    return replace(
-        graph,
-        status=np.where(kept, graph.status, Status.UNDIRECTED).astype(np.int8),
-        flipped=graph.flipped & kept,
-        basis=np.where(kept, graph.basis, Basis.OBSERVATION).astype(np.int8),
-        round=np.where(kept, graph.round, 0),
-        experiment=np.where(kept, graph.experiment, -1),
-        rounds=graph.rounds[:-1],
-    ).with_inside_marked()
+    earlier = observed = before_rounds(graph)
+    for number, done in enumerate(graph.rounds[:-1], 1):
+        own = graph.round == number
+        edges = np.flatnonzero(own & (graph.basis == Basis.EXPERIMENT))
+        found = zip(
+            edges.tolist(), graph.arrows(edges), graph.experiment[edges].tolist(), strict=True
+        )
+        shown = {edge: Finding(*arrow, experiment) for edge, arrow, experiment in found}
+        mutual = np.flatnonzero(own & (graph.basis == Basis.MUTUAL)).tolist()
+        earlier, _ = with_round(earlier, observed, shown, mutual, done)
+    return earlier
 
 
-def with_past_rounds(graph: EssentialGraph) -> EssentialGraph:
+def with_past_rounds(observed: EssentialGraph) -> EssentialGraph:
     """Record again the rounds that the network's file tells of."""
-    network, lost = graph.network, 0
+    graph, network, lost = observed, observed.network, 0
     names = GeneNames(network.genes)
     for past in network.past_rounds:
-        findings = [Finding(*map(names.find, arrow)) for arrow in past.arrows]
-        kinds = sort_findings(graph, findings)
-        done = RecordedRound(
-            network.origin.source, "", tuple(n for n in past.perturbed if n in names)
+        findings = Findings(
+            [Finding(*map(names.find, arrow)) for arrow in past.arrows],
+            [Finding(*map(names.find, pair)) for pair in past.mutual],
         )
-        graph = with_round(graph, kinds.accepted, done)
-        lost += len(findings) - len(kinds.accepted) - len(kinds.confirming)
+        kinds = sort_findings(graph, findings)
+        done = replace(past.done, source=past.done.source or network.origin.source)
+        graph, _ = with_round(graph, observed, kinds.shown, kinds.mutual, done)
+        lost += len(kinds.conflicts)
     if not lost:
         return graph
     notice = f"Left out {counted(lost, 'recorded direction')} that the file's edges do not allow."

@@ -1,10 +1,19 @@
-"""What a lab brings back: directions, differential expression, or expression data."""
+"""What a lab brings back: directions, differential expression, or measurements of samples."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from probal_graphdb.expression import Expression, Labels
-from probal_graphdb.network import Floats
+from numpy.typing import NDArray
+
+from probal_graphdb.experiments import Silence
+from probal_graphdb.expression import Labels
+from probal_graphdb.network import Floats, Mask
+
+if TYPE_CHECKING:
+    from scipy import sparse
+
+REST = "rest"  # as --control: the other perturbations
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +35,46 @@ class Differential:
     header: tuple[str, ...]
     perturbed: Labels | None  # none in a table of one experiment
     measured: Labels
-    p: Floats
+    effect: Floats  # NaN where the table has none
+    p: Floats  # NaN where the gene was not tested
     is_adjusted: bool
 
 
-Screen = Directions | Differential | Expression
+class Block(NamedTuple):
+    """A piece of a matrix of samples by genes. The next piece may overwrite its values."""
+
+    rows: slice
+    columns: slice
+    values: "NDArray[Any] | sparse.csr_array[Any]"
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Expression data that are read piece by piece, so that they need not fit in memory."""
+
+    place: str
+    genes: Mapping[str, tuple[str, ...]]  # each way to name them, by its column; "" comes first
+    labels: Mapping[str, Labels]  # by the name of their column
+    notices: tuple[str, ...]
+    blocks: Callable[[], Iterator[Block]]
+    likely_columns: tuple[str, ...]  # of labels, for the perturbed gene
+    batch_columns: tuple[str, ...]  # those that surely name batches
+    replicate_columns: tuple[str, ...]  # those that may
+
+
+Screen = Directions | Differential | Measurements
+
+
+@dataclass(frozen=True, eq=False)
+class Criteria:
+    """How a screen is read. The fields are the flags of `record`."""
+
+    perturbed: Mask  # if any, only these genes count as perturbed
+    perturbed_column: str | None = None
+    control: tuple[str, ...] = ()
+    batch_column: str | None = None
+    counts: bool | None = None
+    log: bool = False
+    alpha: float = 0.05
+    silence: Silence = "open"
+    no_check: bool = False

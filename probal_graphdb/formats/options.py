@@ -1,6 +1,7 @@
 """What a user can say about an input. Each field is a flag and a keyword of the same name."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any, Literal, get_args, get_origin
@@ -44,7 +45,7 @@ class TableOptions:
 class ReadOptions(TableOptions):
     """How to read a network. With the defaults, everything is found from its content."""
 
-    kind: Literal["dag", "cpdag", "undirected"] | None = _flag(
+    kind: Literal["dag", "cpdag", "undirected", "association"] | None = _flag(
         "What the arrows mean. Default: cpdag if any edge has no direction, else dag."
     )
     source: str | None = _flag("The regulator's column: its name, or its number from 1.", "COLUMN")
@@ -80,7 +81,7 @@ class ExpressionOptions(TableOptions):
 
     log: bool = _flag("Use log2(1 + x) of the values.", default=False)
     perturbed_column: str | None = _flag("What names the perturbed gene.", "COLUMN")
-    control: str | None = _flag("The label of unperturbed samples.", "LABEL")
+    control: list[str] | None = _flag("The label of unperturbed samples; repeat for more.", "LABEL")
     genes_in: Literal["columns", "rows"] | None = _flag(
         "Which way a table of expression runs. Default: from its content."
     )
@@ -89,6 +90,17 @@ class ExpressionOptions(TableOptions):
     )
     layer: str | None = _flag("The layer of an .h5ad file. Default: X.", "NAME")
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        given: Any = self.control
+        if given is not None:  # Python callers pass one label, or a number
+            labels = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+            object.__setattr__(self, "control", [str(label).strip() for label in labels])
+
+    @property
+    def label_columns(self) -> list[str]:
+        return [column for column in (self.perturbed_column, self.gene_names) if column]
+
 
 @dataclass(frozen=True, kw_only=True)
 class ResultsOptions(ExpressionOptions):
@@ -96,6 +108,14 @@ class ResultsOptions(ExpressionOptions):
 
     measured_column: str | None = _flag("What names the measured gene.", "COLUMN")
     p_column: str | None = _flag("What holds the adjusted p-value.", "COLUMN")
+    batch_column: str | None = _flag("What names each sample's batch, or none.", "COLUMN")
+    counts: Literal["yes", "no"] | None = _flag(
+        "Whether to normalise the values as raw counts. Default: if they are whole numbers."
+    )
+
+    @property
+    def label_columns(self) -> list[str]:
+        return [*super().label_columns, *filter(None, [self.batch_column])]
 
     @property
     def names_columns(self) -> bool:

@@ -10,13 +10,19 @@ from numbers import Real
 import numpy as np
 
 from probal_graphdb.errors import InputError, ProbalError, require_count
-from probal_graphdb.evidence.labels import controls, label_column, no_controls
+from probal_graphdb.evidence.labels import (
+    CONTROL,
+    label_column,
+    no_controls,
+    read_labels,
+    require_controls,
+)
 from probal_graphdb.expression import Expression
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.learning import flop
 from probal_graphdb.learning.cleaning import Cleaned, clean
 from probal_graphdb.network import InputNetwork, Mark, Mask, Origin, build_network
-from probal_graphdb.phrases import counted
+from probal_graphdb.phrases import counted, listing
 from probal_graphdb.progress import stage
 
 _MOST_GENES = 5_000
@@ -80,24 +86,30 @@ def learned_network(prepared: Prepared, search: flop.Search) -> InputNetwork:
     return build_network(genes, tails, heads, mark=mark, kind="cpdag", origin=origin)
 
 
-def unperturbed(data: Expression, perturbed_column: str | None, control: str | None) -> Expression:
+def unperturbed(
+    data: Expression, perturbed_column: str | None, control: Sequence[str]
+) -> Expression:
     """The controls alone, where samples are labelled: a perturbation changes the network."""
     genes, usual = GeneNames(data.genes), data.likely_columns
 
     def controls_in(column: str) -> Mask:
-        return controls(data.labels[column], control, genes)
+        return np.asarray(read_labels(data.labels[column], genes, control) == CONTROL)
 
     fitting = [c for c in (data.labels if control else usual) if controls_in(c).any()]
-    column = label_column(data, perturbed_column, fitting or usual)
+    column = label_column(
+        data.place, data.labels, perturbed_column, fitting or usual, "--perturbed-column"
+    )
     if column is None and control:
-        raise InputError(f"{data.place}: no column of labels holds --control {control}.")
+        raise InputError(f"{data.place}: no column of labels holds --control {listing(control)}.")
+    if column is not None:
+        require_controls(data.place, data.labels[column], column, control)
     if column is None or (kept := controls_in(column)).all():
         return data
     if kept.any():
         notice = f"Only the {counted(int(kept.sum()), 'control')} in the column {column} were used."
         data = data.of_samples(kept)
-    elif control or perturbed_column:
-        raise no_controls(data, column, control, "")
+    elif perturbed_column:
+        raise no_controls(data.place, data.labels[column], column, None)
     else:
         notice = f"All samples were used. If {column} marks perturbed ones, pass --control LABEL."
     return replace(data, notices=(*data.notices, notice))

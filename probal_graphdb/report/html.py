@@ -1,5 +1,6 @@
 """The report: one HTML file that needs nothing else. No name is ever read as markup."""
 
+import shlex
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from probal_graphdb.causal.components import Analysis
+from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.causal.tested import resting_on_silence, silence_warning
 from probal_graphdb.phrases import counted, listing, number
 from probal_graphdb.report import chart
 from probal_graphdb.report.command import command_needs, repeating_command
 from probal_graphdb.report.drawing import SHADES, Drawing, drawings
+from probal_graphdb.report.rounds import shown_edges, shown_rounds
 from probal_graphdb.results import Plan
 from probal_graphdb.results.comparison import Comparison
 from probal_graphdb.results.plans import outcome, verdict
@@ -24,16 +28,9 @@ _MOST_OTHER_GENES = 30_000
 def report_html(plan: Plan, analysis: Analysis, comparison: Comparison | None) -> str:
     """`comparison` is None where no edge is undirected."""
     drawn = drawings(plan, analysis)
-    templates = Environment(
-        loader=FileSystemLoader(_FOLDER),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters |= {"number": number, "counted": counted, "listing": listing}
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": vars}
-    page = templates.get_template("report.html").render(
+    return _page(
+        plan.network,
+        analysis.graph,
         plan=plan,
         choices=plan.choices[:_MOST_CHOICES],
         outcome=outcome(plan),
@@ -44,12 +41,45 @@ def report_html(plan: Plan, analysis: Analysis, comparison: Comparison | None) -
         drawings=drawn,
         shades=SHADES,
         shades_used={link.shade for drawing in drawn for link in drawing.links},
-        rounds=analysis.graph.rounds,
         command=repeating_command(plan, analysis.graph.network),
         command_needs=command_needs(plan),
-        version=version("probal-graphdb"),
         data=_for_the_script(plan, analysis, drawn),
+    )
+
+
+def rounds_html(name: str, graph: EssentialGraph) -> str:
+    """Of a network that has no plan since its last round."""
+    return _page(
+        name,
+        graph,
+        plan=None,
+        drawings=[],
+        edges=int(graph.analysed.sum()),
+        undirected=int(graph.undirected.sum()),
+        warnings=silence_warning(resting_on_silence(graph), len(graph.rounds), shlex.quote(name)),
+    )
+
+
+def _page(name: str, graph: EssentialGraph, **values: object) -> str:
+    templates = Environment(
+        loader=FileSystemLoader(_FOLDER),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"number": number, "counted": counted, "listing": listing}
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": vars}
+    edges, total = shown_edges(graph) if graph.rounds else ([], 0)
+    page = templates.get_template("report.html").render(
+        name=name,
+        rounds=graph.rounds,
+        shown_rounds=shown_rounds(graph) if graph.rounds else [],
+        shown_edges=edges,
+        edges_with_evidence=total,
+        version=version("probal-graphdb"),
         shipped=lambda file: Markup((_FOLDER / file).read_text(encoding="utf-8")),
+        **values,
     )
     return page.encode(errors="replace").decode()  # a path may hold bytes that are no text
 

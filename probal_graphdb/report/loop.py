@@ -5,7 +5,7 @@ import shlex
 from probal_graphdb.phrases import counted, listing
 from probal_graphdb.report.terminal import labelled, table
 from probal_graphdb.results.networks import Learned
-from probal_graphdb.results.rounds import Recorded, RoundChange, round_outcome
+from probal_graphdb.results.rounds import OrientedEdge, Recorded, RoundChange, round_outcome
 
 _FORMS = {
     "directions": "directions found",
@@ -35,16 +35,40 @@ def recorded_text(done: Recorded) -> str:
         rows = [[f"{c.source} -> {c.target}", c.experiment or "", c.reason] for c in done.conflicts]
         header = ["Conflicting result", "Perturbed", "Why it was not applied"]
         lines += [*table(header, rows, {0, 1, 2}, rest="--json"), ""]
-    if done.dry_run and done.oriented:
-        rows = [[f"{e.source} -> {e.target}", e.experiment or "", e.basis] for e in done.oriented]
-        lines += [*table(["Oriented", "Perturbed", "Basis"], rows, {0, 1, 2}, rest="--json"), ""]
+    changes = {
+        "Overruled, now": done.overruled,
+        "Withdrawn": done.withdrawn,
+        "Feedback": done.mutual,
+    }
+    for title, edges in (changes | {"Oriented": done.oriented * done.dry_run}).items():
+        lines += _edge_lines(title, edges)
+    rate = done.response_rate
     facts = {
+        "Check": f"{done.check.verdict}: {done.check.reason}" * (done.form != "directions"),
+        "Responses": rate is not None and f"about {rate:.0%} of true targets respond",
         "Read": f"{done.source}, {_FORMS[done.form]}",
         "Columns": ", ".join(f"{role}: {column}" for role, column in done.columns.items()),
         "Perturbed": listing(done.perturbed),
+        "Controls": listing(done.controls),
+        "Not used": listing(done.passed_over),
+        "Tested": done.tested
+        and ", by ".join(filter(None, [counted(len(done.tested), "neighbour"), done.method])),
         "Confirmed": done.confirmed and counted(done.confirmed, "known direction"),
     }
     return "\n".join(lines + labelled(facts))
+
+
+def _edge_lines(title: str, edges: list[OrientedEdge]) -> list[str]:
+    link = "<->" if title == "Feedback" else "->"
+    rows = [
+        [
+            *(f"{edge.source} {link} {edge.target}", edge.experiment or "", edge.basis),
+            *("" if value is None else f"{value:.2g}" for value in (edge.effect, edge.p)),
+        ]
+        for edge in edges
+    ]
+    header = [title, "Perturbed", "Basis", "Effect", "p"]
+    return [*table(header, rows, {0, 1, 2}, rest="--json"), ""] if rows else []
 
 
 def undone_text(undone: RoundChange) -> str:
@@ -59,7 +83,8 @@ def _what_was_kept(done: Recorded) -> list[str]:
     written = [f"Wrote {done.file}."] if done.file else []
     if done.stored:
         stored = f"Stored as round {done.round} of {done.network}."
-        return [stored, *written, _next_step(done.undirected, [done.network])]
+        seen = f"To see the evidence: probal report {shlex.quote(done.network)} -o round.html"
+        return [stored, *written, _next_step(done.undirected, [done.network]), seen]
     if done.file:
         return [*written, _next_step(done.undirected, [done.file, "--no-db"])]
     if done.dry_run:

@@ -20,6 +20,7 @@ _KINDS = {
     "dag": "dag: its arrows are the truth, and the plan starts from what observation shows of it",
     "cpdag": "cpdag: its arrows are known, and its other edges are not",
     "undirected": "undirected: no direction is known",
+    "association": "association: its edges have no direction, and none follows from another",
 }
 
 
@@ -104,6 +105,12 @@ def network_text(network: NetworkSummary) -> str:
     ]
     if network.rounds:
         lines.append(f"{counted(network.rounds, 'round')} of experiments recorded.")
+    for done in network.recorded:
+        check = f"; check {done.check.verdict}" if done.check else ""
+        rate = (
+            "" if done.response_rate is None else f"; {done.response_rate:.0%} of targets respond"
+        )
+        lines.append(f"Round {done.number}: {done.source}{check}{rate}.")
     rows = [
         [
             str(plan.number) + ("*" if plan.number == network.current_plan else " "),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from probal_graphdb.experiments import Check
 from probal_graphdb.results.base import Result
 
 
@@ -48,6 +49,15 @@ class PlanSummary:
 
 
 @dataclass(frozen=True)
+class RoundSummary:
+    number: int
+    source: str
+    perturbed: list[str]
+    check: Check | None  # none in a round of format 1
+    response_rate: float | None
+
+
+@dataclass(frozen=True)
 class NetworkSummary(Result):
     network: str
     kind: str
@@ -61,11 +71,17 @@ class NetworkSummary(Result):
     rounds: int
     current_plan: int | None
     plans: list[PlanSummary] = field(repr=False)
+    recorded: list[RoundSummary] = field(repr=False)
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
 class NetworkList(Result):
     networks: list[NetworkSummary]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning for network in self.networks for warning in network.warnings]
 
 
 @dataclass(frozen=True)
@@ -82,7 +98,6 @@ class Loaded(NetworkSummary):
     components: list[ComponentSummary] = field(repr=False)
     input: dict[str, Any] = field(repr=False)
     stored: bool
-    warnings: list[str]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from probal_graphdb.experiments import Check, EdgeTest
 from probal_graphdb.phrases import counted
 from probal_graphdb.results.base import Result
 
@@ -10,8 +11,10 @@ from probal_graphdb.results.base import Result
 class OrientedEdge:
     source: str
     target: str
-    basis: str  # experiment or inference
+    basis: str  # observation, experiment or inference
     experiment: str | None  # the perturbed gene that showed it
+    effect: float | None  # on the other gene, where that was measured
+    p: float | None  # adjusted
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class RoundChange(Result):
     direct: int
     followed: int
     oriented: list[OrientedEdge] = field(repr=False)
+    overruled: list[OrientedEdge] = field(repr=False)  # as they now point
+    withdrawn: list[OrientedEdge] = field(repr=False)  # as they pointed
     undirected_before: int
     undirected: int
     dry_run: bool
@@ -44,9 +49,18 @@ class RoundChange(Result):
 class Recorded(RoundChange):
     form: str
     columns: dict[str, str] = field(repr=False)
+    method: str | None = field(repr=False)  # how expression data were tested
+    controls: list[str] = field(repr=False)  # labels, as are the next
+    passed_over: list[str] = field(repr=False)
+    unmoved: list[str] = field(repr=False)  # perturbed genes that did not move themselves
+    check: Check = field(repr=False)
+    believed: bool
+    response_rate: float | None
     already_recorded: bool
     confirmed: int
+    mutual: list[OrientedEdge] = field(repr=False)
     conflicts: list[ConflictingResult] = field(repr=False)
+    tested: list[EdgeTest] = field(repr=False)
     file: str | None  # to which the network was written
     warnings: list[str]
 
@@ -55,8 +69,18 @@ def round_outcome(done: Recorded) -> str:
     """What the round gave, in one sentence."""
     if done.already_recorded:
         return f"These results are round {done.round} of {done.network}, so nothing changed."
-    return (
-        f"The results orient {counted(done.direct, 'edge')}, and {done.followed:,} more follow by "
-        f"Meek's rules. The undirected edges go from {done.undirected_before:,} to "
-        f"{done.undirected:,}."
-    )
+    if not done.believed:
+        return "The screen failed its check, so it orients no edge."
+    follow = f", and {done.followed:,} more follow{'s' * (done.followed == 1)} by Meek's rules"
+    gains = f"orient {counted(done.direct, 'edge')}" if done.direct else "orient no new edge"
+    sentences = [f"The results {gains}{follow * bool(done.followed)}."]
+    if done.overruled:
+        sentences.append(f"They overrule {counted(len(done.overruled), 'arrow')}.")
+    if done.withdrawn:
+        sentences.append(f"They withdraw {counted(len(done.withdrawn), 'arrow')}.")
+    if done.mutual:
+        sentences.append(f"They show feedback on {counted(len(done.mutual), 'edge')}.")
+    if done.undirected == done.undirected_before:
+        return " ".join([*sentences, f"The undirected edges stay at {done.undirected:,}."])
+    change = f"The undirected edges go from {done.undirected_before:,} to {done.undirected:,}."
+    return " ".join([*sentences, change])

@@ -4,11 +4,14 @@ Edges that differ only in their ends travel together, so that a batch is little 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from probal_graphdb.causal.graph import Basis, EssentialGraph, RecordedRound, Status
+from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
+from probal_graphdb.causal.tested import by_round, evidence_by_edge, read_tests
+from probal_graphdb.experiments import RecordedRound
 from probal_graphdb.network import SIGN_SYMBOLS, InputNetwork, Ints, Kind, Mark, Origin
 from probal_graphdb.store.connection import Row
 from probal_graphdb.store.schema import BATCH
@@ -24,6 +27,8 @@ _SET_ASIDE = "SET_ASIDE"
 def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
     """The `runs` of load/edges.cypher, and how many edges they hold."""
     network, tails, heads = graph.network, graph.tails, graph.heads
+    evidence, tested = evidence_by_edge(graph, network), np.full(len(tails), -1)
+    tested[list(evidence)] = list(evidence)  # so that each travels alone
     columns = np.array(
         [
             graph.status,
@@ -33,6 +38,7 @@ def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
             graph.basis,
             graph.round,
             graph.experiment,
+            tested,
         ]
     )
     for start in range(0, len(tails), BATCH):
@@ -42,7 +48,7 @@ def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
         runs = []
         for first, end in pairwise(bounds.tolist()):
             edges = start + order[first:end]
-            kind = _described(graph, *columns[:, edges[0]].tolist())
+            kind = _described(graph, evidence.get(edges[0], {}), *columns[:-1, edges[0]].tolist())
             runs.append(kind | {"rows": _by_tail(tails[edges], heads[edges])})
         yield runs, len(order)
 
@@ -67,11 +73,20 @@ def graph_from_rows(
     status, mark, sign, flipped, basis = codes[order, :5].T.astype(np.int8)
     network = InputNetwork(genes, source[order], target[order], mark, sign, kind, origin)
     in_round, experiment = codes[order, 5:].T
+    tests = by_round(
+        test
+        for row in rows
+        if row["evidence"]
+        for tail, head in zip(row["tails"], row["heads"], strict=True)
+        for test in read_tests(row["evidence"], genes[tail], genes[head])
+    )
+    rounds = tuple(replace(done, tests=tests.get(n, ())) for n, done in enumerate(rounds, 1))
     return EssentialGraph(network, status, flipped == 1, basis, in_round, experiment, rounds)
 
 
 def _described(
     graph: EssentialGraph,
+    evidence: Row,
     status: int,
     mark: int,
     sign: int,
@@ -85,14 +100,15 @@ def _described(
         "input": None if mark == Mark.DIRECTED else Mark(mark).name.lower(),
         "sign": SIGN_SYMBOLS[sign],
         "reversed": bool(flipped),
-        "basis": status in (Status.DIRECTED, Status.INSIDE) and Basis(basis).name.lower(),
+        "basis": (basis or status in (Status.DIRECTED, Status.INSIDE))
+        and Basis(basis).name.lower(),
         "round": in_round,
         "experiment": experiment >= 0 and graph.network.genes[experiment],
         "results": in_round and graph.rounds[in_round - 1].source,
     }
     return {
         "type": _TYPES.get(Status(status), _SET_ASIDE),
-        "properties": {key: value for key, value in properties.items() if value},
+        "properties": {key: value for key, value in properties.items() if value} | evidence,
     }
 
 

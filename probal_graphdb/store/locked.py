@@ -31,7 +31,7 @@ class LockedNetwork:
         """The components as Cypher found them, each checked to be chordal."""
         name, graph = self.stored.name, self.graph
         parts = components(graph, read_decomposition(self.database, self.stored.version))
-        for part in parts:
+        for part in parts if graph.network.kind != "association" else ():
             if not part.is_tree and part.elimination.dropped:
                 cycle = part.genes[chordless_cycle(part.size, part.tails, part.heads)].tolist()
                 raise InputError(
@@ -91,7 +91,9 @@ def _reused(
     if not graph.rounds:
         return graph if same_state else None if replace else networks.read_graph(database, stored)
     known = networks.read_graph(database, stored)
-    return known if same_state and (known.perturbed == graph.perturbed).all() else None
+    same_tests = [done.tests for done in known.rounds] == [done.tests for done in graph.rounds]
+    same_genes = (known.perturbed == graph.perturbed).all() and (known.basis == graph.basis).all()
+    return known if same_state and same_tests and same_genes else None
 
 
 def name_taken(name: str) -> InputError:

@@ -4,14 +4,15 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from probal_graphdb.causal.graph import EssentialGraph, RecordedRound
+from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.experiments import RecordedRound
 from probal_graphdb.network import Origin
 from probal_graphdb.progress import stage
 from probal_graphdb.store import decomposition
 from probal_graphdb.store.connection import Database, Row, Run
 from probal_graphdb.store.drafts import Draft, clear_drafts
 from probal_graphdb.store.edges import edge_batches, graph_from_rows
-from probal_graphdb.store.schema import BATCH, Version
+from probal_graphdb.store.schema import BATCH, FORMAT, Version
 
 # Up to here the genes get their `network` in the step that publishes them, so that not even a
 # query of the user's own sees half a network. More would not fit in one transaction.
@@ -30,6 +31,11 @@ class StoredNetwork:
     @property
     def version(self) -> Version:
         return Version(self.properties["version"], self.properties["genes"])
+
+    @property
+    def rounds(self) -> tuple[RecordedRound, ...]:
+        """Without their tests, which are on the edges."""
+        return tuple(map(RecordedRound.from_facts, json.loads(self.properties["rounds"])))
 
 
 def list_networks(database: Database, name: str | None = None) -> list[StoredNetwork]:
@@ -56,6 +62,8 @@ def save(
             _retire(run, old, keep_plans)
         if renamed_later:
             run("load/show_name", **draft.version.keys, network=name)
+        if graph.rounds or graph.network.kind == "association":  # which format 1 cannot hold
+            run("schema/upgrade", format=FORMAT)
         run("load/publish", name=name, version=draft.version.number, properties=_facts(graph))
 
     draft.atomically(publish)
@@ -85,10 +93,17 @@ def read_graph(database: Database, stored: StoredNetwork) -> EssentialGraph:
             genes += database.read("read/genes", **keys)[0]["names"]
             rows += database.read("read/edges", **keys, base=version.base)
     origin = Origin(**_with_tuples(json.loads(stored.properties["origin"])))
-    rounds = tuple(
-        RecordedRound(**_with_tuples(each)) for each in json.loads(stored.properties["rounds"])
-    )
-    return graph_from_rows(tuple(genes), rows, stored.properties["kind"], origin, rounds)
+    return graph_from_rows(tuple(genes), rows, stored.properties["kind"], origin, stored.rounds)
+
+
+def resting_on_silence(database: Database, stored: StoredNetwork) -> list[int]:
+    """As in causal/tested.py, without reading the network."""
+    unstated = [
+        n for n, done in enumerate(stored.rounds, 1) if done.silence is None and done.perturbed
+    ]
+    if not unstated:
+        return []
+    return list(database.read("read/silence", **stored.version.keys, rounds=unstated)[0]["rounds"])
 
 
 def delete(database: Database, stored: StoredNetwork) -> None:
@@ -122,7 +137,7 @@ def _facts(graph: EssentialGraph) -> Row:
         "retrieved": network.origin.retrieved,
         "round": len(graph.rounds),
         "origin": json.dumps(asdict(network.origin)),
-        "rounds": json.dumps([asdict(recorded) for recorded in graph.rounds]),
+        "rounds": json.dumps([recorded.facts() for recorded in graph.rounds]),
     }
 
 

@@ -10,7 +10,7 @@ from probal_graphdb.errors import UnavailableError
 from probal_graphdb.store.connection import Database
 from probal_graphdb.store.queries import query
 
-FORMAT = 1
+FORMAT = 2
 BATCH = 10_000
 _KEYS_PER_VERSION = 1 << 32
 
@@ -40,7 +40,7 @@ def check_format(database: Database) -> list[str] | None:
     rows = database.read("schema/format")
     if not rows:
         return None
-    if rows[0]["format"] != FORMAT:
+    if rows[0]["format"] > FORMAT:
         raise UnavailableError(
             f"{database.place} holds networks in format {rows[0]['format']}, newer "
             f"than this release's format {FORMAT}. Nothing was changed: upgrade probal."

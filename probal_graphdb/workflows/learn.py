@@ -96,7 +96,7 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
 def _prepare(study: Study) -> tuple[Prepared, list[str]]:
     options, hints = study.options, GeneNames(study.genes.spelled())
     data = read_expression(study.given, options, hints.__contains__)
-    data = unperturbed(data, options.perturbed_column, options.control)
+    data = unperturbed(data, options.perturbed_column, options.control or ())
     wanted, warnings = list(range(len(data.genes))), list(data.notices)
     if study.genes.is_given:
         names = GeneNames(data.genes)

@@ -24,8 +24,9 @@ def load(source: Source) -> Loaded:
         network = store(network, replace(source, server=located(source.server)), locks)
         assert network.locked
         graph, parts = network.graph, decompose(network).components
+        shown = summary(network.locked.database, network.locked.stored)
     return Loaded(
-        **vars(summary(network.locked.stored)),
+        **vars(replace(shown, warnings=shown.warnings + input_warnings(graph))),
         reused=not network.locked.is_new,
         components=[
             ComponentSummary(n, part.size, part.cyst_sizes, int(graph.undirected[part.edges].sum()))
@@ -33,7 +34,6 @@ def load(source: Source) -> Loaded:
         ],
         input=input_summary(graph),
         stored=True,
-        warnings=input_warnings(graph),
     )
 
 

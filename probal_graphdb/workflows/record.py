@@ -3,11 +3,14 @@
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import get_args
 
 from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.findings import Criteria, Evidence, gather
+from probal_graphdb.errors import InputError, require_one_of
+from probal_graphdb.evidence.findings import Evidence, gather
 from probal_graphdb.evidence.recording import record_round, undo_round
+from probal_graphdb.evidence.screens import Criteria
+from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import GeneList
 from probal_graphdb.formats.lab.results import read_results
 from probal_graphdb.formats.options import ResultsOptions
@@ -26,8 +29,11 @@ class LabResults:
     options: ResultsOptions = field(default_factory=ResultsOptions)
     perturbed: GeneList = field(default_factory=lambda: GeneList(None, "--perturbed"))
     alpha: float = 0.05
+    silence: Silence = "open"
+    no_check: bool = False
 
     def __post_init__(self) -> None:
+        require_one_of("silence", self.silence, get_args(Silence))
         if not (isinstance(self.alpha, Real) and 0 < self.alpha < 1):
             raise InputError(f"--alpha is {self.alpha!r}, but must lie between 0 and 1.")
 
@@ -73,8 +79,16 @@ def undo(source: Source, dry_run: bool) -> RoundChange:
 def read_evidence(results: LabResults, graph: EssentialGraph) -> Evidence:
     names, options = GeneNames(graph.network.genes), results.options
     perturbed = results.perturbed.mask(names)
-    screen = read_results(results.given, options, names.__contains__)
+    screen = read_results(results.given, options, names)
     criteria = Criteria(
-        perturbed, options.perturbed_column, options.control, options.log, results.alpha
+        perturbed,
+        perturbed_column=options.perturbed_column,
+        control=tuple(options.control or ()),
+        batch_column=options.batch_column,
+        counts=None if options.counts is None else options.counts == "yes",
+        log=options.log,
+        alpha=results.alpha,
+        silence=results.silence,
+        no_check=results.no_check,
     )
     return gather(screen, graph, names, criteria)

@@ -1,4 +1,4 @@
-"""`report`: a plan as one HTML page, beside other budgets and methods."""
+"""`report`: one HTML page of a plan, beside other budgets and methods, and of the rounds."""
 
 from collections.abc import Iterable
 
@@ -16,18 +16,20 @@ from probal_graphdb.workflows.steps.request import Request, validate
 
 
 def report(name: str, uri: str | None, output: str) -> Reported:
-    """Report on the plan that a stored network shows."""
+    """Report on the plan that a stored network shows, and on its rounds."""
     from probal_graphdb.workflows.steps.database import stored_network  # --no-db needs no driver
 
     with stored_network(name, uri) as network:
         plan = network.read_plan()
-        if plan is None:
-            since = " since its results were recorded" if network.graph.rounds else ""
-            raise InputError(
-                f"{name} has no plan{since}. Make one with `probal plan {name} --budget M`."
-            )
-        analysis = network.analysis()
-    write_report(analysis, (), plan, output)
+        if plan is None and not network.graph.rounds:
+            raise InputError(f"{name} has no plan. Make one with `probal plan {name} --budget M`.")
+        analysis = None if plan is None else network.analysis()
+    if plan is None or analysis is None:
+        from probal_graphdb.report.html import rounds_html
+
+        write_text(rounds_html(name, network.graph), output)
+    else:
+        write_report(analysis, (), plan, output)
     return Reported(name, output)
 
 

@@ -1,8 +1,12 @@
 """`show`: the stored networks, and their plans."""
 
-from probal_graphdb.results.networks import NetworkList, NetworkSummary, PlanSummary
+import shlex
+
+from probal_graphdb.causal.tested import silence_warning
+from probal_graphdb.results.networks import NetworkList, NetworkSummary, PlanSummary, RoundSummary
+from probal_graphdb.store.connection import Database
 from probal_graphdb.store.locked import existing
-from probal_graphdb.store.networks import StoredNetwork, list_networks
+from probal_graphdb.store.networks import StoredNetwork, list_networks, resting_on_silence
 from probal_graphdb.workflows.steps.database import Server, connected
 
 _SHOWN = ("kind", "genes", "edges", "undirected", "set_aside", "source", "stored_at")
@@ -10,15 +14,16 @@ _SHOWN = ("kind", "genes", "edges", "undirected", "set_aside", "source", "stored
 
 def show(name: str, server: Server) -> NetworkSummary:
     with connected(server) as database:
-        return summary(existing(database, name))
+        return summary(database, existing(database, name))
 
 
 def show_all(server: Server) -> NetworkList:
     with connected(server) as database:
-        return NetworkList(list(map(summary, list_networks(database))))
+        return NetworkList([summary(database, stored) for stored in list_networks(database)])
 
 
-def summary(stored: StoredNetwork) -> NetworkSummary:
+def summary(database: Database, stored: StoredNetwork) -> NetworkSummary:
+    rounds, on_silence = stored.rounds, resting_on_silence(database, stored)
     return NetworkSummary(
         network=stored.name,
         **{key: stored.properties[key] for key in _SHOWN},
@@ -26,4 +31,9 @@ def summary(stored: StoredNetwork) -> NetworkSummary:
         rounds=stored.properties["round"],
         current_plan=stored.properties.get("plan"),
         plans=[PlanSummary(**plan) for plan in stored.plans],
+        recorded=[
+            RoundSummary(number, done.source, list(done.perturbed), done.check, done.response_rate)
+            for number, done in enumerate(rounds, 1)
+        ],
+        warnings=silence_warning(on_silence, len(rounds), shlex.quote(stored.name)),
     )

@@ -9,6 +9,7 @@ from probal_graphdb import server as local
 from tests.release import interface
 
 RELEASES = sorted(Path(__file__).parent.glob("*.jsonl"))
+WIDENED = "/multiple: was False, and is True"  # a flag that may now be repeated
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 
 
@@ -30,16 +31,27 @@ def differences(then, now, place=""):
         yield f"{place}: was {then!r}, and is {now!r}"
 
 
+def as_it_was(command):
+    """With the flag that the docs give for the one default that was corrected."""
+    has_tests = command.startswith("record") and command.endswith(
+        ("differential.csv", "knockouts.csv")
+    )
+    return command + " --silence upstream" * has_tests
+
+
 def replay(release, part, folder):
     then = list(recorded(release, part).values())
-    now = interface.answers("\n".join(entry["command"] for entry in then), folder)
-    pairs = zip(then, now, strict=True)
+    commands = [as_it_was(entry["command"]) for entry in then]
+    answers = interface.answers("\n".join(commands), folder)
+    pairs = [
+        (old, new | {"command": old["command"]}) for old, new in zip(then, answers, strict=True)
+    ]
     return [found for old, new in pairs for found in differences(old, new, old["command"])]
 
 
 def test_flags_stay_and_no_new_one_is_required(release):
     then, now = recorded(release, "flags"), interface.flags()
-    assert list(differences(then, now)) == []
+    assert [found for found in differences(then, now) if not found.endswith(WIDENED)] == []
     new = [now[command][flag] for command in then for flag in now[command].keys() - then[command]]
     assert not any(flag["required"] for flag in new)
 

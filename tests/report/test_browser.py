@@ -63,7 +63,13 @@ def test_every_ready_query_gives_its_answer(ask, probal, name, edge_file):
     assert drawn[:3] == [("h", 3), ("q", 2), ("b", 3)]
     probal("record", name, results := edge_file(["hc"]))
     shown = [("c", "d", "inference", None), ("h", "c", "experiment", None)]
-    assert rows(answer("recorded")) == [(1, str(results), *edge) for edge in shown]
+    assert rows(answer("recorded")) == [(1, str(results), *edge, None, None) for edge in shown]
+    results.write_text("perturbed,measured,lfc,padj\nb,e,-1.234,0.001\nb,a,0,0.9\n")
+    probal("record", name, results)
+    assert rows(answer("evidence")) == [
+        ("b -> e", "b", 2, "response", -1.23, 0.001, None),
+        ("a - b", "b", 2, "tested, no response", 0, 0.9, None),
+    ]
     assert asked == {file.stem for file in (FOLDER / "browser").glob("*.cypher")}
 
 

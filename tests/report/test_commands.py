@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from probal_graphdb.causal.graph import RecordedRound, Status
+from probal_graphdb.causal.graph import Status
+from probal_graphdb.experiments import RecordedRound
 from probal_graphdb.workflows.steps.database import stored_network
 from tests.data import EXAMPLES
 

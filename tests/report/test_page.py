@@ -2,7 +2,11 @@
 
 from itertools import combinations
 
+import numpy as np
+
+import probal_graphdb as api
 from probal_graphdb.phrases import number
+from tests import screens
 from tests.data import EXAMPLES, shared
 
 SACHS = EXAMPLES / "sachs.tsv"
@@ -127,3 +131,28 @@ def test_a_known_direction_inside_a_component_is_told_apart(open_report, tmp_pat
     assert page.locator("#undrawn").count() == 0
     click_node(page, "a")
     assert page.locator("#why tr", has_text="known").inner_text().split() == ["b", "known"]
+
+
+def test_a_round_can_be_seen_straight_after_record(chromium, probal, name, tmp_path):
+    labels = screens.design(7, 10, 10)
+    data = screens.normal(np.random.default_rng(0), labels, screens.shifts(labels, 5.0))
+    with api.connect() as store:
+        store.save(screens.TREE.replace("gene14", HOSTILE), name)
+        done = store.record(name, data.rename(columns={"gene14": HOSTILE}))
+    for planned in (False, True):
+        file = tmp_path / "round.html"
+        assert probal("report", name, "-o", file).status == 0
+        page = chromium.new_page()
+        page.goto(file.as_uri())
+        assert page.locator("#outcome").count() == planned
+        assert f"passed its check: {done.check.reason}" in page.inner_text(".check")
+        gains = [row.split("\t")[0] for row in page.locator(".gains tr").all_inner_texts()]
+        assert gains == [f"{done.direct} edges", f"{done.followed} edges"]
+        page.fill("#edge-search", f"gene06 \u2192 {HOSTILE}")
+        edge = page.locator("#evidence details:visible")
+        assert not edge.locator("table").is_visible()
+        edge.locator("summary").click()
+        (test,) = [test for test in done.tested if test.measured == HOSTILE]
+        assert f"{test.effect:.3g}\t{test.p:.2g}\tresponse" in edge.inner_text()
+        page.close()
+        probal("plan", name, "--budget", 1)

@@ -28,12 +28,34 @@ def test_format_1_opens_with_its_rounds_and_can_take_them_back(probal, database,
     prepare(database)
     cypher((FIXTURES / f"{name}.cypher").read_text())
     assert probal("report", name, "-o", tmp_path / "report.html").status == 0
+    (warning,) = probal("show", name, "--json").json["warnings"]
+    assert "1 direction, the first in round 1" in warning and f"{name} --undo` 2 times" in warning
+    assert warning in probal("show").err
+    (later := tmp_path / "later.csv").write_text("perturbed,measured,padj\nb,c,0.001\n")
+    before = probal("export", name, "-o", "-").out
+    assert probal("record", name, later, "--json").json["direct"] == 1
+    assert probal("show", name, "--json").json["warnings"][0].count("1 direction") == 1
+    probal("record", name, "--undo")
+    probal("plan", name, "--budget", 1)
+    assert probal("export", name, "-o", "-").out == before
     (first := tmp_path / "again.csv").write_text("perturbed,measured,padj\nd,c,0.9\nd,e,0.001\n")
     assert probal("record", name, first, "--json").json["already_recorded"]
     undone = [probal("record", name, "--undo", "--json").json for _ in range(2)]
-    assert [[tuple(edge.values()) for edge in each["oriented"]] for each in undone] == [
+    assert [[tuple(edge.values())[:4] for edge in each["oriented"]] for each in undone] == [
         [("b", "a", "experiment", None)],
         [("c", "d", "experiment", "d"), ("d", "e", "experiment", "d")],
     ]
     assert probal("plan", name, "--budget", 1, "--json").json["undirected"] == 5
-    assert probal("delete", name, "--json").json["plans"] == 2
+    assert probal("show", name, "--json").json["warnings"] == []
+    assert probal("delete", name, "--json").json["plans"] == 3
+
+
+def test_the_format_rises_only_with_what_format_1_cannot_hold(probal, cypher, name, tmp_path):
+    def stamped():
+        return cypher("MATCH (store:GrnStore) RETURN store.format AS format")[0]["format"]
+
+    (edges := tmp_path / "edges.csv").write_text("source,target\na,b\n")
+    probal("load", edges, "--name", name)
+    cypher("MATCH (store:GrnStore) SET store.format = 1")
+    assert (probal("plan", edges, "--name", f"{name}-2", "--budget", 1).status, stamped()) == (0, 1)
+    assert (probal("record", name, edges).status, stamped()) == (0, 2)

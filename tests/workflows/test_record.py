@@ -3,9 +3,12 @@
 import random
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
+import probal_graphdb as api
+from tests import screens
 from tests.graphs import random_chordal
 from tests.lab import EDGES, screen
 
@@ -39,7 +42,8 @@ def edges(cypher, network):
 
 
 def test_each_edge_shows_how_it_got_its_direction(probal, network, edges, file, cypher):
-    done = probal("record", network, file(screen("b").to_csv(index=False)), "--json").json
+    results = file(screen("b").to_csv(index=False))
+    done = probal("record", network, results, "--silence", "upstream", "--json").json
     assert (done["direct"], done["followed"], done["undirected"], done["round"]) == (2, 1, 0, 1)
     assert edges() == {
         "ab": ("REGULATES", "experiment", "b", 1),
@@ -76,7 +80,7 @@ def test_probal_offers_no_perturbed_gene_either(edges, genes, probal, file, name
 
 def test_conflicts_are_listed_and_left_out_or_refused(probal, network, edges, file):
     before = edges()
-    results = file("source,target\na,b\nc,b\nc,d\nz,x\ny,z\na,z\n")
+    results = file("source,target\na,b\nb,a\nc,d\nz,x\ny,z\na,z\n")
     strict = probal("record", network, results, "--strict")
     assert (strict.status, "z -> x (the opposite" in strict.err, edges()) == (2, True, before)
     dry = probal("record", network, results, "--dry-run", "--json").json
@@ -84,8 +88,8 @@ def test_conflicts_are_listed_and_left_out_or_refused(probal, network, edges, fi
     done = probal("record", network, results, "--json").json
     assert done == dry | {"dry_run": False, "stored": True}
     assert {(c["source"] + c["target"], c["cause"]) for c in done["conflicts"]} == {
-        ("ab", "v_structure"),
-        ("cb", "v_structure"),
+        ("ab", "both_ways"),
+        ("ba", "both_ways"),
         ("zx", "known_direction"),
         ("az", "no_edge"),
     }
@@ -160,7 +164,7 @@ def test_rounds_of_true_responses_end_at_the_true_dag(seed, probal, name, file, 
             for other in dag
         ]
         results = file("perturbed,measured,padj\n" + "".join(rows))
-        done = probal("record", name, results, "--strict", "--json").json
+        done = probal("record", name, results, "--strict", "--silence=upstream", "--json").json
         assert done["undirected"] == plan["realised_loss"] < plan["undirected"]
     probal("export", name, "--essential", "-o", tmp_path / "out.csv")
     exported = pd.read_csv(tmp_path / "out.csv")
@@ -173,3 +177,69 @@ def test_a_known_direction_inside_a_component_earns_no_credit(probal, name, file
     plan = probal("plan", name, "--budget", 1, "--json").json
     assert (plan["undirected"], plan["exact"], plan["proven_optimal"]) == (2, False, False)
     assert plan["choices"][0]["orients"] == pytest.approx(2 - plan["loss"])
+
+
+EVIDENCE = """
+MATCH (a:GrnGene {network: $name})-[edge]->(b:GrnGene) WHERE edge.outcome IS NOT NULL
+RETURN a.name + b.name, type(edge), edge.outcome, edge.effect, edge.p, edge.tested_by,
+       edge.tested_in_round ORDER BY edge.p
+"""
+
+
+def test_every_tested_edge_keeps_its_evidence(probal, network, file, cypher, tmp_path):
+    header = "perturbed,measured,log2FoldChange,padj\n"
+    probal("record", network, file(header + "b,a,0,0.9\nb,c,-2.5,0\n"))
+    probal("record", network, file(header + "c,b,0.1,0.5\nx,z,1,1e-7\nz,x,1,1e-6\n"))
+    assert [tuple(row.values()) for row in cypher(EVIDENCE, name=network)] == [
+        ("bc", "REGULATES", "response", -2.5, 0, "b", 1),
+        ("xz", "REGULATES", "mutual", 1, 1e-7, "x", 2),
+        ("ab", "UNDIRECTED", "tested, no response", 0, 0.9, "b", 1),
+    ]
+    with api.connect() as store:
+        stored = store.load(network)._open.graph.rounds
+    assert [len(done.tests) for done in stored] == [2, 3]
+    for ending in ("csv", "graphml", "cx2"):
+        for view in ("--essential", "--as-loaded"):
+            probal("export", network, view, "-o", written := tmp_path / f"out.{ending}")
+            back = api.read(written)
+            assert back._open.graph.rounds == stored and back.to_frame()["sign"].isna().all()
+    probal("record", network, "--undo")
+    assert len(cypher(EVIDENCE, name=network)) == 2
+
+
+@pytest.mark.parametrize("kind", ["cpdag", "association", "undirected"])
+def test_the_stored_network_goes_as_that_in_memory_and_back(kind, name, probal, tmp_path):
+    rng = random.Random(0)
+    edges = nx.to_pandas_edgelist(nx.gnm_random_graph(16, 26, seed=1)).map("g{}".format)
+    pairs = edges.values.tolist()
+    states = [api.read(edges.assign(directed=[rng.random() < 0.4 for _ in pairs]), kind=kind)]
+    with api.connect() as store:
+        store.save(states[0], name)
+        for _ in range(3):
+            rows = [
+                (*rng.sample(pair, 2), rng.choice([1e-9, 1e-9, 0.6]))
+                for pair in rng.choices(pairs, k=12)
+            ]
+            results = pd.DataFrame(rows, columns=["perturbed", "measured", "padj"])
+            store.record(name, results, no_check=True)
+            states.append(api.record(states[-1], results, no_check=True).after)
+        assert "mutual" in set(states[-1].to_frame()["basis"].dropna())
+        probal("export", name, "-o", tmp_path / "out.tsv")
+        assert api.read(tmp_path / "out.tsv").kind == {"undirected": "cpdag"}.get(kind, kind)
+        for state in states[::-1]:
+            assert store.load(name).to_frame().equals(state.to_frame())
+            if kind != "association":
+                assert store.plan(name, 2).loss == api.plan(state, 2).loss
+            if state.rounds:
+                store.undo(name)
+
+
+def test_a_failed_screen_is_stored_and_shown(probal, name, file):
+    with api.connect() as store:
+        store.save(screens.HIDDEN, name)
+    labels = screens.design(8, 10, 10)
+    data = screens.normal(np.random.default_rng(0), labels, 5.0 * (labels != "control")[:, None])
+    ran = probal("record", name, file(data.to_csv(index=False)))
+    assert (ran.status, "failed its check" in ran.out, "--no-check" in ran.err) == (0, True, True)
+    shown = probal("show", name, "--json").json
+    assert (shown["recorded"][0]["check"]["verdict"], shown["undirected"]) == ("failed", 39)

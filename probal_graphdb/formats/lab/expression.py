@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -47,7 +47,7 @@ def read_expression(given: object, options: ExpressionOptions, is_gene: IsGene) 
 def is_anndata(given: object) -> bool:
     if isinstance(given, str | os.PathLike):
         return is_hdf5(os.fspath(given))
-    return all(hasattr(given, part) for part in ("obs", "var", "layers"))
+    return not isinstance(given, pd.DataFrame) and hasattr(given, "obs") and hasattr(given, "var")
 
 
 def file_table(given: object, options: ExpressionOptions) -> Table:
@@ -139,11 +139,14 @@ def _expression(
     return _with_likely_columns(data)
 
 
+def columns_named(labels: Iterable[str], words: Sequence[str]) -> tuple[str, ...]:
+    """In the order of the words. A MuData puts the modality and a colon before a name."""
+    keys = {name: vocabulary.key(name.rpartition(":")[2]) for name in labels}
+    return tuple(name for word in words for name, key in keys.items() if key == word)
+
+
 def _with_likely_columns(data: Expression) -> Expression:
-    words = (*vocabulary.PERTURBED, *vocabulary.LOOSE_PERTURBED, "gene", "treatment", "genotype")
-    likely = tuple(name for word in words for name in data.labels if vocabulary.key(name) == word)
-    sure = tuple(name for name in likely if vocabulary.key(name) in vocabulary.PERTURBED)
-    return replace(data, sure_columns=sure, likely_columns=likely)
+    return replace(data, likely_columns=columns_named(data.labels, vocabulary.LABELS))
 
 
 def _edge_rows(rows: int) -> list[int]:
@@ -186,9 +189,7 @@ def is_text(cells: Cells) -> bool:
 
 
 def _names_labels(name: str, options: ExpressionOptions) -> bool:
-    asked = [
-        column.casefold() for column in (options.perturbed_column, options.gene_names) if column
-    ]
+    asked = [column.casefold() for column in options.label_columns]
     usual = (
         *vocabulary.SAMPLES,
         *vocabulary.GENE_IDS,

@@ -1,30 +1,37 @@
 """Files of results: directions, a table of differential expression, or expression data."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.screens import Differential, Directions, Screen
+from probal_graphdb.evidence.screens import Block, Differential, Directions, Measurements, Screen
+from probal_graphdb.expression import Expression, Labels
+from probal_graphdb.formats.lab.blocks import matrix_blocks
+from probal_graphdb.formats.lab.columns import column_named, refuse_short_rows, roles_of
+from probal_graphdb.formats.lab.differential import differential_table, is_statistic, p_columns
 from probal_graphdb.formats.lab.expression import (
     IsGene,
+    columns_named,
     file_table,
     frame_expression,
     is_anndata,
     is_text,
-    read_expression,
     table_expression,
 )
+from probal_graphdb.formats.lab.h5ad import open_anndata
 from probal_graphdb.formats.networks.edges.headers import named_ends
 from probal_graphdb.formats.options import ResultsOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.frames import as_saved, with_row_names
-from probal_graphdb.formats.tables.names import unescape, unescape_all
+from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table
+from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Mark
 from probal_graphdb.phrases import listing
 
@@ -32,39 +39,84 @@ _FORMS = (
     "Results have the columns source and target; or perturbed, measured and padj; "
     "or perturbed and one for each gene."
 )
-_STATISTICS = (*vocabulary.ADJUSTED_P_VALUES, *vocabulary.RAW_P_VALUES, *vocabulary.EFFECTS)
 _GLANCE = 50  # rows of a DataFrame, to tell its form
-_CORRECTED = re.compile("^p.*(adj|corrected|bh|bonferroni)|^(adj|corrected|bh).*p|fdr|^qval")
+# Columns of MAGeCK, BAGEL and drugZ.
+_FITNESS = re.compile(
+    r"(?i)(neg|pos)[|.](score|fdr|rank)|.+\|beta|control_count|bf|normz|fdr_synth"
+)
 
 
-def read_results(given: object, options: ResultsOptions, is_gene: IsGene) -> Screen:
+def read_results(given: object, options: ResultsOptions, names: GeneNames) -> Screen:
     """From a file, a DataFrame or an AnnData. The form is told from the content."""
+    is_gene = names.__contains__
     if is_anndata(given):
-        return read_expression(given, options, is_gene)
+        data = open_anndata(given, options)
+        genes = data.gene_names(options.gene_names)
+        return _measurements(data.place, genes, data.labels(), data.notices, data.blocks)
     if isinstance(given, pd.DataFrame):
         frame = with_row_names(given)
         if _is_expression(as_saved(frame.iloc[:_GLANCE]), options, is_gene):
-            return frame_expression(given, options, is_gene)
+            return _of_expression(frame_expression(given, options, is_gene))
         table = as_saved(frame)
     else:
         table = file_table(given, options)
         if len(table.last_comment) == table.width and None not in named_ends(table.last_comment):
-            return _of_pairs(replace(table, header=table.last_comment), options)
+            return _of_pairs(replace(table, header=table.last_comment), options, names)
         if _is_expression(table, options, is_gene):
-            return table_expression(table, options, is_gene)
+            return _of_expression(table_expression(table, options, is_gene))
     if not options.names_columns and _is_bare_pairs(table, options, is_gene):
         return _directions(table, {"source": "column 1", "target": "column 2"}, 0, 1, None)
-    return _of_pairs(table.with_header(), options)
+    return _of_pairs(table.with_header() if _has_header(table, options) else table, options, names)
+
+
+def _of_expression(data: Expression) -> Measurements:
+    blocks = partial(matrix_blocks, data.values)
+    return _measurements(data.place, {"": data.genes}, data.labels, data.notices, blocks)
+
+
+def _measurements(
+    place: str,
+    genes: Mapping[str, tuple[str, ...]],
+    labels: Mapping[str, Labels],
+    notices: tuple[str, ...],
+    blocks: Callable[[], Iterator[Block]],
+) -> Measurements:
+    words = (*vocabulary.LABELS, *vocabulary.GUIDES), vocabulary.BATCHES, vocabulary.REPLICATES
+    return Measurements(
+        place, genes, labels, notices, blocks, *(columns_named(labels, w) for w in words)
+    )
 
 
 def _is_expression(table: Table, options: ResultsOptions, is_gene: IsGene) -> bool:
+    first = table.cells[0].tolist()
+    heads_genes = _heads_genes(table, is_gene)
+    if not heads_genes:
+        _refuse_fitness(table.place, first)
     if options.names_columns:
         return False
-    if options.genes_in or _heads_genes(table, is_gene):
+    if options.genes_in or heads_genes:
         return True
     numbers = sum(map(is_number, table.cells[len(table) // 2]))
-    about_pairs = _column(table.cells[0].tolist(), _STATISTICS) is not None
-    return not about_pairs and numbers > max(2, table.width - 3)
+    if numbers <= max(2, table.width - 3) or any(map(is_statistic, first[:200])):
+        return False
+    # With genes down the side and no word above or below, it is statistics with no header.
+    has_words = any(map(is_text, table.cells[[*range(min(len(table), 20)), -1], 1:]))
+    return has_words or not any(map(is_gene, table.cells[:, 0]))
+
+
+def _refuse_fitness(place: str, header: Sequence[str]) -> None:
+    if marks := list(filter(_FITNESS.fullmatch, header[:200])):
+        raise InputError(
+            f"{place}: is a table of fitness ({listing(marks, most=2)}). It says how each knockout "
+            "grows, and holds no responses of other genes. Record expression data, or a table of "
+            "differential expression."
+        )
+
+
+def _has_header(table: Table, options: ResultsOptions) -> bool:
+    if options.header is not None:
+        return options.header == "yes"
+    return not any(map(is_number, table.cells[0, 1:]))
 
 
 def _is_bare_pairs(table: Table, options: ResultsOptions, is_gene: IsGene) -> bool:
@@ -81,78 +133,33 @@ def _heads_genes(table: Table, is_gene: IsGene) -> bool:
     return labelled and sum(not is_text(table.cells[1:, at]) for at in genes[:3]) > 1
 
 
-def _of_pairs(table: Table, options: ResultsOptions) -> Directions | Differential:
-    table = table.take((table.cells != np.array(table.header, dtype=object)).any(axis=1))
+def _of_pairs(table: Table, options: ResultsOptions, names: GeneNames) -> Directions | Differential:
+    if table.header:
+        table = table.take((table.cells != np.array(table.header, dtype=object)).any(axis=1))
     if not len(table):
         raise InputError(f"{table.place}: has a header but no rows. {_FORMS}")
-
-    def column(asked: str | None, option: str, *words: str) -> int | None:
-        return _column(table.header, words) if asked is None else table.find_column(asked, option)
-
-    corrected = filter(_CORRECTED.search, map(vocabulary.key, table.header))
-    p_words = *vocabulary.ADJUSTED_P_VALUES, *corrected, *vocabulary.RAW_P_VALUES
-    p = column(options.p_column, "--p-column", *p_words)
-    perturbed = column(options.perturbed_column, "--perturbed-column", *vocabulary.PERTURBED)
-    source, target = named_ends(table.header)
-    if p is not None:
-        measured = column(options.measured_column, "--measured-column")
-        return _differential(table, source if perturbed is None else perturbed, measured, p)
-    if _column(table.header, vocabulary.EFFECTS) is not None or options.measured_column is not None:
+    if not table.header and None in (options.p_column, options.measured_column):
         raise InputError(
-            f"{table.place}: none of ({listing(table.header)}) is known as an adjusted p-value. "
-            "Name that column with --p-column."
+            f"{table.place}: has no header, so we cannot tell what its {table.width} columns hold. "
+            "Give --measured-column and --p-column by their numbers from 1, and --perturbed."
         )
+    if offered := p_columns(table, options.p_column):
+        return differential_table(table, offered, options, names)
+    if any(map(is_statistic, table.header)) or options.measured_column is not None:
+        raise InputError(
+            f"{table.place}: none of ({listing(table.header, most=20)}) is known as an adjusted "
+            "p-value. Name that column with --p-column."
+        )
+    source, target = named_ends(table.header)
     if source is None or target is None:
         raise InputError(
             f"{table.place}: cannot tell what the columns ({listing(table.header)}) hold. {_FORMS}"
         )
-    if perturbed is None:
-        perturbed = _column(table.header, ["experiment"])
+    perturbed = column_named(table.header, (*vocabulary.PERTURBED, "experiment"))
+    if options.perturbed_column is not None:
+        perturbed = table.find_column(options.perturbed_column, "--perturbed-column")
     roles = {"source": source, "target": target, "perturbed": perturbed}
-    return _directions(table, _labelled(table, roles), source, target, perturbed)
-
-
-def _differential(
-    table: Table, perturbed: int | None, measured: int | None, p: int
-) -> Differential:
-    if measured is None:
-        measured = _column(table.header, (*vocabulary.MEASURED, ""), but=perturbed)
-    if perturbed is None:
-        perturbed = _column(table.header, vocabulary.LOOSE_PERTURBED, but=measured)
-        if perturbed is not None and measured is not None:
-            _refuse_swapped(table, perturbed, measured)
-    if measured is None:
-        raise InputError(
-            f"{table.place}: cannot tell which of ({listing(table.header)}) holds the measured "
-            "gene. Name it with --measured-column."
-        )
-    _refuse_short_rows(table, max(measured, p, perturbed or 0))
-    values = table.numbers(p)
-    if len(wrong := np.flatnonzero((values < 0) | (values > 1))):
-        raise InputError(
-            f"{table.at(wrong[0])}: {table.label(p)} is {table.cells[wrong[0], p]}, but a p-value "
-            "lies from 0 to 1. Name the right column with --p-column."
-        )
-    return Differential(
-        table.place,
-        _labelled(table, {"perturbed": perturbed, "measured": measured, "p": p}),
-        table.notices,
-        table.header,
-        None if perturbed is None else unescape_all(table.cells[:, perturbed]),
-        unescape_all(table.cells[:, measured]),
-        values,
-        is_adjusted=vocabulary.key(table.label(p)) not in vocabulary.RAW_P_VALUES,
-    )
-
-
-def _refuse_swapped(table: Table, perturbed: int, measured: int) -> None:
-    """A `target` is the guide's in some pipelines, and the regulator's in others."""
-    more_perturbed = len(set(table.cells[:, perturbed])) > len(set(table.cells[:, measured]))
-    if more_perturbed and "target" in vocabulary.key(table.label(perturbed)):
-        raise InputError(
-            f"{table.place}: cannot tell whether {table.label(perturbed)} or "
-            f"{table.label(measured)} is the perturbed gene. Name it with --perturbed-column."
-        )
+    return _directions(table, roles_of(table, roles), source, target, perturbed)
 
 
 def _unused_fractions(table: Table) -> list[str]:
@@ -167,8 +174,8 @@ def _unused_fractions(table: Table) -> list[str]:
 def _directions(
     table: Table, columns: dict[str, str], source: int, target: int, perturbed: int | None
 ) -> Directions:
-    _refuse_short_rows(table, max(source, target))
-    stated = _column(table.header, vocabulary.DIRECTED)
+    refuse_short_rows(table, max(source, target))
+    stated = column_named(table.header, vocabulary.DIRECTED)
     rows, open_rows = [], 0
     for row, cells in enumerate(table.cells.tolist()):
         arrow = next((cell for cell in cells if cell in vocabulary.ARROWS), "->")
@@ -186,20 +193,3 @@ def _directions(
     notices += _unused_fractions(table)
     place_of_row = table.take(kept.astype(np.int64)).at
     return Directions(table.place, columns, (*table.notices, *notices), place_of_row, *found)
-
-
-def _refuse_short_rows(table: Table, last: int) -> None:
-    if table.unit == "line" and len(short := np.flatnonzero(table.widths <= last)):
-        raise InputError(
-            f"{table.at(short[0])}: ends before {table.label(last)}. "
-            "Check its separator, complete it or remove it."
-        )
-
-
-def _column(header: Sequence[str], words: Sequence[str], but: int | None = None) -> int | None:
-    keys = {vocabulary.key(name): at for at, name in enumerate(header[:200]) if at != but}
-    return next((keys[word] for word in words if word in keys), None)
-
-
-def _labelled(table: Table, roles: dict[str, int | None]) -> dict[str, str]:
-    return {role: table.label(at) for role, at in roles.items() if at is not None}

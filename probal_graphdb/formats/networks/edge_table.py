@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from probal_graphdb.formats.networks.edges.headers import SAMPLE
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.table import Table
-from probal_graphdb.network import Origin
+from probal_graphdb.network import Kind, Origin
 
 
 def list_rows(table: Table, options: ReadOptions) -> Listing:
@@ -41,7 +42,7 @@ def list_rows(table: Table, options: ReadOptions) -> Listing:
         not_genes=tuple(not_genes),
     )
     kinds = set() if columns.kind is None else set(table.cells[:, columns.kind]) - {""}
-    exported = len(kinds) == 1 and kinds <= {"dag", "cpdag", "undirected"}
+    exported = len(kinds) == 1 and kinds <= set(get_args(Kind))
     kind = kinds.pop() if exported else None
     if exported and not options.score:  # its other columns are results, whatever their names
         columns = replace(columns, score=None, relation=None)

@@ -187,7 +187,7 @@ def _decode(values: Floats, options: ReadOptions, place: str) -> tuple[Codes, st
     symmetric = bool((mirrored == present).all())
     if both_ends and not symmetric and used & {2, 3} and (used <= {-1, 1, 2} or used <= {1, 2, 3}):
         raise pag_error(place)
-    if both_ends and -1 in used and used <= {-1, 1} and options.kind != "undirected":
+    if both_ends and -1 in used and used <= {-1, 1} and options.kind in (None, "dag", "cpdag"):
         marks[values == 1] = _NO_EDGE
         marks[mirrored] = np.where(values[mirrored] == 1, Mark.BIDIRECTED, Mark.UNDIRECTED)
         marks[mirrored & ~upper] = _NO_EDGE

@@ -7,8 +7,9 @@ import numpy as np
 
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
+from probal_graphdb.causal.tested import EVIDENCE, evidence_by_edge
 from probal_graphdb.formats.networks.edges import rounds
-from probal_graphdb.network import InputNetwork, Mark, build_network
+from probal_graphdb.network import InputNetwork, Ints, Mark, build_network
 from probal_graphdb.results.plans import Plan
 
 Columns = dict[str, list[Any]]
@@ -22,19 +23,24 @@ class View(NamedTuple):
 
 def as_loaded(graph: EssentialGraph, plan: Plan | None = None) -> View:
     """Every edge as the input gave it."""
-    return View(graph.network, _gene_columns(graph), _edge_columns(graph, plan))
+    columns = _edge_columns(graph, plan) | _evidence_columns(graph, graph.network)
+    return View(graph.network, _gene_columns(graph), columns)
 
 
 def essential(graph: EssentialGraph, plan: Plan | None = None) -> View:
     """The analysed edges, with the directions that are known."""
     network, columns = known_graph(graph), _edge_columns(graph, plan)
     del columns["reversed"]
-    if graph.rounds:
+    edges = graph.analysed_between(network.source, network.target)
+    columns = {
+        label: [column[edge] for edge in edges.tolist()] for label, column in columns.items()
+    }
+    if graph.rounds and graph.network.kind == "dag":  # only what observation shows was known
         was_open = graph.undirected | (graph.round > 0)
-        columns[rounds.BEFORE] = np.where(was_open, "undirected", "directed").tolist()
-    edges = graph.analysed_between(network.source, network.target).tolist()
-    columns = {label: [column[edge] for edge in edges] for label, column in columns.items()}
-    return View(network, _gene_columns(graph), columns)
+        columns[rounds.BEFORE] = np.where(was_open, "undirected", "directed")[edges].tolist()
+    elif graph.rounds:
+        columns[rounds.BEFORE] = _marks_before(graph.network, edges, network.source)
+    return View(network, _gene_columns(graph), columns | _evidence_columns(graph, network))
 
 
 def current(graph: EssentialGraph) -> View:
@@ -42,9 +48,8 @@ def current(graph: EssentialGraph) -> View:
     network, columns = graph.network, _edge_columns(graph, None)
     del columns["reversed"], columns["p_oriented"]
     if graph.rounds:
-        before = np.array([mark.name.lower() for mark in Mark], dtype=object)[network.mark]
-        before[graph.flipped & (network.mark == Mark.DIRECTED)] = "reversed"
-        columns[rounds.BEFORE] = before.tolist()
+        columns[rounds.BEFORE] = _marks_before(network, np.arange(len(graph.status)), graph.tails)
+        columns |= _evidence_columns(graph, network)
         known = np.where(graph.undirected, Mark.UNDIRECTED, Mark.DIRECTED)
         mark = np.where(graph.analysed, known, network.mark).astype(np.int8)
         network = replace(network, source=graph.tails, target=graph.heads, mark=mark)
@@ -54,7 +59,7 @@ def current(graph: EssentialGraph) -> View:
 def known_graph(graph: EssentialGraph) -> InputNetwork:
     """The analysed edges with the directions that are known, as a network of its own."""
     network, kept = graph.network, graph.analysed
-    return build_network(
+    known = build_network(
         network.genes,
         graph.tails[kept],
         graph.heads[kept],
@@ -63,6 +68,7 @@ def known_graph(graph: EssentialGraph) -> InputNetwork:
         kind="cpdag",
         origin=network.origin,
     )
+    return replace(known, kind=network.kind) if network.kind == "association" else known
 
 
 def plan_columns(analysis: Analysis, plan: Plan | None) -> Columns:
@@ -93,7 +99,7 @@ def _edge_columns(graph: EssentialGraph, plan: Plan | None) -> Columns:
     statuses = np.array([status.name.lower() for status in Status], dtype=object)
     statuses[Status.INSIDE] = statuses[Status.DIRECTED]
     bases = np.array([basis.name.lower() for basis in Basis], dtype=object)[graph.basis]
-    bases[~graph.analysed | graph.undirected] = None
+    bases[~graph.has_direction & (graph.basis != Basis.MUTUAL)] = None
     chances = np.full(len(graph.status), None, dtype=object)
     if plan:
         chances[graph.undirected] = plan._chances.p_oriented.tolist()
@@ -108,3 +114,23 @@ def _edge_columns(graph: EssentialGraph, plan: Plan | None) -> Columns:
         columns["round"] = [number or None for number in graph.round.tolist()]
         columns["experiment"] = genes[graph.experiment].tolist()
     return columns
+
+
+def _marks_before(network: InputNetwork, edges: Ints, tails: Ints) -> list[str]:
+    """How the input drew these edges, for rows that start at `tails`."""
+    marks = network.mark[edges]
+    before = np.array([mark.name.lower() for mark in Mark], dtype=object)[marks]
+    before[(network.source[edges] != tails) & (marks == Mark.DIRECTED)] = "reversed"
+    return list(before.tolist())
+
+
+def _evidence_columns(graph: EssentialGraph, shown: InputNetwork) -> Columns:
+    edges = len(shown.source)
+    if not (graph.rounds and edges):
+        return {}
+    evidence = evidence_by_edge(graph, shown)
+    columns: Columns = {label: [None] * edges for label in (EVIDENCE if evidence else ())}
+    for edge, values in evidence.items():
+        for label, value in values.items():
+            columns[label][edge] = value
+    return columns | {rounds.FACTS: [rounds.facts_text(graph.rounds), *[None] * (edges - 1)]}

@@ -58,7 +58,8 @@ def is_hdf5(path: str) -> bool:
         if not file.is_file():  # a pipe can be read only once
             return False
         with file.open("rb") as stream:
-            return stream.read(4) == b"\x89HDF"
+            start = stream.read(4_096)  # MuData writes a header of its own before HDF5's
+        return any(start.startswith(b"\x89HDF", at) for at in (0, 512, 1_024, 2_048))
     except OSError:
         return False
 

@@ -58,12 +58,21 @@ WEIGHTS = _words("weight prior weights probability prob score value p")
 # Expression data, and the results of experiments. pdex calls the perturbed gene `target`.
 PERTURBED = _words(
     "perturbed perturbedgene perturbation perturbationgene perturbationtarget pert knockout ko "
-    "kogene knockdown grnatarget guidetarget sgrnatarget genetarget intervention"
+    "kogene knockdown grnatarget guidetarget sgrnatarget genetarget intervention "
+    "intendedtargetname intendedtarget"
 )
-LOOSE_PERTURBED = _words("targetgene targetgenename target experiment condition group cluster")
+GUIDES = _words("guide guideid guidename guideidentity sgrna sgrnaid grna grnaid featurecall")
+LOOSE_PERTURBED = _words(
+    "targetgene targetgenename target experiment condition group cluster contrast comparison "
+    "sample2 guide guideid sgrna grna grnaid"
+)
+LABELS = (*PERTURBED, *LOOSE_PERTURBED[:7], "gene", "treatment", "genotype")
+BATCHES = _words("batch batchid gemgroup gemwell")
+REPLICATES = _words("replicate rep biorep lane plate run donor origident")
+RNA = _words("rna gex geneexpression expression mrna gene transcriptome")
 MEASURED = _words(
     "measured measuredgene response responsegene responseid responder readout feature genesymbol "
-    "symbol genename gene names name variable geneid targetgene target"
+    "featurename symbol genename gene names name variable geneid featureid targetgene target"
 )
 ADJUSTED_P_VALUES = _words(
     "padj padjust padjusted adjp adjpval adjpvalue adjustedp adjustedpval adjustedpvalue pvaladj "
@@ -80,7 +89,8 @@ GENE_IDS = _words(
 )
 # Numbers that describe a sample or a gene, and are no expression.
 NUMERIC_LABELS = _words(
-    "batch replicate timepoint time lane plate donor cluster condition ncounts ngenes ncountrna "
+    "batch batchid gemgroup gemwell replicate biorep lane plate donor "
+    "timepoint time cluster condition ncounts ngenes ncountrna "
     "nfeaturerna totalcounts start end length chr chromosome index unnamed0"
 )
 

@@ -51,6 +51,12 @@ class Request:
 def validate(request: Request, graph: EssentialGraph, budget: int | None = None) -> Constraints:
     """Read the request's files, and find its genes in the network."""
     network, names = graph.network, GeneNames(graph.network.genes)
+    if network.kind == "association":
+        raise InputError(
+            f"{network.origin.source}: is an association network, which can take results but "
+            "cannot be planned, as Meek's rules do not hold in it. --kind undirected plans on "
+            "its largest part that observation could have left undirected."
+        )
     warnings: list[str] = []
     excluded = request.exclude.mask(names, warnings)
     required = request.require.mask(names)

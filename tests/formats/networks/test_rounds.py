@@ -21,12 +21,20 @@ def after_rounds(rng):
     graph = named(rng, nx.gnp_random_graph(rng.randint(3, 9), 0.25, seed=rng, directed=True))
     graph = nx.relabel_nodes(graph, {"g000": "=a", "g001": "ADE5,7"})
     graph.add_edges_from([("=a", "=a"), ("=a", "g002")])
-    edges, kind = nx.to_pandas_edgelist(graph), rng.choice(["dag", "cpdag", "undirected"])
+    edges, kind = (
+        nx.to_pandas_edgelist(graph),
+        rng.choice(["dag", "cpdag", "undirected", "association"]),
+    )
     edges["directed"] = [kind == "dag" or rng.random() < 0.3 for _ in edges.index]
     network = api.read(edges, kind=kind)
     for _ in range(rng.randint(1, 3)):
         pairs = [rng.sample(edge, 2) for edge in rng.choices(list(graph.edges), k=2)]
-        network = api.record(network, directions(*([*p, rng.choice(p)] for p in pairs))).after
+        results = directions(*([*p, rng.choice(p)] for p in pairs))
+        if rng.random() < 0.6:
+            rows = [[*p, rng.uniform(-3, 3), rng.choice([1e-30, 1e-20, 0.5])] for p in pairs]
+            rows += [[*pairs[0][::-1], None, rng.choice([1e-25, 0.5])]]
+            results = pd.DataFrame(rows, columns=["perturbed", "measured", "lfc", "padj"])
+        network = api.record(network, results).after
     return network
 
 
@@ -70,6 +78,18 @@ def test_an_edited_table_is_never_misread():
     assert "Left out 2 recorded directions" in " ".join(api.read(both).warnings)
 
 
+@pytest.mark.parametrize(
+    ("column", "value"),
+    [("p", 3), ("tested_by", "d"), ("other_tests", "[1"), ("round_facts", "[{}]")],
+)
+def test_damaged_evidence_is_refused(column, value):
+    results = pd.DataFrame({"perturbed": "a", "measured": ["b"], "padj": 0.5})
+    frame = api.record(CHAIN, results).after.to_frame().astype(object)
+    frame.loc[0, column] = value
+    with pytest.raises(api.InputError, match=r"row 1: .* is damaged"):
+        api.read(frame)
+
+
 def test_the_next_plan_offers_no_perturbed_gene(probal, tmp_path):
     CHAIN.write(first := tmp_path / "first.tsv")
     directions("cdc").to_csv(results := tmp_path / "results.csv", index=False)
@@ -81,7 +101,7 @@ def test_the_next_plan_offers_no_perturbed_gene(probal, tmp_path):
     assert probal(*asked, second).status == 0
     plan = probal("plan", second, "--no-db", "--budget", 1, "--exclude", "b,a", "--json").json
     assert (plan["undirected"], plan["genes"], plan["input"]["rounds"]) == (2, [], 1)
-    assert "add nothing" in probal("record", second, results, "--no-db").out
+    assert "nothing changed" in probal("record", second, results, "--no-db").out
     assert probal(*asked, "-").out == second.read_text()
 
 

@@ -32,7 +32,7 @@ class Annotated:
 
     @property
     def has_directions(self) -> bool:
-        return self.kind != "undirected" or any(self.scopes["edge"]["directed"].values)
+        return self.kind in ("dag", "cpdag") or any(self.scopes["edge"]["directed"].values)
 
 
 def annotate(

@@ -12,6 +12,7 @@ from probal_graphdb.formats.networks.edges.headers import (
     is_truth_word,
     named_ends,
 )
+from probal_graphdb.formats.networks.edges.rounds import has_rounds
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
@@ -81,7 +82,9 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
     """Add the columns that describe an edge."""
     sign = table.find_column(options.sign, "--sign") if options.sign else None
     score = table.find_column(options.score, "--score") if options.score else None
-    taken = (ends.source, ends.target, sign, score)
+    taken = [ends.source, ends.target, sign, score]
+    if has_rounds(table):  # a response's effect is no sign of the edge
+        taken += _all_named(table, ("effect",), ())
     if table.header:
         scores = (at for at in _all_named(table, vocabulary.SCORES, taken) if _numeric(table, at))
         weight = _named(table, ("weight",), taken)

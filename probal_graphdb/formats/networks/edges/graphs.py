@@ -72,7 +72,9 @@ def list_graph(graph: Graph, options: ReadOptions) -> Listing:
     perturbed = {node: about.get(rounds.PERTURBED) for node, about in graph.nodes.items()}
     has_rounds = graph.kind and ("round" in present or any(perturbed.values()))
     of_ends = rounds.END_COLUMNS if has_rounds else ()
-    wanted += [name for name in rounds.EDGE_COLUMNS if has_rounds and name in present]
+    wanted += [
+        name for name in rounds.EDGE_COLUMNS if has_rounds and name in present.keys() - wanted
+    ]
     cells = np.empty((len(graph.edges), 2 + len(wanted) + len(of_ends)), dtype=object)
     for end in (0, 1):
         cells[:, end] = [names[edge[end]] for edge in graph.edges]

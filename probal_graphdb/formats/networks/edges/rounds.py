@@ -1,49 +1,77 @@
 """The rounds of experiments that a network file of ours carries in its columns."""
 
+import json
+from collections import defaultdict
+from dataclasses import replace
+
 import numpy as np
 
+from probal_graphdb.causal.tested import EVIDENCE, NumberedTest, by_round, read_tests
 from probal_graphdb.errors import InputError
+from probal_graphdb.experiments import PastRound, RecordedRound
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.delimited import Cells
 from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.table import Table
-from probal_graphdb.network import Codes, Floats, Ints, Mark, Mask, PastRound
+from probal_graphdb.network import Codes, Floats, Ints, Mark, Mask
 
 PERTURBED = "perturbed_in_round"  # of a gene
 BEFORE = "before_rounds"  # of an edge: a key of _MARKS
+FACTS = "round_facts"  # of one edge only: each round's source, check and response rate, as JSON
 END_COLUMNS = (f"source_{PERTURBED}", f"target_{PERTURBED}")
-EDGE_COLUMNS = ("status", "basis", "reversed", "round", "experiment", BEFORE)
-_BASES = ("experiment", "inference")
+EDGE_COLUMNS = ("status", "basis", "reversed", "round", "experiment", BEFORE, *EVIDENCE, FACTS)
+_BASES = ("experiment", "inference", "mutual")
 _MARKS = {mark.name.lower(): mark for mark in Mark} | {"reversed": Mark.DIRECTED}
+_DAMAGE = (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError)
+
+
+def has_rounds(table: Table) -> bool:
+    return all(_column(table, label) is not None for label in END_COLUMNS)
 
 
 def read_rounds(table: Table, names: list[str], tails: Ints, heads: Ints) -> tuple[PastRound, ...]:
     """`tails` and `heads` are the ends of each row, as positions in `names`."""
-    if any(_column(table, label) is None for label in END_COLUMNS):
+    if not has_rounds(table):
         return ()
-    perturbed: dict[float, set[str]] = {}
+    perturbed = defaultdict(set)
     for label, ends in zip(END_COLUMNS, (tails, heads), strict=True):
         numbers = _numbers(table, label)
         for row in np.flatnonzero(numbers > 0).tolist():
-            perturbed.setdefault(numbers[row], set()).add(names[ends[row]])
-    arrows: dict[float, list[tuple[str, str, str]]] = {}
+            perturbed[numbers[row]].add(names[ends[row]])
+    arrows, mutual = defaultdict(list), defaultdict(list)
     numbers, experiments = _numbers(table, "round"), _cells(table, "experiment")
-    turned = _cells(table, "reversed")
-    bases = _cells(table, "basis")
-    if len(damaged := np.flatnonzero((numbers > 0) & ~np.isin(bases, _BASES))):
-        raise InputError(
-            f"{table.at(damaged[0])}: has a round, but its basis is {bases[damaged[0]][:40]!r}. "
-            "Restore the basis, or empty the row's round to drop its direction."
-        )
-    for row in np.flatnonzero((bases == "experiment") & (numbers > 0)).tolist():
+    bases, turned = _cells(table, "basis"), _cells(table, "reversed")
+    for row in np.flatnonzero(numbers > 0).tolist():
         tail, head = names[tails[row]], names[heads[row]]
         if turned[row].casefold() in vocabulary.TRUE:
             tail, head = head, tail
-        arrows.setdefault(numbers[row], []).append((tail, head, unescape(experiments[row])))
+        if bases[row] not in _BASES:
+            raise InputError(
+                f"{table.at(row)}: has a round, but its basis is {bases[row][:40]!r}. "
+                "Restore the basis, or empty the row's round to drop its direction."
+            )
+        if bases[row] == "experiment":
+            arrows[numbers[row]].append((tail, head, unescape(experiments[row])))
+        elif bases[row] == "mutual":
+            mutual[numbers[row]].append((tail, head))
+    facts, tests = _facts(table), by_round(_tests(table, names, tails, heads))
     return tuple(
-        PastRound(tuple(sorted(perturbed.get(number, ()))), tuple(arrows.get(number, ())))
-        for number in sorted({*perturbed, *arrows})
+        PastRound(
+            replace(
+                facts.get(number, RecordedRound("", "", ())),
+                perturbed=tuple(sorted(perturbed[number] - {""})),
+                tests=tests.get(number, ()),
+            ),
+            tuple(arrows[number]),
+            tuple(mutual[number]),
+        )
+        for number in sorted({*perturbed, *arrows, *mutual, *facts, *tests})
     )
+
+
+def facts_text(rounds: tuple[RecordedRound, ...]) -> str:
+    """The perturbed genes are on their own rows."""
+    return json.dumps([replace(done, perturbed=()).facts() for done in rounds])
 
 
 def marks_before_rounds(table: Table, marks: Codes, backward: Mask) -> tuple[Codes, Mask]:
@@ -63,6 +91,39 @@ def marks_before_rounds(table: Table, marks: Codes, backward: Mask) -> tuple[Cod
     return marks, backward ^ (before == "reversed")
 
 
+def _facts(table: Table) -> dict[int, RecordedRound]:
+    cells = _cells(table, FACTS)
+    for row in np.flatnonzero(cells != "").tolist():
+        if cells[row].casefold() not in ("na", "nan", "null", "none"):
+            try:
+                return dict(enumerate(map(RecordedRound.from_facts, json.loads(cells[row])), 1))
+            except _DAMAGE:
+                raise InputError(
+                    f"{table.at(row)}: {FACTS} is damaged. Restore it, or empty that cell, which "
+                    "drops the rounds' checks and keeps their directions."
+                ) from None
+    return {}
+
+
+def _tests(table: Table, names: list[str], tails: Ints, heads: Ints) -> list[NumberedTest]:
+    numbers = {label: _numbers(table, label) for label in ("effect", "p", "tested_in_round")}
+    cells = {label: _cells(table, label) for label in ("outcome", "tested_by", "other_tests")}
+    tests = []
+    for row in np.flatnonzero(numbers["tested_in_round"] > 0).tolist():
+        values = {label: unescape(column[row]) for label, column in cells.items()}
+        if not values["other_tests"].startswith("["):  # empty, however that was spelled
+            values["other_tests"] = ""
+        try:
+            own = {label: column[row] for label, column in numbers.items()}
+            tests += read_tests(values | own, names[tails[row]], names[heads[row]])
+        except _DAMAGE:
+            raise InputError(
+                f"{table.at(row)}: its evidence ({', '.join(EVIDENCE)}) is damaged. Restore it, "
+                "or empty the row's tested_in_round to drop its tests."
+            ) from None
+    return tests
+
+
 def _column(table: Table, label: str) -> int | None:
     keys = list(map(vocabulary.key, table.header))
     return keys.index(key) if (key := vocabulary.key(label)) in keys else None
@@ -75,4 +136,4 @@ def _cells(table: Table, label: str) -> Cells:
 
 def _numbers(table: Table, label: str) -> Floats:
     at = _column(table, label)
-    return np.zeros(len(table)) if at is None else table.numbers(at)
+    return np.full(len(table), np.nan) if at is None else table.numbers(at)

@@ -1,0 +1,98 @@
+"""The tests of all rounds by edge, in the form that files and Neo4j keep.
+
+An edge shows its most telling test in plain values, and any others as JSON.
+"""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, get_args
+
+import numpy as np
+
+from probal_graphdb.causal.graph import Basis, EssentialGraph
+from probal_graphdb.experiments import EdgeTest, Outcome, RecordedRound
+from probal_graphdb.network import InputNetwork, Ints
+from probal_graphdb.phrases import counted
+
+EVIDENCE = ("outcome", "effect", "p", "tested_by", "tested_in_round", "other_tests")
+NumberedTest = tuple[int, EdgeTest]  # with its round
+
+
+def edges_of_tests(network: InputNetwork, tests: Sequence[EdgeTest]) -> Ints:
+    """-1 where the network has no such edge."""
+    causes = np.array(network.locate(test.experiment for test in tests), dtype=np.int64)
+    measured = np.array(network.locate(test.measured for test in tests), dtype=np.int64)
+    return network.edges_between(causes, measured)
+
+
+def tests_by_edge(
+    network: InputNetwork, rounds: Sequence[RecordedRound]
+) -> dict[int, list[NumberedTest]]:
+    """The most telling first: one that was believed, then by p-value."""
+    found: dict[int, list[NumberedTest]] = {}
+    for number, done in enumerate(rounds, 1):
+        for edge, test in zip(
+            edges_of_tests(network, done.tests).tolist(), done.tests, strict=True
+        ):
+            found.setdefault(edge, []).append((number, test))
+    found.pop(-1, None)
+    for tests in found.values():
+        tests.sort(key=lambda each: (each[1].outcome == "not believed", each[1].p))
+    return found
+
+
+def evidence_by_edge(graph: EssentialGraph, shown: InputNetwork) -> dict[int, dict[str, Any]]:
+    """The values of EVIDENCE for each tested edge of `shown`, a view of the graph's network."""
+    by_edge = tests_by_edge(shown, graph.rounds)
+    own = edges_of_tests(graph.network, [tests[0][1] for tests in by_edge.values()]).tolist()
+    evidence = {}
+    for (edge, tests), at in zip(by_edge.items(), own, strict=True):
+        if graph.experiment[at] >= 0:  # the test that gave the direction comes first
+            gave = graph.round[at], graph.network.genes[graph.experiment[at]]
+            tests.sort(key=lambda each: (each[0], each[1].experiment) != gave)
+        first, *others = (
+            dict(zip(EVIDENCE, (t.outcome, t.effect, t.p, t.experiment, number), strict=False))
+            for number, t in tests
+        )
+        evidence[edge] = first | {"other_tests": json.dumps(others) if others else None}
+    return evidence
+
+
+def read_tests(values: Mapping[str, Any], one: str, other: str) -> list[NumberedTest]:
+    """The inverse, for the edge between two genes. Raises KeyError, TypeError or ValueError."""
+    tests = []
+    for each in (values, *json.loads(values.get("other_tests") or "[]")):
+        cause, effect, p = each["tested_by"], each["effect"], float(each["p"])
+        number, measured = int(each["tested_in_round"]), {one: other, other: one}[cause]
+        if each["outcome"] not in get_args(Outcome) or not 0 <= p <= 1 or number < 1:
+            raise ValueError(each)
+        effect = None if effect is None or not np.isfinite(effect) else float(effect)
+        tests.append((number, EdgeTest(cause, measured, effect, p, each["outcome"])))
+    return tests
+
+
+def by_round(tests: Iterable[NumberedTest]) -> dict[int, tuple[EdgeTest, ...]]:
+    found: dict[int, list[EdgeTest]] = {}
+    for number, test in sorted(tests, key=lambda each: (each[1].experiment, each[1].measured)):
+        found.setdefault(number, []).append(test)
+    return {number: tuple(own) for number, own in found.items()}
+
+
+def resting_on_silence(graph: EssentialGraph) -> list[int]:
+    """The round of each direction that format 1 took from a perturbation of its target."""
+    unstated = [number for number, done in enumerate(graph.rounds, 1) if done.silence is None]
+    edges = (graph.basis == Basis.EXPERIMENT) & (graph.experiment == graph.heads)
+    return list(graph.round[edges & np.isin(graph.round, unstated)].tolist())
+
+
+def silence_warning(rounds_of_edges: Sequence[int], rounds: int, name: str) -> list[str]:
+    if not rounds_of_edges:
+        return []
+    first = min(rounds_of_edges)
+    times = f" {rounds - first + 1} times" * (first < rounds)
+    return [
+        f"Silence was read as upstream for {counted(len(rounds_of_edges), 'direction')}, the first "
+        f"in round {first}, unless a list of directions gave them. On real screens that is often "
+        f"wrong. To record them again, run `probal record {name} --undo`{times}, then `probal "
+        "record` with the results of each round that it took back."
+    ]

@@ -1,0 +1,130 @@
+"""What follows from observation and from all experiments so far, by Meek's rules.
+
+Every experiment stands. Where one contradicts observation or others, the assumptions behind the
+rules have failed at that place, so nothing is inferred from it or across its edge.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from probal_graphdb.causal.chordal import chordless_edges
+from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
+from probal_graphdb.causal.meek import Arrow, PartialGraph, ends_of
+from probal_graphdb.evidence.contradictions import Faults, clashes, contradictions
+from probal_graphdb.network import Ints, Mark, Mask
+
+
+def concluded(observed: EssentialGraph, tested: EssentialGraph) -> tuple[EssentialGraph, Faults]:
+    """All that is known, and the experiments that contradict the model.
+
+    `tested` is `observed` with the basis and the direction of each edge that experiments showed.
+    """
+    shown, mutual = tested.basis == Basis.EXPERIMENT, tested.basis == Basis.MUTUAL
+    turned = shown & (tested.flipped != observed.flipped)
+    if observed.network.kind == "association":
+        return replace(tested, status=_set(tested, shown, Status.DIRECTED).status), {}
+    overruled = observed.has_direction & (mutual | turned)
+    withdrawn = _resting_on(observed, overruled)
+    # A feedback edge that is confirmed still closes its cycle. Others rejoin, outside components.
+    rejoined = shown & ~observed.analysed & (turned | (observed.status != Status.FEEDBACK))
+    reset = withdrawn & ~shown & ~mutual
+    start = replace(
+        _set(tested, withdrawn | mutual, Status.UNDIRECTED),
+        flipped=tested.flipped & ~reset,
+        basis=np.where(reset, Basis.OBSERVATION, tested.basis).astype(np.int8),
+    ).with_inside_marked()
+    fresh, idle = shown & start.undirected, overruled | mutual
+
+    faults = contradictions(
+        _partial(start, idle), len(start.network.genes), set(start.arrows(fresh))
+    )
+    idle = idle | _edges_of(start, list(faults))
+    while True:
+        graph = _set(_closed(start, fresh, idle), rejoined, Status.DIRECTED)
+        unruly = shown & idle | rejoined
+        suspects = start.undirected & ~graph.undirected & ~idle
+        if not (unruly.any() and (found := clashes(graph, suspects, unruly))):
+            break
+        faults, idle = found | faults, idle | _edges_of(start, list(found))
+    graph = _set(graph.with_inside_marked(), rejoined, Status.DIRECTED)
+    kept = set(graph.arrows(shown))
+    faults = {arrow: fault for arrow, fault in faults.items() if arrow in kept}
+    return _chordal(graph) if overruled.any() else graph, faults
+
+
+def _resting_on(observed: EssentialGraph, overruled: Mask) -> Mask:
+    """The arrows that Meek's rules no longer give without the overruled ones."""
+    if not overruled.any():
+        return overruled
+    arrows = observed.has_direction
+    # A learner orients the v-structures, and writes what follows from them as arrows too.
+    given = arrows & (observed.network.mark == Mark.DIRECTED)
+    nothing = np.zeros(len(arrows), dtype=bool)
+    premises = given & ~_following(observed, _in_v_structure(observed, given), nothing)
+    return np.asarray(arrows & ~premises & ~overruled & ~_following(observed, premises, overruled))
+
+
+def _in_v_structure(graph: EssentialGraph, arrows: Mask) -> Mask:
+    kept = graph.analysed
+    parents: dict[int, list[int]] = {}
+    for tail, head in graph.arrows(arrows):
+        parents.setdefault(head, []).append(tail)
+    links = {*graph.arrows(kept)}
+    found = [
+        (tail, head)
+        for head, tails in parents.items()
+        for tail in tails
+        if any(n != tail and (n, tail) not in links and (tail, n) not in links for n in tails)
+    ]
+    return _edges_of(graph, found)
+
+
+def _following(graph: EssentialGraph, premises: Mask, idle: Mask) -> Mask:
+    kept = graph.analysed
+    used = kept & ~idle
+    partial = PartialGraph(graph.tails[used], graph.heads[used], premises[used], graph.arrows(idle))
+    return _edges_of(graph, partial.propagate(partial.arrows))
+
+
+def _partial(graph: EssentialGraph, idle: Mask) -> PartialGraph:
+    """The components. No edge outside them bears on one within."""
+    used = graph.in_component & ~idle
+    directed = ~graph.undirected[used]
+    return PartialGraph(graph.tails[used], graph.heads[used], directed, graph.arrows(idle))
+
+
+def _closed(start: EssentialGraph, fresh: Mask, idle: Mask) -> EssentialGraph:
+    partial, arrows = _partial(start, idle), start.arrows(fresh & ~idle)
+    for arrow in arrows:
+        partial.orient(*arrow)
+    tails, heads = ends_of(partial.propagate(arrows))
+    edges = start.analysed_between(tails, heads)
+    flipped, basis = start.flipped.copy(), start.basis.copy()
+    flipped[edges], basis[edges] = start.network.source[edges] != tails, Basis.INFERENCE
+    graph = _set(_set(start, fresh, Status.DIRECTED), edges, Status.DIRECTED)
+    return replace(graph, flipped=flipped, basis=basis)
+
+
+def _chordal(graph: EssentialGraph) -> EssentialGraph:
+    """Withdrawn arrows can join components around a cycle with no chord, which no plan can use."""
+    network, edges = graph.network, np.flatnonzero(graph.in_component)
+    edges = edges[chordless_edges(len(network.genes), network.source[edges], network.target[edges])]
+    if not len(edges):
+        return graph
+    outside = graph.status == Status.DIRECTED
+    outside[edges] = ~graph.undirected[edges]
+    graph = _set(graph, edges[graph.undirected[edges]], Status.CHORDLESS).with_inside_marked()
+    return _set(graph, outside, Status.DIRECTED)
+
+
+def _edges_of(graph: EssentialGraph, arrows: list[Arrow]) -> Mask:
+    edges = np.zeros(len(graph.status), dtype=bool)
+    edges[graph.analysed_between(*ends_of(arrows))] = True
+    return edges
+
+
+def _set(graph: EssentialGraph, edges: Mask | Ints, status: Status) -> EssentialGraph:
+    statuses = graph.status.copy()
+    statuses[edges] = status
+    return replace(graph, status=statuses)

@@ -1,0 +1,81 @@
+"""What a user should know of a round, beyond what it oriented."""
+
+import numpy as np
+
+from probal_graphdb.causal.graph import Basis, EssentialGraph
+from probal_graphdb.causal.meek import Arrow
+from probal_graphdb.causal.tested import edges_of_tests, resting_on_silence, silence_warning
+from probal_graphdb.evidence.conflicts import SortedFindings
+from probal_graphdb.evidence.findings import Evidence
+from probal_graphdb.network import Mask
+from probal_graphdb.phrases import counted, listing
+
+_SHOWN = 8
+
+
+def round_warnings(
+    before: EssentialGraph,
+    after: EssentialGraph,
+    evidence: Evidence,
+    kinds: SortedFindings,
+    unruly: list[Arrow],
+    repeats_round: int | None,
+) -> list[str]:
+    network, done, warnings = after.network, evidence.round, []
+    if repeats_round:
+        return silence_warning(resting_on_silence(before), len(before.rounds), "NETWORK")
+    if not evidence.is_believed:
+        return [
+            f"The screen failed its check: {evidence.check.reason}. Its tests are kept, but it "
+            "orients nothing, and plans may offer its genes again. --no-check believes it anyway."
+        ]
+    if evidence.check.verdict == "failed":
+        warnings.append(f"The screen failed its check, so doubt these: {evidence.check.reason}.")
+    if evidence.unmoved:
+        upstream = ", and its neighbours are wrongly taken as upstream" * (
+            done.silence == "upstream"
+        )
+        warnings.append(
+            f"No change shows in the perturbed gene itself: {listing(evidence.unmoved)}. "
+            f"A knockout can leave its RNA, but one that failed tests nothing{upstream}."
+        )
+    if kinds.conflicts:
+        warnings.append(f"Left out {counted(len(kinds.conflicts), 'conflicting result')}.")
+    if unruly:
+        warnings.append(
+            "These results make a v-structure or a cycle that the network did not have. They are "
+            f"kept, and nothing is inferred from them: {_spelled(after, unruly, '->')}."
+        )
+    beside = evidence.reading.perturbed[network.source] | evidence.reading.perturbed[network.target]
+    still_open = beside & after.undirected & (after.basis != Basis.MUTUAL)
+    tested = np.zeros(len(beside), dtype=bool)
+    tested[edges_of_tests(network, done.tests)] = True
+    if done.silence == "open" and (still_open & tested).any():
+        silent, rate = _edges(after, still_open & tested), done.response_rate
+        measured = "" if rate is None else f" (here about {rate:.0%} do)"
+        warnings.append(
+            f"Tested with no clear response, so still undirected: {silent}. "
+            f"If every target responds in your system{measured}, --silence upstream reads a silent "
+            "gene as the regulator."
+        )
+        still_open &= ~tested
+    if still_open.any():
+        warnings.append(
+            f"Still undirected, as not measured or in conflict: {_edges(after, still_open)}. "
+            "Plans will not offer a perturbed gene again."
+        )
+    if network.kind == "dag" and (turned := int(np.sum(after.flipped & ~before.flipped))):
+        warnings.append(
+            f"The results point {counted(turned, 'edge')} against the input's own arrows, "
+            "which therefore no longer count as the truth."
+        )
+    return warnings
+
+
+def _edges(graph: EssentialGraph, edges: Mask) -> str:
+    return _spelled(graph, graph.arrows(edges), "-")
+
+
+def _spelled(graph: EssentialGraph, arrows: list[Arrow], link: str) -> str:
+    genes = graph.network.genes
+    return listing([f"{genes[a]} {link} {genes[b]}" for a, b in arrows[:_SHOWN]], len(arrows))

@@ -1,0 +1,117 @@
+"""What is kept of a round of experiments: each test of an edge, and the check of the screen."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal, get_args
+
+Silence = Literal["open", "upstream"]
+Verdict = Literal["passed", "failed", "untested"]
+Outcome = Literal[
+    "response",
+    "tested, no response",
+    "mutual",  # each end responds to the other
+    "outweighed",  # by a far stronger response the other way
+    "unclear",  # a weak response, and nearly as much the other way
+    "not believed",  # a response in a screen that failed its check
+]
+SILENT: Outcome = "tested, no response"
+
+
+@dataclass(frozen=True)
+class EdgeTest:
+    """Whether one end of an edge responded when the other was perturbed."""
+
+    experiment: str  # the perturbed gene
+    measured: str
+    effect: float | None
+    p: float  # adjusted
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class Tally:
+    tested: int = 0
+    responded: int = 0
+
+    @property
+    def share(self) -> float:
+        return self.responded / max(self.tested, 1)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(self.tested + other.tested, self.responded + other.responded)
+
+
+@dataclass(frozen=True)
+class Check:
+    """How often genes respond, by where they stand to the perturbed gene."""
+
+    verdict: Verdict
+    reason: str
+    targets: Tally = field(default_factory=Tally)
+    regulators: Tally = field(default_factory=Tally)
+    neighbours: Tally = field(default_factory=Tally)
+    distant: Tally = field(default_factory=Tally)
+    unrelated: Tally = field(default_factory=Tally)
+    both_ways: Tally = field(default_factory=Tally)
+    controls: Tally = field(default_factory=Tally)
+
+    def tallies(self) -> dict[str, Tally]:
+        """Those that hold a test, each under its meaning in words."""
+        return {
+            words: tally for key, words in _TALLIES.items() if (tally := vars(self)[key]).tested
+        }
+
+
+_TALLIES = {
+    "targets": "Known targets",
+    "regulators": "Known regulators",
+    "neighbours": "Other neighbours",
+    "distant": "Genes that may lie further downstream",
+    "unrelated": "Unrelated genes",
+    "both_ways": "The way back, where one perturbed gene moves another",
+    "controls": "Genes, in controls against controls",
+}
+
+
+@dataclass(frozen=True)
+class RecordedRound:
+    """One batch of recorded experiments."""
+
+    source: str
+    digest: str  # of the results, so that recording them twice can be told
+    perturbed: tuple[str, ...]  # none if the screen was not believed
+    silence: Silence | None = None  # none in format 1, which always read silence as upstream
+    check: Check | None = None
+    response_rate: float | None = None
+    tests: tuple[EdgeTest, ...] = ()
+
+    def facts(self) -> dict[str, Any]:
+        """All but the tests, which are kept on their edges, as plain data."""
+        facts = asdict(replace(self, tests=()))
+        del facts["tests"]
+        return facts
+
+    @classmethod
+    def from_facts(cls, facts: Mapping[str, Any]) -> "RecordedRound":
+        """Raises KeyError, TypeError or ValueError for what `facts` did not write."""
+        check, rate, silence = map(facts.get, ("check", "response_rate", "silence"))
+        if silence not in (None, *get_args(Silence)):
+            raise ValueError(silence)
+        if check is not None:
+            tallies = {
+                k: Tally(int(check[k]["tested"]), int(check[k]["responded"])) for k in _TALLIES
+            }
+            if check["verdict"] not in get_args(Verdict):
+                raise ValueError(check["verdict"])
+            check = Check(check["verdict"], str(check["reason"]), **tallies)
+        perturbed, rate = tuple(facts.get("perturbed", ())), None if rate is None else float(rate)
+        return cls(str(facts["source"]), str(facts["digest"]), perturbed, silence, check, rate)
+
+
+@dataclass(frozen=True)
+class PastRound:
+    """A round as a file that we wrote tells of it, to be applied again."""
+
+    done: RecordedRound
+    arrows: tuple[tuple[str, str, str], ...]  # source, target, and the perturbed gene or ""
+    mutual: tuple[tuple[str, str], ...]

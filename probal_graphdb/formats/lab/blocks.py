@@ -1,0 +1,75 @@
+"""A matrix of samples by genes in pieces of bounded size, from memory or from an HDF5 file."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from probal_graphdb.evidence.screens import Block
+from probal_graphdb.network import Ints
+
+VALUES_AT_ONCE = 24_000_000
+
+
+def matrix_blocks(matrix: Any) -> Iterator[Block]:
+    """Of anything that can be sliced: an array, a sparse matrix, or one that stays on disk."""
+    rows, columns = matrix.shape
+    if getattr(matrix, "format", "csr") not in ("csr", "csc"):
+        matrix = matrix.tocsr()
+    by_columns = getattr(matrix, "format", "") == "csc"
+    if hasattr(matrix, "indptr"):
+        spans = _spans(matrix.indptr)
+    else:
+        lines, length = (columns, rows) if by_columns else (rows, columns)
+        spans = _spans(np.arange(lines + 1) * length * 4)  # these become eight bytes, and squares
+    for span in spans:
+        down, across = (slice(0, rows), span) if by_columns else (span, slice(0, columns))
+        piece = matrix[:, span] if by_columns else matrix[span]
+        yield Block(
+            down, across, sparse.csr_array(piece) if hasattr(piece, "tocsr") else np.asarray(piece)
+        )
+
+
+def stored_blocks(node: Any, shape: tuple[int, int], by_columns: bool) -> Iterator[Block]:
+    """Of a compressed sparse matrix in HDF5. Raises ValueError if its parts do not fit."""
+    starts, (rows, columns) = node["indptr"][:].astype(np.int64), shape
+    if len(starts) != shape[by_columns] + 1 or (np.diff(starts) < 0).any():
+        raise ValueError("the index of its matrix does not fit its shape")
+    spans, width = _spans(starts), shape[not by_columns]
+    # Fresh memory costs more than the reading, so the pieces take turns in two buffers.
+    most = max(starts[span.stop] - starts[span.start] for span in spans)
+    buffers = [(np.empty(most, node["data"].dtype), np.empty(most, np.int32)) for _ in range(2)]
+
+    def read(number: int) -> Block:
+        span, (values, indices) = spans[number], buffers[number % 2]
+        own = starts[span.start : span.stop + 1]
+        size = int(own[-1] - own[0])
+        if size:
+            node["data"].read_direct(values, np.s_[own[0] : own[-1]], np.s_[:size])
+            node["indices"].read_direct(indices, np.s_[own[0] : own[-1]], np.s_[:size])
+        if indices[:size].view(np.uint32).max(initial=0) >= width:
+            raise ValueError("its matrix has values outside its shape")
+        parts = values[:size], indices[:size], (own - own[0]).astype(np.int32)
+        piece = sparse.csr_array(parts, shape=(len(own) - 1, width))
+        if by_columns:
+            return Block(slice(0, rows), span, piece.T.tocsr())
+        return Block(span, slice(0, columns), piece)
+
+    with ThreadPoolExecutor(1) as reader:  # the next piece is read while this one is used
+        coming = reader.submit(read, 0)
+        for number in range(1, len(spans) + 1):
+            block = coming.result()
+            if number < len(spans):
+                coming = reader.submit(read, number)
+            yield block
+
+
+def _spans(starts: Ints) -> list[slice]:
+    """Runs of whole lines, given where each line's values start. A glance needs only the first."""
+    short = VALUES_AT_ONCE // 32
+    bounds = np.r_[short, np.arange(2 * short, starts[-1], VALUES_AT_ONCE)]
+    cuts = np.searchsorted(starts, bounds[bounds < starts[-1]])
+    return [slice(*ends) for ends in pairwise(np.unique([0, *cuts, len(starts) - 1]).tolist())]

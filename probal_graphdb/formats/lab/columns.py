@@ -1,0 +1,27 @@
+"""Finding the columns of a table of results."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.table import Table
+
+
+def column_named(header: Sequence[str], words: Sequence[str], but: int | None = None) -> int | None:
+    """The column of the earliest of these words."""
+    keys = {vocabulary.key(name): at for at, name in enumerate(header[:200]) if at != but}
+    return next((keys[word] for word in words if word in keys), None)
+
+
+def roles_of(table: Table, roles: dict[str, int | None]) -> dict[str, str]:
+    return {role: table.label(at) for role, at in roles.items() if at is not None}
+
+
+def refuse_short_rows(table: Table, last: int) -> None:
+    if table.unit == "line" and len(short := np.flatnonzero(table.widths <= last)):
+        raise InputError(
+            f"{table.at(short[0])}: ends before {table.label(last)}. "
+            "Check its separator, complete it or remove it."
+        )

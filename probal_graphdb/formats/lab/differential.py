@@ -1,0 +1,188 @@
+"""Tables of differential expression: a row for each test, or a block of columns a perturbation."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.evidence.labels import read_labels
+from probal_graphdb.evidence.screens import Differential
+from probal_graphdb.expression import Labels
+from probal_graphdb.formats.lab.columns import column_named, refuse_short_rows, roles_of
+from probal_graphdb.formats.networks.edges.headers import named_ends
+from probal_graphdb.formats.options import ResultsOptions
+from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.names import unescape_all
+from probal_graphdb.formats.tables.table import Table
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.network import Floats
+from probal_graphdb.phrases import listing
+
+_GAP = r"[\W_]?"
+_RAW = rf"p{_GAP}val(?:ue)?s?|p"
+_CORRECTED = r"adj(?:ust(?:ed)?)?|corr(?:ected)?|bh|bonferroni|holm|fdr"
+
+
+def _phrase(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?i)(?<![a-z])(?:{pattern})(?![a-z\d])")
+
+
+_ADJUSTED_P = _phrase(
+    rf"(?:(?:{_CORRECTED}){_GAP})+(?:{_RAW})|(?:{_RAW})(?:{_GAP}(?:{_CORRECTED}))+"
+    rf"|fdr|q{_GAP}val(?:ue)?s?"
+)
+_RAW_P = _phrase(rf"p{_GAP}val(?:ue)?s?")
+_EFFECT = _phrase(rf"(?:avg{_GAP})?log{_GAP}2?{_GAP}(?:fc|fold{_GAP}changes?)\)?|l2?fc")
+_OTHER_EFFECTS = ("effect", "effectsize", "estimate", "coef", "beta", "b")
+_NAMES = _phrase(r"names?|genes?|symbols?")
+_UNTESTED = frozenset({"notest", "lowdata", "hidata", "fail"})  # Cuffdiff's, with p = 1
+
+
+def is_statistic(name: str) -> bool:
+    known = (*vocabulary.ADJUSTED_P_VALUES, *vocabulary.RAW_P_VALUES, *vocabulary.EFFECTS)
+    return vocabulary.key(name) in known or any(
+        each.search(name[:200]) for each in (_ADJUSTED_P, _RAW_P, _EFFECT)
+    )
+
+
+def p_columns(table: Table, asked: str | None) -> list[int]:
+    """The column that was asked for, else all of the best kind: adjusted ones, then raw ones."""
+    if asked is not None:
+        return [table.find_column(asked, "--p-column")]
+    for words, phrase in (
+        (vocabulary.ADJUSTED_P_VALUES, _ADJUSTED_P),
+        (vocabulary.RAW_P_VALUES, _RAW_P),
+    ):
+        if (usual := column_named(table.header, words)) is not None:
+            return [usual]
+        if found := [at for at, name in enumerate(table.header) if phrase.search(name[:200])]:
+            return found
+    return []
+
+
+def differential_table(
+    table: Table, offered: list[int], options: ResultsOptions, names: GeneNames
+) -> Differential:
+    """`offered` are the columns of p-values."""
+    owners = np.array([_owner(table.label(at)) for at in offered], dtype=object)
+    perturbed = _perturbed_column(table, options)
+    is_wide = perturbed is None and (read_labels(owners, names) >= 0).any()
+    if len(offered) > 1 and not (is_wide and len(set(owners)) == len(owners)):
+        raise InputError(
+            f"{table.place}: has {len(offered)} columns of p-values "
+            f"({listing(list(map(table.label, offered)), most=20)}). Choose one with --p-column."
+        )
+    measured = _measured_column(table, options, names, perturbed)
+    if perturbed is None and not is_wide:
+        perturbed = column_named(table.header, vocabulary.LOOSE_PERTURBED, but=measured)
+        if perturbed is not None and measured is not None:
+            _refuse_swapped(table, perturbed, measured)
+    own_names = _by_owner(table, _NAMES) if is_wide and options.measured_column is None else {}
+    of_genes = [own_names.get(owner, measured) for owner in owners]
+    effects = _effect_columns(table, owners.tolist())
+    refuse_short_rows(table, max(*offered, perturbed or 0, *(at or 0 for at in of_genes)))
+    labels = None if perturbed is None else unescape_all(table.cells[:, perturbed])
+    roles = {"perturbed": perturbed, "measured": of_genes[0], "p": offered[0], "effect": effects[0]}
+    return Differential(
+        table.place,
+        roles_of(table, roles) | ({"perturbed": "the headers"} if is_wide else {}),
+        (*table.notices, *_doubt_adjustment(table.label(offered[0]))),
+        table.header,
+        np.repeat(owners, len(table)) if is_wide else labels,
+        np.concatenate([_genes(table, at) for at in of_genes]),
+        np.concatenate([_effects(table, at) for at in effects]),
+        np.concatenate([_p_values(table, at) for at in offered]),
+        is_adjusted=not _is_raw(table.label(offered[0])),
+    )
+
+
+def _owner(name: str) -> str:
+    """What a column's name says beside its statistic: a perturbation, a method, or nothing."""
+    for phrase in (_ADJUSTED_P, _RAW_P, _EFFECT, _NAMES):
+        if phrase.search(name := name[:200]):
+            return re.sub(r"(?i)^perturbation ", "", phrase.sub("", name, count=1).strip(" _.:|()"))
+    return name
+
+
+def _by_owner(table: Table, phrase: re.Pattern[str]) -> dict[str, int]:
+    found = [at for at, name in enumerate(table.header) if phrase.search(name[:200])]
+    return {_owner(table.header[at]): at for at in reversed(found)}
+
+
+def _effect_columns(table: Table, owners: Sequence[str]) -> list[int | None]:
+    own, other = _by_owner(table, _EFFECT), column_named(table.header, _OTHER_EFFECTS)
+    if len(owners) == 1 and len(own) <= 1:
+        return [next(iter(own.values()), other)]
+    return [own.get(owner, own.get("")) for owner in owners]
+
+
+def _is_raw(name: str) -> bool:
+    says_raw = vocabulary.key(name) in vocabulary.RAW_P_VALUES or _RAW_P.search(name[:200])
+    return bool(says_raw) and not re.search(rf"(?i){_CORRECTED}", name)
+
+
+def _doubt_adjustment(name: str) -> list[str]:
+    doubt = f"{name} was taken as adjusted p-values. Raw ones are corrected if headed pvalue."
+    return [] if is_statistic(name) else [doubt]
+
+
+def _perturbed_column(table: Table, options: ResultsOptions) -> int | None:
+    if options.perturbed_column is not None:
+        return table.find_column(options.perturbed_column, "--perturbed-column")
+    usual = column_named(table.header, vocabulary.PERTURBED)
+    return named_ends(table.header)[0] if usual is None else usual
+
+
+def _measured_column(
+    table: Table, options: ResultsOptions, names: GeneNames, perturbed: int | None
+) -> int | None:
+    """Of the columns with a fitting name, the first that has genes of the network."""
+    if options.measured_column is not None:
+        return table.find_column(options.measured_column, "--measured-column")
+    named = (column_named(table.header, [word], perturbed) for word in (*vocabulary.MEASURED, ""))
+    fitting = [at for at in named if at is not None]
+    # A target is the perturbed gene as often as the measured one, so its genes prove nothing.
+    sure = [at for at in fitting if "target" not in vocabulary.key(table.label(at))]
+    with_genes = (at for at in sure if any(map(names.__contains__, pd.unique(table.cells[:, at]))))
+    return next(with_genes, next(iter(fitting), None))
+
+
+def _genes(table: Table, column: int | None) -> Labels:
+    if column is None:
+        raise InputError(
+            f"{table.place}: cannot tell which of ({listing(table.header, most=20)}) holds the "
+            "measured gene. Name it with --measured-column."
+        )
+    return unescape_all(table.cells[:, column])
+
+
+def _effects(table: Table, column: int | None) -> Floats:
+    try:
+        return np.full(len(table), np.nan) if column is None else table.numbers(column)
+    except InputError:  # words such as up and down; a direction needs only the p-value
+        return np.full(len(table), np.nan)
+
+
+def _p_values(table: Table, column: int) -> Floats:
+    values = table.numbers(column)
+    if len(wrong := np.flatnonzero((values < 0) | (values > 1))):
+        raise InputError(
+            f"{table.at(wrong[0])}: {table.label(column)} is {table.cells[wrong[0], column]}, but "
+            "a p-value lies from 0 to 1. Name the right column with --p-column."
+        )
+    for word, untested in (("status", _UNTESTED), ("passqc", vocabulary.FALSE)):
+        if (at := column_named(table.header, [word])) is not None:
+            values[[cell.casefold() in untested for cell in table.cells[:, at].tolist()]] = np.nan
+    return values
+
+
+def _refuse_swapped(table: Table, perturbed: int, measured: int) -> None:
+    """A `target` is the guide's in some pipelines, and the regulator's in others."""
+    more_perturbed = len(set(table.cells[:, perturbed])) > len(set(table.cells[:, measured]))
+    if more_perturbed and "target" in vocabulary.key(table.label(perturbed)):
+        raise InputError(
+            f"{table.place}: cannot tell whether {table.label(perturbed)} or "
+            f"{table.label(measured)} is the perturbed gene. Name it with --perturbed-column."
+        )
