@@ -79,7 +79,8 @@ def tested(data: Comparison, groups: Ints, genes: Ints) -> tuple[Floats, Floats]
         if data.is_robust and data.spread is not None and data.spread_freedom is not None:
             spread, freedom = data.spread[genes], data.spread_freedom[genes]
             error = np.sqrt(spread**2 * (1 + 1 / m) + shallow)
-            p = np.where(spread > 0, _two_sided(change / error, freedom), np.nan)
+            distance = _unskewed(change) if data.scale.counts and data.scale.log else change
+            p = np.where(spread > 0, _two_sided(distance / error, freedom), np.nan)
         else:
             p = _replicated(data, groups, genes, change, m, batches, shallow)
         p = np.where((n > 0) & np.isfinite(batches), p, np.nan)
@@ -135,6 +136,13 @@ def _counting_noise(data: Comparison, groups: Ints, n: Floats, usual: Floats) ->
         return np.zeros(len(n))
     of_a_typical_sample = np.maximum(2**usual - 1, 0) / (2**usual * np.log(2)) ** 2
     return np.asarray(of_a_typical_sample * np.maximum(1 / data.depth[groups] - 1 / n, 0))
+
+
+def _unskewed(change: Floats) -> Floats:
+    """Logged counts have a long lower tail, so a fall is judged by its cube root."""
+    return np.where(
+        change < 0, 3 * np.expm1(np.minimum(change, 0) * np.log(2) / 3) / np.log(2), change
+    )
 
 
 def _two_sided(t: Floats, freedom: Floats) -> Floats:

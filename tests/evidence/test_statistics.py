@@ -125,7 +125,7 @@ def test_a_perturbation_that_shares_no_batch_with_controls_is_not_tested():
 
 @pytest.mark.parametrize("matrix", [np.asarray, sparse.csr_matrix, sparse.csc_matrix])
 @pytest.mark.parametrize("replicates", [3, 30])
-def test_a_file_in_pieces_gives_what_the_whole_table_does(
+def test_an_h5ad_in_pieces_gives_what_the_whole_table_does(
     matrix, replicates, tmp_path, monkeypatch
 ):
     rng, labels = np.random.default_rng(0), shuffled(design(6, replicates, 30))

@@ -220,6 +220,7 @@ def test_the_stored_network_goes_as_that_in_memory_and_back(kind, name, probal, 
                 (*rng.sample(pair, 2), rng.choice([1e-9, 1e-9, 0.6]))
                 for pair in rng.choices(pairs, k=12)
             ]
+            rows += [(*pair[::way], 1e-9) for pair in rng.sample(pairs, 2) for way in (1, -1)]
             results = pd.DataFrame(rows, columns=["perturbed", "measured", "padj"])
             store.record(name, results, no_check=True)
             states.append(api.record(states[-1], results, no_check=True).after)
