@@ -1,7 +1,7 @@
 """The errors that users see. Each message names the place, the cause and the way out."""
 
 from collections.abc import Sequence
-from numbers import Integral
+from numbers import Integral, Real
 
 
 class ProbalError(Exception):
@@ -32,3 +32,9 @@ def require_count(option: str, value: object, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"--{option} is {value!r}, but must be a whole number, {least} or more.")
     return int(value)
+
+
+def require_share(option: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"--{option} is {value!r}, but must be from 0 to 1, such as 0.3.")
+    return float(value)

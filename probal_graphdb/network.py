@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, IntFlag
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -79,6 +79,18 @@ class InputNetwork:
     kind: Kind
     origin: Origin
     past_rounds: tuple[PastRound, ...] = ()
+    doubt: Floats | None = None  # the chance that an edge's arrow is wrong; NaN where none is given
+    support: Floats | None = None  # the share of a learner's subsamples that found the edge
+
+    @property
+    def is_learned(self) -> bool:
+        return self.support is not None
+
+    @property
+    def beliefs(self) -> dict[str, Floats]:
+        """Those of the two that it has."""
+        both = {"support": self.support, "doubt": self.doubt}
+        return {name: values for name, values in both.items() if values is not None}
 
     @cached_property
     def fingerprint(self) -> str:
@@ -86,6 +98,8 @@ class InputNetwork:
         digest = hashlib.sha256(json.dumps([self.kind, self.genes]).encode())
         for column in (self.source, self.target, self.mark, self.sign):
             digest.update(column.astype("<i4").tobytes())
+        for values in self.beliefs.values():
+            digest.update(np.nan_to_num(values, nan=-1).astype("<f8").tobytes())
         return digest.hexdigest()
 
     def edges_between(self, ones: Ints, others: Ints) -> Ints:
@@ -115,6 +129,7 @@ def build_network(
     sign: ArrayLike = Sign.UNKNOWN,
     kind: Kind | None = None,
     origin: Origin | None = None,
+    beliefs: Mapping[str, Floats] | None = None,
 ) -> InputNetwork:
     """Check, sort and merge edges whose ends are positions in `names`, which are distinct.
 
@@ -131,12 +146,15 @@ def build_network(
     marks = np.broadcast_to(np.asarray(mark, dtype=np.int8), tails.shape)
     signs = np.broadcast_to(np.asarray(sign, dtype=np.int8), tails.shape)
     kind = _checked_kind(kind, marks, origin.source)
-    rows = len(tails)
-    tails, heads, marks, signs = _merge_repeats(len(names), tails, heads, marks, signs, kind)
-    origin = replace(origin, rows=rows + sum(origin.skipped.values()), repeated=rows - len(tails))
-    return InputNetwork(
-        tuple(map(names.__getitem__, order)), tails, heads, marks, signs, kind, origin
-    )
+    merged = _merge_repeats(len(names), tails, heads, marks, signs, kind)
+    rows, repeated = len(tails) + sum(origin.skipped.values()), len(tails) - len(merged[0])
+    origin = replace(origin, rows=rows, repeated=repeated)
+    network = InputNetwork(tuple(map(names.__getitem__, order)), *merged, kind, origin)
+    largest: dict[str, Any] = {}  # of an edge's rows
+    for name, values in (beliefs or {}).items():
+        largest[name] = np.full(len(network.source), np.nan)
+        np.fmax.at(largest[name], network.edges_between(tails, heads), values + 0.0)
+    return replace(network, **{k: v for k, v in largest.items() if not np.isnan(v).all()})
 
 
 def _checked_kind(kind: Kind | None, marks: Codes, place: str) -> Kind:

@@ -52,15 +52,24 @@ def agreed(dags):
     return frozenset.intersection(*dags)
 
 
-class Truth:
-    """All DAGs of an undirected chordal graph, and the loss of any choice of genes."""
+def untested_doubt(doubts, chosen):
+    return sum(doubt for (a, b), doubt in doubts.items() if a not in chosen and b not in chosen)
 
-    def __init__(self, graph, weights=None):
-        self.parts = []
-        for genes in nx.connected_components(graph):
+
+class Truth:
+    """All DAGs of a graph that have the `known` arrows, and the loss of any choice of genes.
+
+    The known arrows are all that some DAGs agree on. A piece with no DAG counts its untested edges.
+    """
+
+    def __init__(self, graph, weights=None, known=frozenset()):
+        self.parts, self.chordless = [], {}
+        for genes in nx.connected_components(nx.restricted_view(graph, [], known)):
             edges = list(graph.subgraph(genes).edges)
-            if edges:
-                dags = orientations(edges)
+            inside = {arrow for arrow in known if set(arrow) <= genes}
+            if not (dags := [dag for dag in orientations(edges) if inside <= dag]):
+                self.chordless |= dict.fromkeys(edges, 1)
+            elif edges:
                 roots = [(genes - {head for _, head in dag}).pop() for dag in dags]
                 chance = np.array([1.0 if weights is None else weights[root] for root in roots])
                 chance = chance if chance.any() else np.ones(len(dags))
@@ -77,7 +86,7 @@ class Truth:
             yield edges, ((votes > 0) & (votes < alike[:, None]))[outcome], chance
 
     def loss(self, chosen, objective="average"):
-        return sum(
+        return untested_doubt(self.chordless, chosen) + sum(
             chance @ still.sum(axis=1) if objective == "average" else still.sum(axis=1).max()
             for _, still, chance in self._open(chosen)
         )
@@ -88,6 +97,20 @@ class Truth:
             for edges, still, chance in self._open(chosen)
             for edge, left in zip(edges, chance @ still, strict=True)
         }
+
+    def forecast(self, chosen, rate):
+        """The edges newly oriented if each target of a chosen gene responds with this chance."""
+        total = 0
+        for edges, forward, chance in self.parts:
+            unknown = np.sum(forward.any(axis=0) & ~forward.all(axis=0))
+            for dag, p in zip(forward, chance, strict=True):
+                out = [at for at, edge in enumerate(edges) if edge[0 if dag[at] else 1] in chosen]
+                for size in range(len(out) + 1):
+                    for shown in map(list, combinations(out, size)):
+                        left = forward[(forward[:, shown] == dag[shown]).all(axis=1)]
+                        gained = unknown - np.sum(left.any(axis=0) & ~left.all(axis=0))
+                        total += p * rate**size * (1 - rate) ** (len(out) - size) * gained
+        return total
 
     def optimum(self, budget, objective, offered, required=()):
         free = sorted(set(offered) - set(required))

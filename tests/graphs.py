@@ -1,11 +1,13 @@
 """Seeded random graphs, with genes named so that their order says nothing of their role."""
 
 import networkx as nx
+import pandas as pd
 
 from probal_graphdb.causal.components import Analysis, components, decompose
 from probal_graphdb.causal.essential import essential_graph
 from probal_graphdb.formats.networks.reading import read_network
 from probal_graphdb.formats.options import ReadOptions
+from tests.definitions import agreed, orientations
 
 
 def named(rng, graph):
@@ -53,6 +55,15 @@ def random_weights(rng, genes):
     )
     weights = {gene: draw() for gene in genes}
     return weights if any(weights.values()) else dict.fromkeys(weights, 1)
+
+
+def partly_known(rng, graph, share):
+    """An edge table with some arrows of one DAG and all that they imply; and the arrows."""
+    dags = orientations(graph.edges)
+    seen = {arrow for arrow in sorted(rng.choice(dags)) if rng.random() < share}
+    known = agreed([dag for dag in dags if seen <= dag])
+    rows = [(*e[:: -1 if e[::-1] in known else 1], bool({e, e[::-1]} & known)) for e in graph.edges]
+    return pd.DataFrame(rows, columns=["source", "target", "directed"]), known
 
 
 def analysed(graph, **options):

@@ -4,7 +4,8 @@ RETURN network {.*, unshown: null, stored_at: toString(network.stored_at)} AS ne
   MATCH (network)-[:HAS_PLAN]->(plan:GrnPlan)
   RETURN plan {
     .number, .round, .method, .objective, .budget, .prior, .genes, .loss, .exact, .lower_bound,
-    .proven_optimal, .realised_loss, .component_losses, created: toString(plan.created)
+    .proven_optimal, .realised_loss, .component_losses, model: coalesce(plan.model, 'essential'),
+    created: toString(plan.created)
   } ORDER BY plan.number
 } AS plans
 ORDER BY network.name

@@ -4,6 +4,7 @@ from typing import Any
 
 from probal_graphdb.api.arguments import in_memory, lab_results, options_of
 from probal_graphdb.api.objects import Network, Round
+from probal_graphdb.design.doubt import Model
 from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
 from probal_graphdb.formats.options import NETWORK_ONLY, ExpressionOptions
@@ -64,12 +65,15 @@ def plan(
     budget: int,
     *,
     method: str = "optimal",
+    response_rate: float | None = None,
     objective: str = "average",
     prior: PriorSource = "uniform",
     exclude: Genes | None = None,
     only: Genes | None = None,
     require: Genes | None = None,
     time_limit: float | None = None,
+    model: Model | None = None,
+    doubt: float | None = None,
     strict: bool = False,
     **read_options: Any,
 ) -> Plan:
@@ -83,9 +87,10 @@ def plan(
     4
 
     The model is that of Ghassami, Salehkaleybar and Kiyavash (2017), and `method="probal"` their
-    algorithm. Raises InputError for bad input.
+    algorithm. Association and learned networks get `model="direct"`. Raises InputError for bad input.
     """
-    request = Request(objective, prior, exclude, only, require, time_limit)
+    request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
+    request = request.with_response_rate(response_rate)
     return plan_workflow.plan(in_memory(network, strict, read_options), request, budget, method)
 
 
@@ -95,6 +100,9 @@ def score(
     *,
     objective: str = "average",
     prior: PriorSource = "uniform",
+    model: Model | None = None,
+    doubt: float | None = None,
+    response_rate: float | None = None,
     strict: bool = False,
     **read_options: Any,
 ) -> Plan:
@@ -105,7 +113,8 @@ def score(
     8
     """
     source = in_memory(network, strict, read_options)
-    return score_workflow.score(source, Request(objective, prior), GeneList(genes, "--genes"))
+    request = Request(objective, prior, model=model, doubt=doubt).with_response_rate(response_rate)
+    return score_workflow.score(source, request, GeneList(genes, "--genes"))
 
 
 def curve(
@@ -119,6 +128,8 @@ def curve(
     only: Genes | None = None,
     require: Genes | None = None,
     time_limit: float | None = None,
+    model: Model | None = None,
+    doubt: float | None = None,
     strict: bool = False,
     **read_options: Any,
 ) -> Curve:
@@ -128,7 +139,7 @@ def curve(
     >>> probal.curve("examples/sachs.tsv", reach=0.9).budget
     3
     """
-    request = Request(objective, prior, exclude, only, require, time_limit)
+    request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
     return curve_workflow.curve(in_memory(network, strict, read_options), request, up_to, reach)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from probal_graphdb.api.arguments import in_memory, lab_results
 from probal_graphdb.api.objects import Network, Round
+from probal_graphdb.design.doubt import Model
 from probal_graphdb.errors import InputError
 from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import Genes
@@ -83,16 +84,20 @@ class Store:
         budget: int,
         *,
         method: str = "optimal",
+        response_rate: float | None = None,
         objective: str = "average",
         prior: PriorSource = "uniform",
         exclude: Genes | None = None,
         only: Genes | None = None,
         require: Genes | None = None,
         time_limit: float | None = None,
+        model: Model | None = None,
+        doubt: float | None = None,
         strict: bool = False,
     ) -> Plan:
         """Cypher finds the components and cysts. Flags and losses are written back."""
-        request = Request(objective, prior, exclude, only, require, time_limit)
+        request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
+        request = request.with_response_rate(response_rate)
         return plan.plan(self._source(name, strict), request, budget, method)
 
     def record(

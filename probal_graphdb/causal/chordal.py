@@ -1,52 +1,72 @@
 """Chordal graphs: every cycle of four or more vertices has a chord.
 
-One maximum-cardinality search (Dearing, Shier and Warner 1988) gives an elimination order, the
-test, and a maximal chordal subgraph where the test fails.
+A graph is chordal exactly if, in the order of a maximum-cardinality search, each vertex's earlier
+neighbours are a clique (Tarjan and Yannakakis 1984).
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csgraph
 
-from probal_graphdb.causal.adjacency import lowest_connected, neighbours, renumber
+from probal_graphdb.causal.adjacency import lowest_connected, matrix, neighbours, renumber
 from probal_graphdb.causal.feedback import shortest_path
 from probal_graphdb.network import Ints, Mask
+
+LARGEST_CLIQUE = 10  # of a component whose loss is exact
+MOST_DENSE_EDGES = 250_000  # of one with a larger clique
 
 
 @dataclass(frozen=True)
 class Search:
     order: list[int]
-    earlier: list[set[int]]  # each vertex's neighbours before it in the order: always a clique
-    dropped: list[tuple[int, int]]  # the edges that had to go for that; none if chordal
+    earlier: list[set[int]]  # each vertex's neighbours before it in the order: a clique
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """The connected pieces of a graph. Each array is by vertex."""
+
+    lowest: Ints  # the lowest vertex of its piece
+    chordless: Mask  # its piece has a cycle with no chord
+    crowded: Mask  # its piece is chordal, but too large and too dense for the paper's model
+    lowest_in_cyst: Ints  # the vertex itself, in no cyst or in one of those two kinds of piece
+
+    @property
+    def uncontracted(self) -> Mask:
+        return self.chordless | self.crowded
+
+
+def survey(size: int, tails: Ints, heads: Ints) -> Pieces:
+    """In linear time, but for sorting."""
+    lowest = lowest_connected(size, tails, heads)
+    chordless, crowded = np.zeros((2, size), dtype=bool)
+    cyclic = outside_trees(lowest, tails)
+    tails, heads = tails[cyclic], heads[cyclic]
+    if not len(tails):
+        return Pieces(lowest, chordless, crowded, np.arange(size))
+    chordless[lowest[_unlinked_above(size, tails, heads, np.unique(lowest[tails]))]] = True
+    unsure = ~chordless[lowest[tails]]
+    early, late, place = _in_search_order(size, tails[unsure], heads[unsure])
+    chordless[lowest[late[_unlinked_earlier(early, late, place)]]] = True
+    earlier = np.bincount(late, minlength=size)
+    crowded[lowest[earlier >= LARGEST_CLIQUE]] = True
+    crowded &= ~chordless & (np.bincount(lowest[tails], minlength=size) > MOST_DENSE_EDGES)
+    # The edges from a vertex to two or more earlier neighbours are enough to connect each cyst.
+    in_cyst = (earlier[late] > 1) & ~(chordless | crowded)[lowest[late]]
+    cysts = lowest_connected(size, early[in_cyst], late[in_cyst])
+    return Pieces(lowest, chordless[lowest], crowded[lowest], cysts)
 
 
 def cardinality_search(adjacent: list[list[int]]) -> Search:
-    """Visit next the vertex with most visited neighbours. Linear, times the clique size."""
-    earlier: list[set[int]] = [set() for _ in adjacent]
-    visited = [False] * len(adjacent)
-    waiting = [list(reversed(range(len(adjacent))))]  # by the number of earlier neighbours
-    order, dropped = [], []
-    while waiting:
-        if not waiting[-1]:
-            waiting.pop()
-            continue
-        vertex = waiting[-1].pop()
-        if visited[vertex]:
-            continue
-        visited[vertex] = True
-        order.append(vertex)
-        for other in adjacent[vertex]:
-            if visited[other]:
-                continue
-            clique = earlier[other]
-            if clique <= earlier[vertex]:
-                clique.add(vertex)
-                if len(clique) == len(waiting):
-                    waiting.append([])
-                waiting[len(clique)].append(other)
-            else:
-                dropped.append((vertex, other))
-    return Search(order, earlier, dropped)
+    """Of a chordal graph."""
+    order = _cardinality_order(adjacent)
+    earlier: list[set[int]] = [set()] * len(adjacent)
+    visited: set[int] = set()
+    for vertex in order:
+        earlier[vertex] = visited.intersection(adjacent[vertex])
+        visited.add(vertex)
+    return Search(order, earlier)
 
 
 def outside_trees(piece: Ints, tails: Ints) -> Mask:
@@ -56,24 +76,89 @@ def outside_trees(piece: Ints, tails: Ints) -> Mask:
     return np.asarray(surplus[of_edge] >= 0)
 
 
-def chordless_edges(size: int, tails: Ints, heads: Ints) -> Mask:
-    """Flag edges so that the rest are a maximal chordal subgraph."""
-    flags = np.zeros(len(tails), dtype=bool)
-    cyclic = np.flatnonzero(outside_trees(lowest_connected(size, tails, heads), tails))
-    vertices, tails, heads = renumber(tails[cyclic], heads[cyclic])
-    if dropped := set(cardinality_search(neighbours(len(vertices), tails, heads)).dropped):
-        pairs = zip(tails.tolist(), heads.tolist(), strict=True)
-        flags[cyclic] = [pair in dropped or pair[::-1] in dropped for pair in pairs]
-    return flags
-
-
 def chordless_cycle(size: int, tails: Ints, heads: Ints) -> list[int]:
     """The vertices of a cycle that has no chord, or nothing if the graph is chordal."""
-    starts, ends = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-    for edge in np.flatnonzero(chordless_edges(size, tails, heads)):
-        one, other = int(tails[edge]), int(heads[edge])
-        shared = np.intersect1d(ends[starts == one], ends[starts == other])
-        detour = ~np.isin(ends, shared) & ~((starts == one) & (ends == other))
-        if cycle := shortest_path(size, starts[detour], ends[detour], one, other):
-            return cycle
-    return []
+    early, late, place = _in_search_order(size, tails, heads)
+    faulty = late[_unlinked_earlier(early, late, place)]
+    if not len(faulty):
+        return []
+    # Up to the first faulty vertex the graph is chordal, so such a cycle passes through it.
+    vertex = int(faulty[np.argmin(place[faulty])])
+    around, before = early[late == vertex], place[late] < place[vertex]
+    starts, ends = np.r_[early[before], late[before]], np.r_[late[before], early[before]]
+    for one in around.tolist():
+        for other in np.setdiff1d(around, [one, *ends[starts == one]]).tolist():
+            detour = ~np.isin(ends, around) | (ends == other)
+            if path := shortest_path(size, starts[detour], ends[detour], one, other):
+                return [vertex, *path]
+    raise AssertionError("a faulty vertex lies on a chordless cycle")
+
+
+def _cardinality_order(adjacent: list[list[int]]) -> list[int]:
+    """Visit next the vertex with most visited neighbours."""
+    seen = [0] * len(adjacent)  # visited neighbours; -1 once it is visited itself
+    waiting = [list(reversed(range(len(adjacent))))]  # by that number
+    order = []
+    while waiting:
+        if not waiting[-1]:
+            waiting.pop()
+            continue
+        vertex = waiting[-1].pop()
+        if seen[vertex] < 0:
+            continue
+        seen[vertex] = -1
+        order.append(vertex)
+        for other in adjacent[vertex]:
+            if count := seen[other] + 1:
+                seen[other] = count
+                if count == len(waiting):
+                    waiting.append([])
+                waiting[count].append(other)
+    return order
+
+
+def _in_search_order(size: int, tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each edge's earlier and later end, and each vertex's place."""
+    vertices, ones, others = renumber(tails, heads)
+    place = np.zeros(size, dtype=np.int64)
+    order = _cardinality_order(neighbours(len(vertices), ones, others))
+    place[vertices[order]] = np.arange(len(order))
+    forward = place[tails] < place[heads]
+    return np.where(forward, tails, heads), np.where(forward, heads, tails), place
+
+
+def _unlinked_earlier(early: Ints, late: Ints, place: Ints) -> Mask:
+    """Flag the edges whose earlier end is not beside the last earlier neighbour of the other."""
+    size, last = len(place), np.zeros(len(place), dtype=np.int64)
+    np.maximum.at(last, late, place[early])
+    links = place[early] * size + place[late]
+    return np.asarray(
+        (place[early] != last[late]) & ~_among(place[early] * size + last[late], links)
+    )
+
+
+def _unlinked_above(size: int, tails: Ints, heads: Ints, roots: Ints) -> Ints:
+    """Vertices on a chordless cycle, by a quick test that most large networks fail.
+
+    In a chordal graph, a vertex's neighbours that are nearer to a root are beside each other.
+    """
+    depth, parent, _ = csgraph.dijkstra(
+        matrix(size, tails, heads),
+        directed=False,
+        indices=roots,
+        unweighted=True,
+        return_predecessors=True,
+        min_only=True,
+    )
+    down = depth[tails] < depth[heads]
+    near, far = np.where(down, tails, heads), np.where(down, heads, tails)
+    other = (depth[near] < depth[far]) & (near != parent[far])
+    near, far = near[other], far[other]
+    links = np.minimum(tails, heads) * size + np.maximum(tails, heads)
+    wanted = np.minimum(near, parent[far]) * size + np.maximum(near, parent[far])
+    return np.asarray(far[~_among(wanted, links)])
+
+
+def _among(wanted: Ints, keys: Ints) -> Mask:
+    keys = np.append(np.sort(keys), np.iinfo(np.int64).max)
+    return np.asarray(keys[np.searchsorted(keys, wanted)] == wanted)

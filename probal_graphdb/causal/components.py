@@ -1,18 +1,20 @@
 """The undirected components of an essential graph, their cysts and their contracted trees.
 
 A cyst is a connected piece of the edges that lie in a triangle. Drawing each cyst together into
-one vertex turns a chordal component into a tree.
+one vertex turns a chordal component into a tree. Any other is left as it is, with no cysts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from probal_graphdb.causal.adjacency import lowest_connected, neighbours, renumber
-from probal_graphdb.causal.chordal import Search, cardinality_search, outside_trees
+from probal_graphdb.causal.adjacency import neighbours, renumber
+from probal_graphdb.causal.chordal import Search, cardinality_search
 from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.network import Ints
+from probal_graphdb.network import Ints, Mask
+
+_NONE = np.zeros(0, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +36,21 @@ class Component:
 
     genes: Ints  # positions in the network, ascending
     edges: Ints  # positions in the network
-    tails: Ints  # with `heads`, the edges as the input points them
+    tails: Ints  # with `heads`, the edges as they are known, or else as the input points them
     heads: Ints
     vertex: Ints  # for each gene, its vertex in the contracted tree, numbered from 0
-    tree_edges: Ints  # rows of two vertices
+    tree_edges: Ints  # rows of two vertices; none if it is not contracted
+    known: Ints = field(default_factory=lambda: _NONE)  # positions in `edges` that have a direction
+
+    @property
+    def is_contracted(self) -> bool:
+        return bool(len(self.tree_edges) == self.vertex.max())
+
+    @property
+    def is_open(self) -> Mask:
+        is_open = np.ones(len(self.edges), dtype=bool)
+        is_open[self.known] = False
+        return is_open
 
     @property
     def size(self) -> int:
@@ -63,6 +76,15 @@ class Component:
         return neighbours(self.size, self.tails, self.heads)
 
     @cached_property
+    def known_parents(self) -> dict[int, frozenset[int]]:
+        """Of the genes that have any."""
+        return _grouped_sets(self.heads[self.known], self.tails[self.known])
+
+    @cached_property
+    def known_children(self) -> dict[int, frozenset[int]]:
+        return _grouped_sets(self.tails[self.known], self.heads[self.known])
+
+    @cached_property
     def elimination(self) -> Search:
         return cardinality_search(self.neighbours)
 
@@ -77,14 +99,12 @@ class Analysis:
 
 
 def decompose(graph: EssentialGraph) -> Decomposition:
-    size, inside = len(graph.network.genes), graph.in_component
+    pieces, inside = graph.pieces, graph.in_component
     tails, heads = graph.network.source[inside], graph.network.target[inside]
-    genes = renumber(tails, heads)[0]
-    component = lowest_connected(size, tails, heads)
-    cyclic = outside_trees(component, tails)
-    vertex = lowest_connected(size, *_cyst_edges(tails[cyclic], heads[cyclic]))
+    genes, vertex = renumber(tails, heads)[0], pieces.lowest_in_cyst
     ends = np.column_stack([vertex[tails], vertex[heads]])
-    return Decomposition(genes, component[genes], vertex[genes], ends[ends[:, 0] != ends[:, 1]])
+    in_tree = (ends[:, 0] != ends[:, 1]) & ~pieces.uncontracted[tails]
+    return Decomposition(genes, pieces.lowest[genes], vertex[genes], ends[in_tree])
 
 
 def components(graph: EssentialGraph, found: Decomposition) -> list[Component]:
@@ -96,24 +116,32 @@ def components(graph: EssentialGraph, found: Decomposition) -> list[Component]:
     _, local_vertex = _grouped(found.genes[found.vertex == found.genes], number, len(labels))
     local_vertex[found.genes] = local_vertex[found.vertex]
 
-    source, target = graph.network.source, graph.network.target
+    source, target = graph.tails, graph.heads
     inside = np.flatnonzero(graph.in_component)
     edges = _split(inside, number[source[inside]], len(labels))
     trees = _split(local_vertex[found.tree_edges], number[found.tree_edges[:, 0]], len(labels))
-    return [
+    parts = [
         Component(own, links, local[source[links]], local[target[links]], local_vertex[own], tree)
         for own, links, tree in zip(genes, edges, trees, strict=True)
     ]
+    known = graph.in_component & ~graph.undirected
+    for at in np.unique(number[source[known]]).tolist():
+        parts[at] = replace(parts[at], known=np.flatnonzero(known[parts[at].edges]))
+    return parts
 
 
-def _cyst_edges(tails: Ints, heads: Ints) -> tuple[Ints, Ints]:
-    """Enough edges to connect each cyst: those from a gene to two or more earlier neighbours."""
-    genes, tails, heads = renumber(tails, heads)
-    search = cardinality_search(neighbours(len(genes), tails, heads))
-    position = np.argsort(search.order)
-    later = np.where(position[tails] > position[heads], tails, heads)
-    in_triangle = np.bincount(later)[later] > 1
-    return genes[tails[in_triangle]], genes[heads[in_triangle]]
+def as_one_component(graph: EssentialGraph, edges: Mask) -> Component:
+    """Any edges, connected or not, with no cysts."""
+    genes, tails, heads = renumber(graph.tails[edges], graph.heads[edges])
+    no_tree = _NONE.reshape(0, 2)
+    return Component(genes, np.flatnonzero(edges), tails, heads, np.arange(len(genes)), no_tree)
+
+
+def _grouped_sets(keys: Ints, values: Ints) -> dict[int, frozenset[int]]:
+    found: dict[int, list[int]] = {}
+    for key, value in zip(keys.tolist(), values.tolist(), strict=True):
+        found.setdefault(key, []).append(value)
+    return {key: frozenset(own) for key, own in found.items()}
 
 
 def _split(rows: Ints, group: Ints, groups: int) -> list[Ints]:

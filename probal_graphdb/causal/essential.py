@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from probal_graphdb.causal.chordal import chordless_edges
 from probal_graphdb.causal.compelled import compelled_edges
 from probal_graphdb.causal.feedback import feedback_edges, on_cycle
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.causal.meek import PartialGraph, ends_of
-from probal_graphdb.network import InputNetwork, Ints, Mark
+from probal_graphdb.network import InputNetwork, Ints, Mark, Mask
 
 
 def essential_graph(network: InputNetwork) -> EssentialGraph:
@@ -35,31 +34,37 @@ def _repaired(given: EssentialGraph) -> EssentialGraph:
     """Close discovery output under Meek's rules, setting edges aside until that is consistent.
 
     Each pass starts again from the input's own arrows, so that no inferred direction rests on
-    an edge that was set aside later.
+    an edge that was set aside later. A piece with a chordless cycle keeps its edges as they are,
+    unless the rules make it sound.
     """
-    network = given.network
+    idle = np.zeros(len(given.status), dtype=bool)
     while True:
-        graph, unsound = _closed(given)
-        reason = Status.CONFLICT
-        if not len(unsound):
-            graph = graph.with_inside_marked()
-            edges = np.flatnonzero(graph.in_component)
-            ends = network.source[edges], network.target[edges]
-            unsound, reason = edges[chordless_edges(len(network.genes), *ends)], Status.CHORDLESS
+        graph, unsound = _closed(given, idle)
+        if graph is given:
+            return given.with_inside_marked()
+        graph = graph.with_inside_marked()
+        before, faulty = given.with_inside_marked(), graph.in_chordless_piece
+        faulty[unsound] = True
+        if (faulty := faulty & ~idle).any():
+            lowest = before.pieces.lowest[given.network.source]
+            if (more := np.isin(lowest, lowest[faulty]) & before.in_chordless_piece & ~idle).any():
+                idle |= more
+                continue
         if not len(unsound):
             return graph
         status = given.status.copy()
-        status[unsound] = reason
+        status[unsound] = Status.CONFLICT
         given = replace(given, status=status)
 
 
-def _closed(given: EssentialGraph) -> tuple[EssentialGraph, Ints]:
+def _closed(given: EssentialGraph, idle: Mask) -> tuple[EssentialGraph, Ints]:
     """The graph with all forced directions, and those of them that contradict the rest."""
-    network, kept = given.network, np.flatnonzero(given.analysed)
+    network, kept = given.network, np.flatnonzero(given.analysed & ~(idle & given.undirected))
     size, directed = len(network.genes), given.status[kept] == Status.DIRECTED
     if directed.all() or not directed.any():
         return given, kept[:0]
-    partial = PartialGraph(network.source[kept], network.target[kept], directed)
+    left_alone = given.arrows(idle & given.undirected)
+    partial = PartialGraph(network.source[kept], network.target[kept], directed, left_alone)
     forced = partial.propagate(partial.arrows)
     tails, heads = ends_of(forced)
     edges = network.edges_between(tails, heads)

@@ -35,11 +35,16 @@ def changes(graph: EssentialGraph) -> list[dict[str, str]]:
 
 def require_sound(graph: EssentialGraph) -> None:
     """Refuse a network that had to be changed, naming the worst fault and its cycle."""
-    changed = np.flatnonzero(_changed(graph))
+    network, changed = graph.network, np.flatnonzero(_changed(graph))
+    if network.kind != "association" and (links := graph.in_chordless_piece).any():
+        cycle = chordless_cycle(len(network.genes), graph.tails[links], graph.heads[links])
+        raise InputError(
+            f"{network.origin.source}: {_spelled(graph, cycle, ' - ')} is a cycle with no chord, "
+            "which no essential graph has. Leave out --strict, or pass --kind association."
+        )
     if not len(changed):
         return
-    network = graph.network
-    edge = changed[np.argmax(np.isin(graph.status[changed], [Status.FEEDBACK, Status.CHORDLESS]))]
+    edge = changed[np.argmax(graph.status[changed] == Status.FEEDBACK)]
     status, tail, head = graph.status[edge], network.source[edge], network.target[edge]
     fault = f"the edge between {network.genes[tail]} and {network.genes[head]} "
     fault += _REASONS.get(status, _FORCED)
@@ -48,10 +53,6 @@ def require_sound(graph: EssentialGraph) -> None:
         ends = graph.tails[arrows], graph.heads[arrows]
         if cycle := shortest_path(len(network.genes), *ends, head, tail):
             fault = f"{_spelled(graph, cycle, ' -> ')} is a directed cycle"
-    elif status == Status.CHORDLESS:
-        links = graph.in_component | (graph.status == Status.CHORDLESS)
-        if cycle := chordless_cycle(len(network.genes), graph.tails[links], graph.heads[links]):
-            fault = f"{_spelled(graph, cycle, ' - ')} is a cycle with no chord"
     raise InputError(
         f"{network.origin.source}: {fault}. Leave out --strict to plan on the nearest sound "
         f"graph, which changes {len(changed):,} of the edges."

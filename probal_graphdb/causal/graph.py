@@ -3,10 +3,12 @@
 import hashlib
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
 from probal_graphdb.causal.adjacency import lowest_connected
+from probal_graphdb.causal.chordal import Pieces, survey
 from probal_graphdb.causal.meek import Arrow
 from probal_graphdb.experiments import RecordedRound
 from probal_graphdb.network import Codes, InputNetwork, Ints, Mask
@@ -15,12 +17,12 @@ from probal_graphdb.network import Codes, InputNetwork, Ints, Mask
 class Status(IntEnum):
     DIRECTED = 0
     UNDIRECTED = 1
-    INSIDE = 2  # directed, but within one component, so planned as if it were not
+    INSIDE = 2  # directed, but within one component
     # The rest are set aside.
     SELF_LOOP = 3
     FEEDBACK = 4
     BIDIRECTED = 5
-    CHORDLESS = 6
+    CHORDLESS = 6  # only as format 1 stored it
     CONFLICT = 7
 
 
@@ -80,6 +82,16 @@ class EssentialGraph:
     @property
     def in_component(self) -> Mask:
         return np.asarray(self.undirected | (self.status == Status.INSIDE))
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        """The components, by gene."""
+        network, inside = self.network, self.in_component
+        return survey(len(network.genes), network.source[inside], network.target[inside])
+
+    @property
+    def in_chordless_piece(self) -> Mask:
+        return np.asarray(self.in_component & self.pieces.chordless[self.network.source])
 
     @property
     def perturbed(self) -> Mask:

@@ -40,9 +40,4 @@ def input_warnings(graph: EssentialGraph) -> list[str]:
             f"{counted(unsound, 'edge')} set aside and {forced:,} oriented by Meek's rules. "
             "--strict refuses it instead."
         )
-    if inside := int(np.sum(graph.status == Status.INSIDE)):
-        warnings.append(
-            f"{counted(inside, 'known direction')} inside a component will be planned as if "
-            "unknown, so a loss there is not exact."
-        )
     return warnings

@@ -63,6 +63,31 @@ Prior = Annotated[
         group=MODEL,
     ),
 ]
+Model = Annotated[
+    Literal["essential", "direct"] | None,
+    flag(
+        "Whether Meek's rules hold, or a perturbation tests only its gene's own edges. "
+        "Default: direct for association and learned networks.",
+        group=MODEL,
+    ),
+]
+Doubt = Annotated[
+    float | None,
+    flag(
+        "Under the direct model, the chance that an arrow is wrong. Default: its own, or 0.3.",
+        metavar="P",
+        group=MODEL,
+    ),
+]
+ResponseRate = Annotated[
+    float | None,
+    flag(
+        "The share of true targets that respond, for the forecast. "
+        "Default: as measured in earlier rounds, or else 0.2 and 0.5.",
+        metavar="Q",
+        group=MODEL,
+    ),
+]
 
 
 def request_flags(
@@ -75,10 +100,12 @@ def request_flags(
         float | None,
         flag("Search this long, not for a fixed amount of work.", metavar="SECONDS", group=MODEL),
     ] = None,
+    model: Model = None,
+    doubt: Doubt = None,
 ) -> "Request":
     from probal_graphdb.workflows.steps.request import Request
 
-    return Request(objective, prior, exclude, only, require, time_limit)
+    return Request(objective, prior, exclude, only, require, time_limit, model, doubt)
 
 
 def source_flags(

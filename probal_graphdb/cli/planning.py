@@ -9,8 +9,11 @@ from probal_graphdb.cli.flags import (
     MODEL,
     OUTPUT,
     AsJson,
+    Doubt,
+    Model,
     Objective,
     Prior,
+    ResponseRate,
     flag,
     gene_flag,
     output_flag,
@@ -42,6 +45,7 @@ def plan(
     method: Annotated[
         Literal["optimal", "probal"], flag("The optimum, or the paper's algorithm.", group=MODEL)
     ] = "optimal",
+    response_rate: ResponseRate = None,
 ) -> None:
     """Choose the genes to perturb.
 
@@ -55,7 +59,7 @@ def plan(
         raise InputError("--report needs a file, as the plan goes to standard output.")
     inputs = [source.network, *request.inputs]
     console.check_outputs({"-o": output, "--report": report}, inputs, as_json)
-    result = plan(source, request, budget, method)
+    result = plan(source, request.with_response_rate(response_rate), budget, method)
     _deliver(result, plan_text, output, as_json)
     if report is not None:
         result.write_report(report)
@@ -70,6 +74,9 @@ def score(
     as_json: AsJson = False,
     objective: Objective = "average",
     prior: Prior = "uniform",
+    model: Model = None,
+    doubt: Doubt = None,
+    response_rate: ResponseRate = None,
 ) -> None:
     """Rate your own choice of genes.
 
@@ -81,7 +88,8 @@ def score(
     from probal_graphdb.workflows.steps.request import Request
 
     console.check_outputs({"-o": output}, [source.network, prior, *genes], as_json)
-    result = score(source, Request(objective, prior), GeneList(genes, "--genes"))
+    request = Request(objective, prior, model=model, doubt=doubt).with_response_rate(response_rate)
+    result = score(source, request, GeneList(genes, "--genes"))
     _deliver(result, plan_text, output, as_json)
 
 

@@ -24,7 +24,7 @@ def alternatives(evaluation: Evaluation) -> dict[Gene, list[Gene]]:
     problem = evaluation.problem
     ties: dict[Gene, tuple[float, Ints, Ints]] = {}
     for number, genes in evaluation.needed.items():
-        if number in problem.partly_known or not evaluation.model(number).exact:
+        if not evaluation.model(number).exact:
             continue
         if genes != evaluation.chosen[number]:  # an idle twin counts once a neighbour is dropped
             continue
@@ -58,20 +58,24 @@ class _Spare:
 
     def __init__(self, evaluation: Evaluation, least_gain: float) -> None:
         problem, least_gain = evaluation.problem, least_gain - 1e-6
-        large = [n for n, part in enumerate(problem.components) if len(part.edges) >= least_gain]
+        large = np.flatnonzero(problem.untouched >= least_gain).tolist()
         unchosen = [number for number in large if number not in evaluation.needed]
         self._genes: list[Gene] = []
         gains: list[float] = []
         for number in [*evaluation.needed, *unchosen[:_MOST_UNCHOSEN_COMPONENTS]]:
-            if number not in problem.partly_known and evaluation.model(number).exact:
+            if evaluation.model(number).exact:
                 own = evaluation.model(number).average(evaluation.needed.get(number, [])).gains
-                useful = np.flatnonzero(own >= least_gain)
+                allowed = problem.allowed[problem.components[number].genes]
+                useful = np.flatnonzero((own >= max(least_gain, TOLERANCE)) & allowed)
                 self._genes += [(number, gene) for gene in useful.tolist()]
                 gains += own[useful].tolist()
         self._gains: Floats = np.array(gains)
+        self._alike: dict[float, Ints] = {}
 
-    def gaining(self, gain: float) -> list[Gene]:
-        return [self._genes[at] for at in np.flatnonzero(same(self._gains, gain)).tolist()]
+    def gaining(self, gain: float) -> Iterator[Gene]:
+        if gain not in self._alike:
+            self._alike[gain] = np.flatnonzero(same(self._gains, gain))
+        return (self._genes[at] for at in self._alike[gain])
 
 
 class _WorstCaseCheck:

@@ -2,26 +2,30 @@
 
 import numpy as np
 
+from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.problem import Problem
 
 
 def best_connected(problem: Problem, budget: int) -> dict[int, list[int]]:
-    """The required genes, then those on offer with the most undirected edges, by component.
+    """The required genes, then those on offer with the most edges in doubt, by component.
 
     Ties go to the first name. A required gene in no component still costs one experiment.
     """
     degree = np.zeros(len(problem.allowed), dtype=np.int64)
-    place = np.full((len(problem.allowed), 2), -1)
-    for number, part in enumerate(problem.components):
-        still_open = problem.open_edges(number)
-        ends = np.concatenate([part.tails[still_open], part.heads[still_open]])
+    for part in problem.components:
+        doubtful = problem.doubt[part.edges] > 0
+        ends = np.concatenate([part.tails[doubtful], part.heads[doubtful]])
         degree[part.genes] = np.bincount(ends, minlength=part.size)
-        place[part.genes, 0], place[part.genes, 1] = number, np.arange(part.size)
     offered = np.flatnonzero(problem.allowed & ~problem.required & (degree > 0))
     free = max(0, budget - int(problem.required.sum()))
-    picked = problem.required & (degree > 0)
+    picked = problem.required.copy()
     picked[offered[np.argsort(-degree[offered], kind="stable")[:free]]] = True
-    chosen: dict[int, list[int]] = {}
-    for number, gene in place[picked].tolist():
-        chosen.setdefault(number, []).append(gene)
-    return dict(sorted(chosen.items()))
+    return problem.by_component(picked)
+
+
+def no_worse_than_best_connected(found: Evaluation, budget: int) -> Evaluation:
+    """A search on one sample of DAGs can fall behind on the sample that is reported."""
+    if found.losses().exact:
+        return found
+    rival = Evaluation(found.problem, best_connected(found.problem, budget))
+    return rival if rival.losses().total < found.losses().total else found

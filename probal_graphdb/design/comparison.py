@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
+from probal_graphdb.causal.components import Analysis
 from probal_graphdb.design.baselines import best_connected
-from probal_graphdb.design.evaluate import Chosen, Evaluation, Losses
+from probal_graphdb.design.evaluate import Evaluation, Losses
 from probal_graphdb.design.optimum.search import FIXED_WORK, Search
 from probal_graphdb.design.plans import reported_bound, rounded
 from probal_graphdb.design.probal.shares import run_probal
-from probal_graphdb.design.problem import Problem
-from probal_graphdb.network import Mask
+from probal_graphdb.design.problem import Chosen, Problem
 from probal_graphdb.progress import stage
 from probal_graphdb.results.comparison import Comparison, Point
 from probal_graphdb.results.plans import Plan
@@ -21,10 +21,10 @@ _MOST_EASY_EDGES = 20_000
 _WORK = FIXED_WORK // 5  # for all of the points together
 
 
-def compare(plan: Plan, problem: Problem, perturbed: Mask) -> Comparison:
+def compare(plan: Plan, analysis: Analysis, problem: Problem) -> Comparison:
     """The losses at budgets around the plan's. The work is fixed, so a point may be unproven."""
     required = len(plan.options["require"])
-    charted = _budgets(plan, required)
+    charted = _budgets(plan, problem, required)
     budgets = sorted({*charted, plan.budget})
     search = Search(problem, min(budgets[-1] - required, len(problem.allowed)))
 
@@ -57,17 +57,17 @@ def compare(plan: Plan, problem: Problem, perturbed: Mask) -> Comparison:
             if budget == plan.budget and (probal := plan.probal):
                 found.probal.append(Point(budget, len(probal.genes), probal.loss, probal.exact))
             else:
-                chosen, _ = run_probal(problem, budget, perturbed)
-                found.probal.append(point(budget, chosen))
+                genes, _ = run_probal(analysis, problem, budget)
+                found.probal.append(point(budget, problem.by_component(genes)))
             advance(1)
     return found
 
 
-def _budgets(plan: Plan, required: int) -> list[int]:
+def _budgets(plan: Plan, problem: Problem, required: int) -> list[int]:
     """Up to twice what the plan spends, but not past what surely orients everything."""
     hard = not plan.exact or plan.undirected > _MOST_EASY_EDGES
     hard |= plan.method == "optimal" and not plan.proven_optimal
-    enough = required + sum(part.size - 1 for part in plan.components)
+    enough = required + sum(part.size - 1 for part in problem.components)
     last = min(max(2 * plan.experiments, required + _LEAST_RANGE), enough)
     step = int(np.ceil((last - required) / (_STEPS_WHEN_HARD if hard else _STEPS)))
     return [*range(required, last, max(step, 1)), last]

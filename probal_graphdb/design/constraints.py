@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from probal_graphdb.causal.components import Analysis
+from probal_graphdb.causal.components import Analysis, as_one_component
+from probal_graphdb.causal.footing import contradicted, in_chordless_pieces
 from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.design.doubt import Model, doubts
+from probal_graphdb.design.limits import refuse_crowded
 from probal_graphdb.design.problem import Objective, Prior, Problem
 from probal_graphdb.errors import InputError
 from probal_graphdb.network import InputNetwork, Mask
@@ -15,19 +18,28 @@ from probal_graphdb.phrases import listing
 class Constraints:
     """A request, with its files read and its names found in one network."""
 
+    model: Model
     objective: Objective
     prior: Prior
     allowed: Mask
     required: Mask
+    doubt: float | None  # of every arrow that no experiment showed
+    response_rate: float | None
     time_limit: float | None
     options: dict[str, Any]  # for the record
     warnings: list[str]
 
     def problem(self, analysis: Analysis) -> Problem:
         graph = analysis.graph
-        allowed = self.allowed & ~graph.perturbed
-        arguments = self.objective, self.prior, allowed, self.required, graph.undirected
-        return Problem(analysis.components, *arguments)
+        genes = self.allowed & ~graph.perturbed, self.required
+        if self.model == "essential":
+            refuse_crowded(graph)
+            direct = in_chordless_pieces(analysis) | contradicted(analysis)
+            doubt = graph.undirected.astype(float)
+            return Problem(analysis.components, self.objective, self.prior, *genes, doubt, direct)
+        doubt = doubts(graph, self.doubt)
+        parts = [as_one_component(graph, doubt > 0)] if doubt.any() else []
+        return Problem(parts, "average", self.prior, *genes, doubt, set(range(len(parts))))
 
     def require_affordable(self, budget: int, graph: EssentialGraph) -> None:
         if self.required.sum() > budget:

@@ -3,11 +3,12 @@
 from bisect import bisect_left
 
 from probal_graphdb.causal.components import Analysis
-from probal_graphdb.causal.summary import input_warnings
+from probal_graphdb.design.baselines import no_worse_than_best_connected
 from probal_graphdb.design.constraints import Constraints
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import FIXED_WORK, Search
-from probal_graphdb.design.plans import gene_names, reported_bound, rounded
+from probal_graphdb.design.plans import reported_bound, rounded
+from probal_graphdb.design.warnings import model_warnings
 from probal_graphdb.progress import stage
 from probal_graphdb.results import Curve, CurvePoint
 
@@ -19,10 +20,10 @@ def make_curve(
     analysis: Analysis, constraints: Constraints, up_to: int | None, reach: float | None
 ) -> Curve:
     points = _Points(analysis, constraints, _FIRST_RANGE if up_to is None else up_to)
-    warnings = input_warnings(analysis.graph) + constraints.warnings
+    warnings = model_warnings(analysis, constraints, points.problem)
     needed = None
     if reach is not None:
-        target = (1 - reach) * points.undirected + _ROUNDING
+        target = (1 - reach) * points.doubt + _ROUNDING
         needed = points.smallest_budget(target)
         if needed is None:
             warnings.append(f"No choice among the genes on offer orients {reach:.1%} of the edges.")
@@ -40,11 +41,13 @@ def make_curve(
         analysis.name,
         constraints.objective,
         edges,
-        points.undirected,
+        int(analysis.graph.undirected.sum()),
         found,
         reach,
         needed,
         warnings,
+        constraints.model,
+        rounded(points.doubt),
     )
 
 
@@ -52,13 +55,13 @@ class _Points:
     """The best plan at each budget that is asked for. They share the work that one plan gets."""
 
     def __init__(self, analysis: Analysis, constraints: Constraints, expected: int) -> None:
-        self._analysis, self._problem = analysis, constraints.problem(analysis)
-        self.undirected = int(analysis.graph.undirected.sum())
+        self._analysis, self.problem = analysis, constraints.problem(analysis)
+        self.doubt = float(self.problem.untouched.sum())
         self.fewest = int(constraints.required.sum())
         self.most = len(analysis.graph.network.genes)
         constraints.require_affordable(self.most, analysis.graph)
         expected = min(expected, self.most)
-        self._search = Search(self._problem, max(expected - self.fewest, 0))
+        self._search = Search(self.problem, max(expected - self.fewest, 0))
         self._time_limit = (
             None if constraints.time_limit is None else constraints.time_limit / (expected + 1)
         )
@@ -73,13 +76,13 @@ class _Points:
         if budget not in self._points:
             free = budget - self.fewest
             if free > self._search.most:
-                self._search = Search(self._problem, free)
+                self._search = Search(self.problem, free)
             optimum = self._search.best(free, self._time_limit, self._work)
-            losses = Evaluation(self._problem, optimum.chosen).losses()
+            found = no_worse_than_best_connected(Evaluation(self.problem, optimum.chosen), budget)
+            losses, chosen = found.losses(), self.problem.in_network(found.chosen)
             bound, proven = reported_bound(optimum.lower_bound, losses)
-            required = self._analysis.graph.network.names(self._problem.required)
-            genes = sorted({*required, *gene_names(self._analysis, optimum.chosen)})
-            oriented = rounded(1 - losses.total / self.undirected) if self.undirected else 1
+            genes = self._analysis.graph.network.names(chosen | self.problem.required)
+            oriented = rounded(1 - losses.total / self.doubt) if self.doubt else 1
             self._points[budget] = CurvePoint(
                 budget, rounded(losses.total), oriented, bound, losses.exact, proven, genes
             )

@@ -1,20 +1,23 @@
 """Plan or score one analysed network, and put the answer in the user's terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from probal_graphdb.causal.components import Analysis
-from probal_graphdb.causal.summary import input_summary, input_warnings
+from probal_graphdb.causal.summary import input_summary
 from probal_graphdb.design.alternatives import alternatives
+from probal_graphdb.design.baselines import no_worse_than_best_connected
 from probal_graphdb.design.constraints import Constraints
-from probal_graphdb.design.evaluate import Chosen, Evaluation, Losses
+from probal_graphdb.design.doubt import has_arrow
+from probal_graphdb.design.evaluate import Evaluation, Losses
+from probal_graphdb.design.forecast.screen import forecast, response_rates
 from probal_graphdb.design.loss.one_dag import realised_loss
 from probal_graphdb.design.optimum.search import Search
-from probal_graphdb.design.probal.shares import run_probal
+from probal_graphdb.design.probal.shares import edges_used, run_probal
 from probal_graphdb.design.problem import Problem
+from probal_graphdb.design.warnings import model_warnings, plan_warnings
 from probal_graphdb.network import Mask
-from probal_graphdb.phrases import counted, listing
 from probal_graphdb.progress import stage
 from probal_graphdb.results import Choice, ComponentPlan, EdgeChances, Plan, ProbalResult
 
@@ -26,7 +29,7 @@ class _Answer:
     method: str
     budget: int
     evaluation: Evaluation
-    outside: Mask  # genes that are perturbed, though in no component
+    outside: Mask  # genes that are perturbed, though no edge of theirs is in doubt
     lower_bound: float | None = None
     probal: ProbalResult | None = None
 
@@ -34,44 +37,35 @@ class _Answer:
 def make_plan(analysis: Analysis, constraints: Constraints, budget: int, method: str) -> Plan:
     constraints.require_affordable(budget, analysis.graph)
     problem, budget = constraints.problem(analysis), int(budget)
-    outside = _outside_components(analysis, constraints.required)
     with stage("Running ProBal"):
-        published, experiments = run_probal(problem, budget, analysis.graph.perturbed)
-    evaluation, lower_bound = Evaluation(problem, published), None
+        published, experiments = run_probal(analysis, problem, budget)
+    evaluation, lower_bound = Evaluation(problem, problem.by_component(published)), None
     if method == "optimal":
         free = min(budget - int(constraints.required.sum()), len(problem.allowed))
         optimum = Search(problem, free).best(free, constraints.time_limit)
         lower_bound = optimum.lower_bound
     with stage("Computing the loss"):
-        losses = evaluation.losses()
+        losses, names = evaluation.losses(), analysis.graph.network.names(published)
         probal = ProbalResult(
-            experiments, gene_names(analysis, published), rounded(losses.total), losses.exact
+            experiments, names, rounded(losses.total), losses.exact, edges_used(analysis)
         )
         if method == "optimal":
-            ours = Evaluation(problem, optimum.chosen)
+            ours = no_worse_than_best_connected(Evaluation(problem, optimum.chosen), budget)
             # A search that was cut short, or worked on an estimate, could fall behind.
-            fits = _fits(problem, published, budget - int(outside.sum()))
-            if not (fits and rounded(losses.total) < rounded(ours.losses().total)):
+            is_better = rounded(losses.total) < rounded(ours.losses().total)
+            if not (is_better and _fits(problem, published, budget)):
                 evaluation = ours
+        outside = constraints.required & ~problem.in_component
         answer = _Answer(method, budget, evaluation, outside, lower_bound, probal)
         return _as_plan(analysis, constraints, answer)
 
 
 def make_score(analysis: Analysis, constraints: Constraints, genes: Mask) -> Plan:
-    chosen = {
-        n: np.flatnonzero(genes[part.genes]).tolist() for n, part in enumerate(analysis.components)
-    }
     with stage("Computing the loss"):
-        evaluation = Evaluation(constraints.problem(analysis), chosen)
-        answer = _Answer(
-            "score", int(genes.sum()), evaluation, _outside_components(analysis, genes)
-        )
+        problem = constraints.problem(analysis)
+        evaluation = Evaluation(problem, problem.by_component(genes))
+        answer = _Answer("score", int(genes.sum()), evaluation, genes & ~problem.in_component)
         return _as_plan(analysis, constraints, answer)
-
-
-def gene_names(analysis: Analysis, chosen: Chosen) -> list[str]:
-    genes = (analysis.components[number].genes[list(own)] for number, own in chosen.items())
-    return sorted(analysis.graph.network.genes[gene] for own in genes for gene in own.tolist())
 
 
 def rounded(loss: float) -> float:
@@ -84,41 +78,32 @@ def reported_bound(lower_bound: float, losses: Losses) -> tuple[float, bool]:
     rounding = 2e-9 * (losses.total + len(losses.by_component))
     if losses.exact and abs(losses.total - lower_bound) <= rounding:
         return rounded(losses.total), True
-    return rounded(lower_bound), False
+    return rounded(lower_bound if losses.exact else min(lower_bound, losses.total)), False
 
 
-def _outside_components(analysis: Analysis, genes: Mask) -> Mask:
-    network, inside = analysis.graph.network, analysis.graph.in_component
-    outside = genes.copy()
-    outside[network.source[inside]] = outside[network.target[inside]] = False
-    return outside
-
-
-def _fits(problem: Problem, chosen: Chosen, budget: int) -> bool:
-    picked = np.zeros(len(problem.allowed), dtype=bool)
-    for number, genes in chosen.items():
-        picked[problem.components[number].genes[list(genes)]] = True
-    missing = problem.required & ~picked
-    holds_required = not missing.any() or not any(
-        missing[p.genes].any() for p in problem.components
+def _fits(problem: Problem, genes: Mask, budget: int) -> bool:
+    missing = problem.required & ~genes
+    is_affordable = genes.sum() + missing.sum() <= budget
+    return bool(
+        is_affordable and problem.allowed[genes].all() and not problem.in_component[missing].any()
     )
-    return bool(picked.sum() <= budget and problem.allowed[picked].all() and holds_required)
 
 
 def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> Plan:
-    graph, evaluation = analysis.graph, answer.evaluation
+    graph, evaluation, problem = analysis.graph, answer.evaluation, answer.evaluation.problem
     network, undirected = graph.network, graph.undirected
     losses, choices = evaluation.losses(), _choices(analysis, answer)
     lower_bound, proven = None, False
     if answer.lower_bound is not None:
         lower_bound, proven = reported_bound(answer.lower_bound, losses)
-    by_component: dict[int | None, list[str]] = {}
-    for choice in choices:
-        by_component.setdefault(choice.component, []).append(choice.gene)
-    parts = enumerate(zip(analysis.components, losses.by_component, strict=True), 1)
-    genes = [choice.gene for choice in choices]
+    genes, chosen = [choice.gene for choice in choices], problem.in_network(evaluation.chosen)
+    still_open, is_direct = evaluation.open_chances(), constraints.model == "direct"
+    by_component, left = losses.by_component, still_open * problem.doubt
+    if is_direct:
+        by_component = [float(left[part.edges].sum()) for part in analysis.components]
     counts_cysts = answer.method == "probal" and answer.probal is not None
-    return Plan(
+    rates = response_rates(graph, constraints.response_rate)
+    plan = Plan(
         network=analysis.name,
         method=answer.method,
         objective=constraints.objective,
@@ -131,86 +116,73 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
         standard_error=losses.standard_error,
         lower_bound=lower_bound,
         proven_optimal=proven,
-        realised_loss=_realised(analysis, evaluation.chosen),
+        realised_loss=_realised(evaluation) if graph.has_truth and not is_direct else None,
         experiments=answer.probal.experiments if counts_cysts and answer.probal else len(genes),
         choices=choices,
-        components=[
-            ComponentPlan(
-                number,
-                part.size,
-                int(undirected[part.edges].sum()),
-                part.cyst_sizes,
-                by_component.get(number, []),
-                rounded(loss),
-            )
-            for number, (part, loss) in parts
-        ],
+        components=_components(analysis, choices, by_component),
         probal=answer.probal,
         options=constraints.options,
         input=input_summary(graph),
         stored=False,
-        warnings=input_warnings(graph)
-        + constraints.warnings
-        + _warnings(analysis, answer, losses, genes),
+        warnings=model_warnings(analysis, constraints, problem),
         _chances=EdgeChances(
             network.genes,
             network.source[undirected],
             network.target[undirected],
-            evaluation.oriented_chances(),
+            (1 - still_open[undirected]).round(12),
         ),
+        model=constraints.model,
+        doubt=rounded(float(problem.doubt.sum())),
+        loss_outside=rounded(float(left[~graph.in_component].sum())),
+        tested=int(np.sum((chosen[network.source] | chosen[network.target]) & (problem.doubt > 0))),
+        forecast=forecast(evaluation, has_arrow(graph), *rates),
     )
+    estimated = [number for number in evaluation.chosen if not evaluation.model(number).exact]
+    return replace(plan, warnings=plan.warnings + plan_warnings(plan, analysis, estimated))
+
+
+def _components(
+    analysis: Analysis, choices: list[Choice], losses: list[float]
+) -> list[ComponentPlan]:
+    chosen: dict[int | None, list[str]] = {}
+    for choice in choices:
+        chosen.setdefault(choice.component, []).append(choice.gene)
+    return [
+        ComponentPlan(
+            number,
+            part.size,
+            len(part.edges) - len(part.known),
+            part.cyst_sizes,
+            chosen.get(number, []),
+            rounded(loss),
+        )
+        for number, (part, loss) in enumerate(zip(analysis.components, losses, strict=True), 1)
+    ]
 
 
 def _choices(analysis: Analysis, answer: _Answer) -> list[Choice]:
-    network = analysis.graph.network
-
-    def name(number: int, gene: int) -> str:
-        return network.genes[int(analysis.components[number].genes[gene])]
-
+    network, parts = analysis.graph.network, answer.evaluation.problem.components
+    component = np.zeros(len(network.genes), dtype=np.int64)
+    for number, part in enumerate(analysis.components, 1):
+        component[part.genes] = number
     others = {} if answer.method == "probal" else alternatives(answer.evaluation)
     choices = []
     for rank, share in enumerate(answer.evaluation.ranking(), 1):
-        gene = share.component, share.gene
-        stand_ins = [name(*other) for other in others.get(gene, [])]
-        choices.append(
-            Choice(rank, name(*gene), share.component + 1, rounded(share.gain), stand_ins)
-        )
+        gene = parts[share.component].genes[share.gene]
+        stand_ins = others.get((share.component, share.gene), [])
+        names = [network.genes[parts[number].genes[other]] for number, other in stand_ins]
+        place = int(component[gene]) or None
+        choices.append(Choice(rank, network.genes[gene], place, rounded(share.gain), names))
     idle = enumerate(network.names(answer.outside), len(choices) + 1)
     return choices + [Choice(rank, gene, None, 0, []) for rank, gene in idle]
 
 
-def _realised(analysis: Analysis, chosen: Chosen) -> int | None:
-    graph = analysis.graph
-    if not graph.has_truth:
-        return None
-    loss = int(graph.undirected.sum())
-    for number, genes in chosen.items():
-        part = analysis.components[number]
-        known = ~graph.undirected[part.edges]
-        loss += realised_loss(part, genes, known) - int(np.sum(~known))
-    return loss
-
-
-def _warnings(analysis: Analysis, answer: _Answer, losses: Losses, genes: list[str]) -> list[str]:
-    network, evaluation, warnings = analysis.graph.network, answer.evaluation, []
-    if len(genes) > answer.budget:
-        warnings.append(
-            f"ProBal counts a cyst as one experiment: this plan perturbs {len(genes):,} genes, "
-            f"more than the budget of {answer.budget:,}. --method optimal keeps to the budget."
-        )
-    dense = [str(n + 1) for n in evaluation.chosen if not evaluation.model(n).exact]
-    if dense and not losses.exact:
-        too_low = ", which may be too low" if evaluation.problem.objective == "worst" else ""
-        warnings.append(
-            f"Too dense for an exact loss: component {listing(dense)}. "
-            f"The loss there is an estimate from sampled DAGs{too_low}."
-        )
-    if answer.outside.any():
-        idle = network.names(answer.outside)
-        warnings.append(f"No undirected edge touches {listing(idle)}, so nothing is gained there.")
-    if not_genes := sorted(set(genes) & set(network.origin.not_genes)):
-        warnings.append(
-            f"The plan picks {counted(len(not_genes), 'node')} that no single knockout removes, "
-            f"being a complex or a metabolite: {listing(not_genes)}. --exclude avoids them."
-        )
-    return warnings
+def _realised(evaluation: Evaluation) -> int:
+    problem = evaluation.problem
+    losses = problem.untouched.copy()
+    for number, genes in evaluation.chosen.items():
+        if number in problem.direct:
+            losses[number] = evaluation.losses().by_component[number]
+        else:
+            losses[number] = realised_loss(problem.components[number], genes)
+    return int(losses.sum())

@@ -1,6 +1,6 @@
 """What is to be planned: the components, the objective, the prior and the genes on offer."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -8,54 +8,82 @@ from typing import Literal
 import numpy as np
 
 from probal_graphdb.causal.components import Component
+from probal_graphdb.design import limits
+from probal_graphdb.design.loss.agreeing import AgreeingSampler
 from probal_graphdb.design.loss.chordal import ChordalLoss
 from probal_graphdb.design.loss.circuit import TooDenseError
-from probal_graphdb.design.loss.model import LossModel
+from probal_graphdb.design.loss.cover import CoverLoss
+from probal_graphdb.design.loss.model import CystLoss, Draw, LossModel
+from probal_graphdb.design.loss.picking import starts_by_piece
 from probal_graphdb.design.loss.sampled import SampledLoss
 from probal_graphdb.design.loss.sampling import DagSampler
 from probal_graphdb.design.loss.trees import TreeLoss
-from probal_graphdb.design.tree import Tree
-from probal_graphdb.network import Floats, Mask
+from probal_graphdb.design.loss.twins import separate_twins
+from probal_graphdb.design.tree import Tree, sums_by
+from probal_graphdb.network import Floats, Ints, Mask
 
 Objective = Literal["average", "worst"]
 Prior = Literal["uniform", "degree"] | Floats
+Chosen = Mapping[int, Sequence[int]]  # genes of a component, by the component's number
 _SEARCH_SEED, _REPORT_SEED = 1, 2
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Problem:
-    """Components go by their position. What is costly to derive from one is kept."""
+    """Components go by their position. What is costly to derive from one is kept.
+
+    Under the direct model, all doubtful edges together are the only component.
+    """
 
     components: Sequence[Component]
     objective: Objective
     prior: Prior  # an array is by gene of the network, as are the next two
     allowed: Mask
     required: Mask
-    undirected: Mask  # by edge of the network: false for a known direction inside a component
-    _trees: dict[int, Tree] = field(default_factory=dict)
-    _models: dict[int, LossModel] = field(default_factory=dict)
-    _samplers: dict[int, DagSampler] = field(default_factory=dict)
+    doubt: Floats  # by edge of the network: what it adds to the loss if it is left as it is
+    direct: set[int]  # the components in which a perturbation shows only its gene's own edges
+    _trees: dict[int, Tree] = field(default_factory=dict, init=False)
+    _twins: dict[int, Ints] = field(default_factory=dict, init=False)
+    _models: dict[int, LossModel] = field(default_factory=dict, init=False)
+    _draws: dict[int, Draw] = field(default_factory=dict, init=False)
+    _samples: dict[tuple[int, int], SampledLoss] = field(default_factory=dict, init=False)
+    _sampling_work: int = field(default=0, init=False)
 
     def weights(self, number: int) -> Floats:
-        """The prior by gene of a component. Where it gives no weight at all, it is uniform."""
+        """The prior by gene of a component. Where it gives no root any weight, it is uniform."""
         part = self.components[number]
         if isinstance(self.prior, str):
             return part.degrees.astype(float) if self.prior == "degree" else np.ones(part.size)
         weights = self.prior[part.genes]
+        weights[part.heads[part.known]] = 0.0
         if not weights.any():
             return np.ones(part.size)
         # A power of two rounds nothing, and keeps products of extreme weights in range.
         return weights if 1 <= weights.max() < 2**30 else np.ldexp(weights, -_exponent(weights))
 
-    def open_edges(self, number: int) -> Mask:
-        return self.undirected[self.components[number].edges]
-
     @cached_property
-    def partly_known(self) -> set[int]:
-        """The components that hold a known direction, which no model takes into account."""
-        edges = sum(len(part.edges) for part in self.components)
-        numbers = range(len(self.components) if edges > self.undirected.sum() else 0)
-        return {number for number in numbers if not self.open_edges(number).all()}
+    def untouched(self) -> Floats:
+        """The loss of each component with no gene perturbed."""
+        edges = [part.edges for part in self.components]
+        number = np.repeat(np.arange(len(edges)), [len(own) for own in edges])
+        return sums_by(number, self.doubt[np.concatenate(edges)]) if edges else np.zeros(0)
+
+    def by_component(self, genes: Mask) -> dict[int, list[int]]:
+        """Of these genes of the network, those that lie in a component."""
+        chosen: dict[int, list[int]] = {}
+        for number, gene in self._places[genes & self.in_component].tolist():
+            chosen.setdefault(number, []).append(gene)
+        return dict(sorted(chosen.items()))
+
+    def in_network(self, chosen: Chosen) -> Mask:
+        genes = np.zeros(len(self.allowed), dtype=bool)
+        for number, own in chosen.items():
+            genes[self.components[number].genes[list(own)]] = True
+        return genes
+
+    @property
+    def in_component(self) -> Mask:
+        return self._places[:, 0] >= 0
 
     def tree(self, number: int) -> Tree:
         """A component that has no cyst."""
@@ -64,29 +92,75 @@ class Problem:
             self._trees[number] = Tree.from_edges(part.tails, part.heads)
         return self._trees[number]
 
-    def search_model(self, number: int, together: Sequence[int]) -> LossModel:
-        """A model for choices among these genes, exact unless the component is too dense."""
-        return self._model(number, together, _SEARCH_SEED)
+    def twins(self, number: int) -> Ints:
+        if number not in self._twins:
+            self._twins[number] = separate_twins(self.components[number], self.weights(number))
+        return self._twins[number]
+
+    def search_model(self, number: int, together: Sequence[int], most: int) -> LossModel:
+        """A model for `most` of these genes at a time, exact unless the component is too dense."""
+        return _affordable(self._model(number, together, _SEARCH_SEED), min(most, len(together)))
 
     def report_model(self, number: int, chosen: Sequence[int]) -> LossModel:
         """Likewise, but an estimate is from DAGs that no search saw, or it would flatter."""
-        return self._model(number, chosen, _REPORT_SEED)
+        return _affordable(self._model(number, chosen, _REPORT_SEED), len(chosen))
+
+    @cached_property
+    def _places(self) -> Ints:
+        """For each gene of the network its component and its position there, or -1."""
+        places = np.full((len(self.allowed), 2), -1)
+        if genes := [part.genes for part in self.components]:
+            sizes, flat = np.array([len(own) for own in genes]), np.concatenate(genes)
+            places[flat, 0] = np.repeat(np.arange(len(genes)), sizes)
+            places[flat, 1] = np.arange(len(flat)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+        return places
 
     def _model(self, number: int, together: Sequence[int], seed: int) -> LossModel:
-        part, weights = self.components[number], self.weights(number)
         if number in self._models and self._models[number].has_room(together):
             return self._models[number]
-        if number not in self._samplers:
+        if number not in self._draws:
             try:
-                self._models[number] = (
-                    TreeLoss(part, self.tree(number), weights)
-                    if part.is_tree
-                    else ChordalLoss(part, weights, together)
-                )
+                self._models[number] = self._exact_model(number, together)
                 return self._models[number]
             except TooDenseError:
-                self._samplers[number] = DagSampler(part.neighbours, weights.tolist())
-        return SampledLoss(part, self._samplers[number], seed)
+                self._draws[number] = self._sampler(number)
+        if (number, seed) not in self._samples:
+            part = self.components[number]
+            self._samples[number, seed] = SampledLoss(part, self._draws[number], seed)
+        return self._samples[number, seed]
+
+    def _exact_model(self, number: int, together: Sequence[int]) -> LossModel:
+        part = self.components[number]
+        if number in self.direct:
+            return CoverLoss(part, self.doubt[part.edges])
+        if part.is_tree:
+            return TreeLoss(part, self.tree(number), self.weights(number))
+        return ChordalLoss(part, self.weights(number), self.twins(number), together)
+
+    def _sampler(self, number: int) -> Draw:
+        part, weights = self.components[number], self.weights(number).tolist()
+
+        def spend(work: int) -> None:
+            self._sampling_work += work
+            if self._sampling_work > limits.MOST_SAMPLING_WORK:
+                raise limits.too_large(
+                    f"component {number + 1}, of {part.size:,} genes and {len(part.edges):,} "
+                    "edges, is too dense for an exact loss and has too many cliques for an estimate"
+                )
+
+        spend(limits.MOST_SAMPLING_WORK // 100 + 20 * len(part.edges))  # for the draws themselves
+        starts = starts_by_piece(part.neighbours, spend)
+        if len(part.known):
+            return AgreeingSampler(starts, weights, part.known_parents).weighted_draw
+        sampler = DagSampler(starts, weights)
+        return lambda rng: (sampler.draw(rng), 0.0)
+
+
+def _affordable(model: LossModel, genes: int) -> LossModel:
+    if isinstance(model, CystLoss) and genes * model.effort > limits.MOST_GREEDY_WORK:
+        most = limits.MOST_GREEDY_WORK // model.effort
+        raise limits.too_large(f"one dense component can take {most:,} genes, and not {genes:,}")
+    return model
 
 
 def _exponent(weights: Floats) -> int:

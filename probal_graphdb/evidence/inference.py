@@ -1,14 +1,14 @@
 """What follows from observation and from all experiments so far, by Meek's rules.
 
 Every experiment stands. Where one contradicts observation or others, the assumptions behind the
-rules have failed at that place, so nothing is inferred from it or across its edge.
+rules have failed at that place, so nothing is inferred from it or across its edge. Nor is
+anything inferred within a piece that has a chordless cycle.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from probal_graphdb.causal.chordal import chordless_edges
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.causal.meek import Arrow, PartialGraph, ends_of
 from probal_graphdb.evidence.contradictions import Faults, clashes, contradictions
@@ -34,10 +34,11 @@ def concluded(observed: EssentialGraph, tested: EssentialGraph) -> tuple[Essenti
         flipped=tested.flipped & ~reset,
         basis=np.where(reset, Basis.OBSERVATION, tested.basis).astype(np.int8),
     ).with_inside_marked()
-    fresh, idle = shown & start.undirected, overruled | mutual
+    chordless = observed.in_chordless_piece
+    fresh, idle = shown & start.undirected, overruled | mutual | chordless
 
     faults = contradictions(
-        _partial(start, idle), len(start.network.genes), set(start.arrows(fresh))
+        _partial(start, idle), len(start.network.genes), set(start.arrows(fresh & ~chordless))
     )
     idle = idle | _edges_of(start, list(faults))
     while True:
@@ -50,7 +51,7 @@ def concluded(observed: EssentialGraph, tested: EssentialGraph) -> tuple[Essenti
     graph = _set(graph.with_inside_marked(), rejoined, Status.DIRECTED)
     kept = set(graph.arrows(shown))
     faults = {arrow: fault for arrow, fault in faults.items() if arrow in kept}
-    return _chordal(graph) if overruled.any() else graph, faults
+    return graph, faults
 
 
 def _resting_on(observed: EssentialGraph, overruled: Mask) -> Mask:
@@ -104,18 +105,6 @@ def _closed(start: EssentialGraph, fresh: Mask, idle: Mask) -> EssentialGraph:
     flipped[edges], basis[edges] = start.network.source[edges] != tails, Basis.INFERENCE
     graph = _set(_set(start, fresh, Status.DIRECTED), edges, Status.DIRECTED)
     return replace(graph, flipped=flipped, basis=basis)
-
-
-def _chordal(graph: EssentialGraph) -> EssentialGraph:
-    """Withdrawn arrows can join components around a cycle with no chord, which no plan can use."""
-    network, edges = graph.network, np.flatnonzero(graph.in_component)
-    edges = edges[chordless_edges(len(network.genes), network.source[edges], network.target[edges])]
-    if not len(edges):
-        return graph
-    outside = graph.status == Status.DIRECTED
-    outside[edges] = ~graph.undirected[edges]
-    graph = _set(graph, edges[graph.undirected[edges]], Status.CHORDLESS).with_inside_marked()
-    return _set(graph, outside, Status.DIRECTED)
 
 
 def _edges_of(graph: EssentialGraph, arrows: list[Arrow]) -> Mask:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from probal_graphdb.causal.essential import essential_graph
-from probal_graphdb.causal.graph import Basis, EssentialGraph
+from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.evidence.conflicts import Finding, Findings, sort_findings
 from probal_graphdb.evidence.contradictions import Faults
 from probal_graphdb.evidence.inference import concluded
@@ -48,8 +48,18 @@ def with_round(
 
 def without_last_round(graph: EssentialGraph) -> EssentialGraph:
     """The graph as it was before its last round, of which it must have one."""
-    earlier = observed = before_rounds(graph)
-    for number, done in enumerate(graph.rounds[:-1], 1):
+    return _replayed(graph, len(graph.rounds) - 1)
+
+
+def with_chordless_edges(graph: EssentialGraph) -> EssentialGraph:
+    """Format 1 set aside the edges on chordless cycles. This puts them back, under all rounds."""
+    has_any = (graph.status == Status.CHORDLESS).any()
+    return _replayed(graph, len(graph.rounds)) if has_any else graph
+
+
+def _replayed(graph: EssentialGraph, rounds: int) -> EssentialGraph:
+    earlier = observed = essential_graph(graph.network)
+    for number, done in enumerate(graph.rounds[:rounds], 1):
         own = graph.round == number
         edges = np.flatnonzero(own & (graph.basis == Basis.EXPERIMENT))
         found = zip(

@@ -7,10 +7,12 @@ freeze the progress bar and ignore Ctrl-C.
 import pickle
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from subprocess import PIPE
+from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,47 +28,63 @@ def default_restarts(genes: int) -> int:
 
 
 class Search:
-    def __init__(self, process: "subprocess.Popen[bytes]") -> None:
-        self._process = process
-        self.seconds: float | None = None  # that the learner itself took, once it has ended
+    """One process, which runs one search at a time."""
+
+    def __init__(self, process: "subprocess.Popen[bytes]", errors: IO[bytes]) -> None:
+        self._process, self._errors = process, errors
+        self.seconds: float | None = None  # that the learner itself took in its last search
 
     def begin(self, values: NDArray[np.float64], penalty: float, restarts: int) -> None:
         """Hand over the samples by genes, and return at once."""
         assert self._process.stdin
-        with suppress(BrokenPipeError):  # `result` says why it has ended
+        with suppress(OSError):  # `result` says why it has ended
             pickle.dump((np.ascontiguousarray(values), penalty, restarts), self._process.stdin)
             self._process.stdin.flush()
 
     def result(self) -> NDArray[np.int8]:
         """Wait for the matrix, which has 1 for row -> column and 2 for no direction."""
-        output, errors = self._process.communicate()
-        if status := self._process.returncode:
-            last_words = errors.decode(errors="replace").strip().rpartition("\n")[2]
-            raise LearnerError(last_words or f"it ended with status {status}")
-        matrix, self.seconds = pickle.loads(output)
+        assert self._process.stdout
+        try:
+            matrix, self.seconds = pickle.load(self._process.stdout)
+        except (EOFError, pickle.UnpicklingError):
+            status = self._process.wait()
+            self._errors.seek(0)
+            last_words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise LearnerError(last_words or f"it ended with status {status}") from None
         return np.asarray(matrix)
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        assert self._process.stdin
+        with suppress(OSError):  # of what it never read
+            self._process.stdin.close()
 
 
 @contextmanager
 def waiting_learner() -> Iterator[Search]:
     """Start the learner's process, and end it on leaving."""
     command = [sys.executable, "-P", __file__]
-    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as process:
+    with (
+        tempfile.TemporaryFile() as errors,
+        subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=errors) as process,
+    ):
+        search = Search(process, errors)
         try:
-            yield Search(process)
+            yield search
         finally:
-            process.kill()
-            process.wait()
+            search.stop()
 
 
 def _serve() -> None:
     import flopsearch
 
-    values, penalty, restarts = pickle.load(sys.stdin.buffer)
-    start = time.perf_counter()
-    matrix = flopsearch.flop(values, penalty, restarts=restarts)
-    seconds = time.perf_counter() - start
-    pickle.dump((matrix.astype(np.int8), seconds), sys.stdout.buffer)
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        values, penalty, restarts = pickle.load(sys.stdin.buffer)
+        start = time.perf_counter()
+        matrix = flopsearch.flop(values, penalty, restarts=restarts)
+        pickle.dump((matrix.astype(np.int8), time.perf_counter() - start), sys.stdout.buffer)
+        sys.stdout.buffer.flush()
 
 
 if __name__ == "__main__":

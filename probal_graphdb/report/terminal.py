@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from probal_graphdb.phrases import counted, listing, number
 from probal_graphdb.results import Curve, Plan
 from probal_graphdb.results.networks import BrowserLink, Loaded, NetworkList, NetworkSummary
-from probal_graphdb.results.plans import outcome, verdict
+from probal_graphdb.results.plans import doubts_arrows, expectation, outcome, starting_loss, verdict
 
 _MOST_ROWS = 30
 _MOST_CHANGES = 3
@@ -27,7 +27,7 @@ _KINDS = {
 def plan_text(plan: Plan) -> str:
     lines = []
     if plan.choices:
-        header = ["Rank", "Gene", "Component", "Orients"]
+        header = ["Rank", "Gene", "Component", _gain_header(plan)]
         rows = [
             [str(c.rank), c.gene, str(c.component or "none"), number(c.orients)]
             for c in plan.choices
@@ -38,10 +38,12 @@ def plan_text(plan: Plan) -> str:
                 row.append(listing(choice.alternatives, most=3))
         lines += [*table(header, rows, left={1, 4}), ""]
     lines.append(outcome(plan))
-    if plan.undirected and plan.lower_bound is not None:
+    if starting_loss(plan) and plan.lower_bound is not None:
         lines.append(verdict(plan))
-    if plan.undirected and not plan.loss and len(plan.genes) < plan.budget:
-        lines.append(f"That orients everything, with {plan.budget - len(plan.genes):,} to spare.")
+    if starting_loss(plan) and not plan.loss and (spare := plan.budget - len(plan.genes)) > 0:
+        verb = "tests" if plan.model == "direct" else "orients"
+        lines.append(f"That {verb} everything, with {spare:,} to spare.")
+    lines += filter(None, [expectation(plan)])
     if plan.realised_loss is not None and plan.undirected:
         lines.append(
             f"If the input's arrows are the truth, it leaves {plan.realised_loss:,} undirected."
@@ -50,10 +52,15 @@ def plan_text(plan: Plan) -> str:
         counts = f"counts {counted(probal.experiments, 'experiment')}"
         really = f"really perturbs {counted(len(probal.genes), 'gene')}"
         loss = number(probal.loss) if probal.exact else f"about {number(probal.loss)}"
-        lines.append(f"ProBal {counts}, {really}, and leaves {loss}.")
+        sees = f" can use {probal.edges_used:,} edges," * (probal.edges_used != plan.undirected)
+        lines.append(f"ProBal{sees} {counts}, {really}, and leaves {loss}.")
     if plan.stored:
         lines.append(f"Stored in Neo4j as {plan.network}.")
     return "\n".join([*lines, "", *_input_lines(plan)])
+
+
+def _gain_header(plan: Plan) -> str:
+    return "Orients" if plan.model == "essential" else "Doubt" if doubts_arrows(plan) else "Tests"
 
 
 def curve_text(curve: Curve) -> str:
@@ -67,10 +74,14 @@ def curve_text(curve: Curve) -> str:
         for point in curve.points
     ]
     header = ["Budget", f"Loss ({curve.objective})", "Oriented", "Best possible"]
+    verb, whole = "orients", "the undirected edges"
+    if curve.model == "direct":
+        header[1:3], verb = ["Loss (direct)", "Tested"], "tests"
+        whole = "the edges, weighed by their doubt" if doubts_arrows(curve) else whole
     lines = [*table(header, rows, {3}, None), ""]
     if curve.reach is not None and curve.budget is not None:
         share = f"{100 * curve.reach:g}%"
-        lines[:0] = [f"A budget of {curve.budget:,} orients {share} of the undirected edges.", ""]
+        lines[:0] = [f"A budget of {curve.budget:,} {verb} {share} of {whole}.", ""]
     edges = f"{curve.undirected:,} of {counted(curve.edges, 'edge')}"
     return "\n".join([*lines, f"In {curve.network}, {edges} are undirected."])
 
@@ -168,9 +179,13 @@ def _input_lines(result: Plan | Loaded) -> list[str]:
         "Set aside": ", ".join(aside),
         "Recorded": read["rounds"] and f"{counted(read['rounds'], 'round')} of experiments",
     }
+    is_direct = isinstance(result, Plan) and result.model == "direct"
+    if is_direct:
+        facts["Kind"] = read["kind"] + ", under the direct model: no direction follows from another"
+        facts["Set aside"] += "; all but self-loops count in the loss" * bool(aside)
     lines = labelled(facts)
     # Feedback is expected in a curated network. In discovery output each change is news.
-    changes = [] if read["kind"] == "dag" else read["changes"]
+    changes = [] if read["kind"] == "dag" or is_direct else read["changes"]
     for change in changes[:_MOST_CHANGES]:
         link = "->" if change["action"] == "oriented" else "-"
         edge = f"{change['source']} {link} {change['target']}"

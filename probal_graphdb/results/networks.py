@@ -46,6 +46,7 @@ class PlanSummary:
     proven_optimal: bool
     realised_loss: int | None
     component_losses: list[float]
+    model: str
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,11 @@ from probal_graphdb.results.base import Result, notebook_html
 if TYPE_CHECKING:
     import pandas as pd
 
+_ASSUMPTIONS = {
+    "essential": "if the network is right and a perturbation orients all of its gene's edges",
+    "direct": "if a perturbation tests its gene's own edges and no others",
+}
+
 
 @dataclass(frozen=True)
 class ComponentPlan:
@@ -42,6 +47,17 @@ class ProbalResult:
     genes: list[str]
     loss: float
     exact: bool
+    edges_used: int | None = None  # of the undirected ones
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What a screen should orient if only this share of true targets respond."""
+
+    response_rate: float
+    oriented: float
+    standard_error: float  # 0 unless it is from simulated screens
+    basis: str  # of the rate: given, measured or assumed
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +100,15 @@ class Plan(Result):
     _report: "Callable[[Plan, FilePath], None] | None" = field(
         default=None, repr=False, compare=False
     )
+    # The defaults are for the plans of stored format 1.
+    model: str = "essential"
+    doubt: float | None = None  # the loss with no gene perturbed
+    loss_outside: float = field(default=0, repr=False)  # on arrows that lie in no component
+    tested: int | None = None
+    forecast: list[Forecast] = field(default_factory=list)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"forecast": []} | state)  # a pickle may be from before forecasts
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each gene to perturb, most useful first."""
@@ -112,7 +137,7 @@ class Plan(Result):
         self._report(self, path)
 
     def _repr_html_(self) -> str:
-        headline = f"{self.network}: {outcome(self)} {verdict(self)}"
+        headline = f"{self.network}: {outcome(self)} {verdict(self)} {expectation(self)}"
         return notebook_html(headline, self.to_frame(), self.warnings)
 
 
@@ -139,6 +164,8 @@ class Curve(Result):
     reach: float | None
     budget: int | None  # the smallest that orients the share `reach`; none if none does
     warnings: list[str]
+    model: str = "essential"
+    doubt: float | None = None  # the loss with no gene perturbed
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each budget."""
@@ -157,21 +184,59 @@ def plan_from_dict(document: Mapping[str, Any], chances: EdgeChances) -> Plan:
         "choices": [Choice(**choice) for choice in document["choices"]],
         "components": [ComponentPlan(**part) for part in document["components"]],
         "probal": document["probal"] and ProbalResult(**document["probal"]),
+        "forecast": [Forecast(**each) for each in document.get("forecast", [])],
     }
     return Plan(**{**document, **nested}, _chances=chances)
 
 
+def starting_loss(plan: Plan) -> float:
+    return plan.undirected if plan.doubt is None else plan.doubt
+
+
+def doubts_arrows(result: Plan | Curve) -> bool:
+    """Whether the loss is more than a count of undirected edges."""
+    return result.doubt is not None and result.doubt > result.undirected
+
+
 def outcome(plan: Plan) -> str:
-    """What the plan buys, in one sentence."""
-    if not plan.undirected:
+    """What the plan buys if all goes as its model assumes."""
+    if not (before := starting_loss(plan)):
         return "Every edge has a direction already, so no experiment is needed."
+    genes, share = counted(len(plan.genes), "gene"), f"{1 - plan.loss / before:.1%}"
+    change = f"from {number(before)} to {number(plan.loss)}"
+    if doubts_arrows(plan):
+        return (
+            f"Perturbing {genes} takes the summed doubt of the untested edges {change} ({share} "
+            "less). An arrow that no experiment has shown may be wrong, so the plan tests arrows "
+            "too, each by its doubt."
+        )
+    if plan.model == "direct":
+        return f"Perturbing {genes} takes the untested edges {change} ({share} tested)."
     loss = number(plan.loss) if plan.exact else f"an estimated {number(plan.loss)}"
     if plan.standard_error is not None:
         loss += f" (standard error {plan.standard_error:.2g})"
     how = "on average" if plan.objective == "average" else "in the worst case"
     return (
-        f"Perturbing {counted(len(plan.genes), 'gene')} takes the undirected edges from "
-        f"{plan.undirected:,} to {loss} {how} ({1 - plan.loss / plan.undirected:.1%} oriented)."
+        f"Perturbing {genes} takes the undirected edges from {plan.undirected:,} to {loss} {how} "
+        f"({share} oriented)."
+    )
+
+
+def expectation(plan: Plan) -> str:
+    """What a real screen should give; nothing for a plan that was stored without a forecast."""
+    if not (plan.forecast and plan.tested):
+        return ""
+    cases = [
+        f"{number(each.oriented)}"
+        + f" (standard error {each.standard_error:.2g})" * bool(each.standard_error)
+        + f" if {100 * each.response_rate:.3g}%"
+        + (" do" if at else " of true targets respond")
+        for at, each in enumerate(plan.forecast)
+    ]
+    measured = ", as in the rounds so far" * (plan.forecast[0].basis == "measured")
+    return (
+        f"Forecast: it tests {counted(plan.tested, 'edge')} directly. A real screen should orient"
+        f"{' or turn' * doubts_arrows(plan)} about {', or '.join(cases)}{measured}."
     )
 
 
@@ -183,12 +248,14 @@ def verdict(plan: Plan) -> str:
     if any(plan.options[limit] for limit in ("exclude", "require")) or plan.options["only"]:
         within += " that keeps to your lists"
     if plan.proven_optimal:
-        return f"Proven optimal: {within} does better."
+        return f"Proven optimal: {within} does better, {_ASSUMPTIONS[plan.model]}."
     if not plan.lower_bound:
         return "Best found, not proven optimal: the only lower bound known is 0."
     gap = max(0.0, plan.loss - plan.lower_bound)
     share = f" ({gap / plan.loss:.2%} of the loss)" if plan.loss else ""
+    unit, less = ("", "less") if doubts_arrows(plan) else (" edges", "fewer")
+    sure = "" if plan.standard_error is None else "with high confidence, "
     return (
-        f"Best found, with a gap of {number(gap)} edges{share}: "
-        f"{within} leaves fewer than {number(plan.lower_bound)}."
+        f"Best found, with a gap of {number(gap)}{unit}{share}: "
+        f"{sure}{within} leaves {less} than {number(plan.lower_bound)}."
     )

@@ -4,6 +4,7 @@ from itertools import chain
 
 import numpy as np
 
+from probal_graphdb.causal.chordal import Pieces
 from probal_graphdb.causal.components import Decomposition
 from probal_graphdb.progress import stage
 from probal_graphdb.store.connection import Database
@@ -13,14 +14,20 @@ from probal_graphdb.store.schema import Version
 _CYST_QUERIES = ("rank_neighbours", "triangles", "cysts", "contract")
 
 
-def label(draft: Draft, network: str | None) -> None:
-    """Write the decomposition into a draft whose genes and edges are complete."""
+def label(draft: Draft, network: str | None, pieces: Pieces) -> None:
+    """Write the decomposition into a draft whose genes and edges are complete.
+
+    Cypher cannot test a component for chords, so `pieces` says which have no contracted tree.
+    """
+    whole = np.unique(pieces.lowest[pieces.uncontracted]) + draft.version.base
     batches = list(draft.version.batches())
     with stage("Finding components", len(batches)) as advance:
         for keys in batches:
             draft.write("decompose/components", **keys, network=network)
             advance(1)
-        rows = draft.write("decompose/number_components", **draft.version.keys)
+        rows = draft.write(
+            "decompose/number_components", **draft.version.keys, whole=whole.tolist()
+        )
     if cyclic := [row["key"] for row in rows]:
         with stage("Finding cysts", len(_CYST_QUERIES) * len(batches)) as advance:
             for name in _CYST_QUERIES:

@@ -3,6 +3,7 @@
 Edges that differ only in their ends travel together, so that a batch is little more than numbers.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -29,6 +30,8 @@ def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
     network, tails, heads = graph.network, graph.tails, graph.heads
     evidence, tested = evidence_by_edge(graph, network), np.full(len(tails), -1)
     tested[list(evidence)] = list(evidence)  # so that each travels alone
+    beliefs = network.beliefs
+    alike = [np.unique(values, return_inverse=True)[1] for values in beliefs.values()]
     columns = np.array(
         [
             graph.status,
@@ -39,6 +42,7 @@ def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
             graph.round,
             graph.experiment,
             tested,
+            *alike,
         ]
     )
     for start in range(0, len(tails), BATCH):
@@ -48,7 +52,11 @@ def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
         runs = []
         for first, end in pairwise(bounds.tolist()):
             edges = start + order[first:end]
-            kind = _described(graph, evidence.get(edges[0], {}), *columns[:-1, edges[0]].tolist())
+            own = {name: float(values[edges[0]]) for name, values in beliefs.items()}
+            own = {name: value for name, value in own.items() if not math.isnan(value)}
+            kind = _described(
+                graph, own | evidence.get(edges[0], {}), *columns[:7, edges[0]].tolist()
+            )
             runs.append(kind | {"rows": _by_tail(tails[edges], heads[edges])})
         yield runs, len(order)
 
@@ -63,7 +71,8 @@ def graph_from_rows(
     """The inverse, from the rows of read/edges.cypher."""
     number = {gene: at for at, gene in enumerate(genes)} if rounds else {}
     codes = np.array([_codes(row, number) for row in rows], dtype=np.int64).reshape(-1, 7)
-    codes = np.repeat(codes, np.array([len(row["tails"]) for row in rows], dtype=int), axis=0)
+    counts = np.array([len(row["tails"]) for row in rows], dtype=int)
+    codes = np.repeat(codes, counts, axis=0)
     tails, heads = (
         np.array([gene for row in rows for gene in row[end]], dtype=np.int64)
         for end in ("tails", "heads")
@@ -71,7 +80,15 @@ def graph_from_rows(
     source, target = np.where(codes[:, 3], heads, tails), np.where(codes[:, 3], tails, heads)
     order = np.argsort(source * len(genes) + target)
     status, mark, sign, flipped, basis = codes[order, :5].T.astype(np.int8)
-    network = InputNetwork(genes, source[order], target[order], mark, sign, kind, origin)
+    doubt, support = (
+        np.repeat(np.array([row[name] for row in rows], dtype=float), counts)[order]
+        if any(row[name] is not None for row in rows)
+        else None
+        for name in ("doubt", "support")
+    )
+    network = InputNetwork(
+        genes, source[order], target[order], mark, sign, kind, origin, doubt=doubt, support=support
+    )
     in_round, experiment = codes[order, 5:].T
     tests = by_round(
         test

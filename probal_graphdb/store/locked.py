@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from probal_graphdb.causal.chordal import chordless_cycle
 from probal_graphdb.causal.components import Analysis, components
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
-from probal_graphdb.phrases import listing
 from probal_graphdb.results import Plan
 from probal_graphdb.store import networks, plans
 from probal_graphdb.store.connection import Database
@@ -28,17 +26,16 @@ class LockedNetwork:
     is_new: bool = False  # whether this command stored it
 
     def analysis(self) -> Analysis:
-        """The components as Cypher found them, each checked to be chordal."""
+        """The components as Cypher found them."""
         name, graph = self.stored.name, self.graph
-        parts = components(graph, read_decomposition(self.database, self.stored.version))
-        for part in parts if graph.network.kind != "association" else ():
-            if not part.is_tree and part.elimination.dropped:
-                cycle = part.genes[chordless_cycle(part.size, part.tails, part.heads)].tolist()
-                raise InputError(
-                    f"{name}: {listing([graph.network.genes[gene] for gene in cycle])} form a "
-                    "cycle with no chord, so the stored edges were altered. Load it again."
-                )
-        return Analysis(name, graph, parts)
+        is_altered = graph.network.fingerprint != self.stored.properties["fingerprint"]
+        if is_altered and graph.pieces.chordless.any():
+            raise InputError(
+                f"{name}: its genes or edges were changed in Neo4j, so its components no longer "
+                "hold. Load it again, with --replace."
+            )
+        found = read_decomposition(self.database, self.stored.version)
+        return Analysis(name, graph, components(graph, found))
 
     def write_plan(self, plan: Plan) -> Plan:
         return plans.write_plan(self.database, self.stored, self.graph, plan)
@@ -46,9 +43,10 @@ class LockedNetwork:
     def read_plan(self) -> Plan | None:
         return plans.read_plan(self.database, self.stored, self.graph)
 
-    def update(self, graph: EssentialGraph) -> None:
+    def update(self, graph: EssentialGraph) -> "LockedNetwork":
         """Store what is now known of the same network, atomically. Its plans stay."""
-        networks.save(self.database, self.stored.name, graph, keep_plans=True)
+        stored = networks.save(self.database, self.stored.name, graph, keep_plans=True)
+        return LockedNetwork(self.database, stored, graph)
 
 
 @contextmanager

@@ -55,14 +55,14 @@ def save(
     draft = Draft(database, name, len(graph.network.genes))
     renamed_later = draft.version.genes <= _MOST_GENES_RENAMED
     write_content(draft, graph, None if renamed_later else name)
-    decomposition.label(draft, None if renamed_later else name)
+    decomposition.label(draft, None if renamed_later else name, graph.pieces)
 
     def publish(run: Run) -> None:
         if old:
             _retire(run, old, keep_plans)
         if renamed_later:
             run("load/show_name", **draft.version.keys, network=name)
-        if graph.rounds or graph.network.kind == "association":  # which format 1 cannot hold
+        if not _fits_format_1(graph):
             run("schema/upgrade", format=FORMAT)
         run("load/publish", name=name, version=draft.version.number, properties=_facts(graph))
 
@@ -113,6 +113,12 @@ def delete(database: Database, stored: StoredNetwork) -> None:
 
     database.atomically(unpublish)
     clear_drafts(database, stored.name)
+
+
+def _fits_format_1(graph: EssentialGraph) -> bool:
+    network = graph.network
+    is_new_kind = network.kind == "association" or network.doubt is not None
+    return not (graph.rounds or is_new_kind or graph.pieces.uncontracted.any())
 
 
 def _retire(run: Run, stored: StoredNetwork, keep_plans: bool) -> None:

@@ -18,7 +18,7 @@ from probal_graphdb.store.schema import Version
 MOST_MARKED_AT_ONCE = 400_000  # genes and edges, at about 1 kB of the server's heap each
 _SHOWN = (
     *("method", "objective", "budget", "genes", "experiments", "loss", "exact"),
-    *("standard_error", "lower_bound", "proven_optimal", "realised_loss"),
+    *("standard_error", "lower_bound", "proven_optimal", "realised_loss", "model", "tested"),
 )
 
 
@@ -70,6 +70,8 @@ def _properties(plan: Plan) -> Row:
         properties |= {f"probal_{key}": value for key, value in vars(plan.probal).items()}
     return properties | {
         "component_losses": [float(part.loss) for part in plan.components],
+        "response_rates": [each.response_rate for each in plan.forecast],
+        "forecast": [float(each.oriented) for each in plan.forecast],
         "document": json.dumps(plan.to_dict()),
     }
 

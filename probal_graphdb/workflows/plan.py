@@ -12,7 +12,14 @@ from probal_graphdb.errors import InputError, require_count, require_one_of
 from probal_graphdb.formats.paths import existing_files
 from probal_graphdb.results.plans import Plan
 from probal_graphdb.workflows.report import write_report
-from probal_graphdb.workflows.steps.network import OpenNetwork, decompose, read, store, write_back
+from probal_graphdb.workflows.steps.network import (
+    OpenNetwork,
+    decompose,
+    read,
+    store,
+    up_to_date,
+    write_back,
+)
 from probal_graphdb.workflows.steps.request import Request, validate
 from probal_graphdb.workflows.steps.source import Source
 
@@ -24,7 +31,7 @@ def plan(source: Source, request: Request, budget: int, method: str) -> Plan:
     with ExitStack() as locks:
         network = read(source, locks)
         constraints = _validate(request, network.graph, budget, method)
-        network = store(network, source, locks)
+        network = up_to_date(store(network, source, locks))
         analysis = decompose(network)
         result = make_plan(analysis, constraints, budget, method)
         return write_back(network, _repeatable(result, network, request, analysis))

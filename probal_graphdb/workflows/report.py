@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.design.comparison import compare
+from probal_graphdb.design.doubt import Model
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.output import write_text
 from probal_graphdb.formats.paths import check_outputs
@@ -11,7 +12,7 @@ from probal_graphdb.network import FilePath
 from probal_graphdb.progress import stage
 from probal_graphdb.results.comparison import Comparison
 from probal_graphdb.results.networks import Reported
-from probal_graphdb.results.plans import Plan
+from probal_graphdb.results.plans import Plan, starting_loss
 from probal_graphdb.workflows.steps.request import Request, validate
 
 
@@ -37,7 +38,7 @@ def write_report(analysis: Analysis, inputs: Iterable[str], plan: Plan, path: Fi
     from probal_graphdb.report.html import report_html  # a plan without a report needs no Jinja
 
     check_outputs({"The report": path}, inputs)
-    compared = comparison(plan, analysis) if plan.undirected else None
+    compared = comparison(plan, analysis) if starting_loss(plan) else None
     with stage("Drawing the report"):
         write_text(report_html(plan, analysis, compared), path)
 
@@ -48,7 +49,7 @@ def comparison(plan: Plan, analysis: Analysis) -> Comparison:
     prior = options["prior"]
     if options["weights"] is not None:
         prior = dict.fromkeys(graph.network.genes, 1.0) | options["weights"]
-    request = Request(
-        plan.objective, prior, options["exclude"], options["only"], options["require"]
-    )
-    return compare(plan, validate(request, graph).problem(analysis), graph.perturbed)
+    lists = options["exclude"], options["only"], options["require"]
+    model: Model = "direct" if plan.model == "direct" else "essential"
+    request = Request(plan.objective, prior, *lists, model=model, doubt=options.get("doubt"))
+    return compare(plan, analysis, validate(request, graph).problem(analysis))

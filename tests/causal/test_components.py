@@ -3,7 +3,7 @@ import random
 import networkx as nx
 import numpy as np
 
-from probal_graphdb.causal.chordal import chordless_cycle, chordless_edges
+from probal_graphdb.causal.chordal import chordless_cycle, survey
 from tests.graphs import analysed, random_chordal
 
 
@@ -41,13 +41,11 @@ def test_the_chordal_test_agrees_with_networkx_and_names_a_cycle():
     for _ in range(200):
         graph = nx.gnm_random_graph(9, rng.randint(5, 20), seed=rng)
         edges = np.array(graph.edges)
-        cycle, dropped = chordless_cycle(9, *edges.T), chordless_edges(9, *edges.T)
+        cycle, pieces = chordless_cycle(9, *edges.T), survey(9, *edges.T)
         verdicts.add(nx.is_chordal(graph))
-        assert nx.is_chordal(graph) == (not cycle) == (not dropped.any())
-        assert nx.is_chordal(nx.Graph(edges[~dropped].tolist()))
-        assert not any(
-            nx.is_chordal(nx.Graph([*edges[~dropped].tolist(), e])) for e in edges[dropped].tolist()
-        )
+        assert nx.is_chordal(graph) == (not cycle)
+        for piece in nx.connected_components(graph):
+            assert set(pieces.chordless[list(piece)]) == {not nx.is_chordal(graph.subgraph(piece))}
         if cycle:
             assert len(cycle) >= 4
             assert nx.is_isomorphic(graph.subgraph(cycle), nx.cycle_graph(len(cycle)))

@@ -9,7 +9,7 @@ import pytest
 import probal_graphdb
 from probal_graphdb import InputError
 from probal_graphdb.causal.essential import essential_graph
-from probal_graphdb.causal.graph import Status
+from probal_graphdb.causal.graph import Basis, Status
 from probal_graphdb.network import Mark, build_network
 from tests.definitions import Truth, agreed, orientations, v_structures
 
@@ -32,6 +32,9 @@ def test_whatever_comes_in_the_result_is_what_a_class_of_dags_agrees_on():
         network = build_network("abcdef", *zip(*edges, strict=True), mark=marks, kind="cpdag")
         graph = essential_graph(network)
         seen.update(graph.status.tolist())
+        if graph.pieces.chordless.any():  # which no DAG fits, and whose edges stay as they came
+            assert (graph.basis[graph.in_chordless_piece] == Basis.OBSERVATION).all()
+            continue
         kept = list(zip(graph.tails.tolist(), graph.heads.tolist(), graph.status, strict=True))
         kept = [edge for edge in kept if edge[2] <= Status.INSIDE]
         arrows = {(a, b) for a, b, status in kept if status != Status.UNDIRECTED}
@@ -40,7 +43,7 @@ def test_whatever_comes_in_the_result_is_what_a_class_of_dags_agrees_on():
         dags = [d for d in orientations([edge[:2] for edge in kept], colliders) if arrows <= d]
         assert dags
         assert agreed(dags) == arrows
-    assert seen == set(Status) - {Status.SELF_LOOP}
+    assert seen == set(Status) - {Status.SELF_LOOP, Status.CHORDLESS}
 
 
 def test_a_valid_essential_graph_is_left_alone():
@@ -55,9 +58,11 @@ def test_a_forced_direction_is_oriented_and_listed():
     assert "not a valid essential graph" in plan.warnings[0]
 
 
-def test_a_chordless_cycle_loses_one_edge():
-    plan = probal_graphdb.plan(table(lines="ab bc cd da"), 0)
-    assert (plan.edges, plan.loss, plan.input["set_aside"]["chordless"]) == (3, 3, 1)
+@pytest.mark.parametrize("arrows", ["", "xa", "xa yc"])
+def test_a_chordless_cycle_keeps_its_edges(arrows):
+    plan = probal_graphdb.plan(table(arrows, "ab bc cd da"), 1)
+    assert (plan.undirected, plan.loss, changed(plan), plan.proven_optimal) == (4, 2, [], True)
+    assert "chordless cycle" in plan.warnings[0]
 
 
 def test_an_edge_that_is_forced_both_ways_is_set_aside():
@@ -78,11 +83,8 @@ def test_strict_refuses_and_names_the_fault(edges, named):
 
 
 @pytest.mark.parametrize("objective", ["average", "worst"])
-def test_a_known_direction_inside_a_component_is_not_called_exact(objective):
-    edges = table("ab", "ac bc cd")
-    plan = probal_graphdb.plan(edges, 1, objective=objective, only=["d"])
-    assert (plan.undirected, plan.exact, plan.proven_optimal) == (3, False, False)
-    assert plan.loss <= min(3, Truth(nx.Graph(["ab", "ac", "bc", "cd"])).loss({"d"}, objective))
-    assert plan.lower_bound == 0
-    assert "as if unknown" in plan.warnings[0]
-    assert probal_graphdb.plan(edges, 0, objective=objective).loss == 3
+def test_a_known_direction_inside_a_component_counts(objective):
+    plan = probal_graphdb.plan(table("ab", "ac bc cd"), 1, objective=objective, only=["d"])
+    truth = Truth(nx.Graph(["ab", "ac", "bc", "cd"]), known={("a", "b")})
+    assert (plan.undirected, plan.exact, plan.proven_optimal, plan.warnings) == (3, True, True, [])
+    assert plan.loss == pytest.approx(truth.loss({"d"}, objective))

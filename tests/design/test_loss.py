@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 import probal_graphdb
+from probal_graphdb.design.loss.picking import starts_by_piece
 from probal_graphdb.design.loss.sampling import DagSampler
 from tests import definitions
 from tests.definitions import Truth, orientations
@@ -77,7 +78,8 @@ def test_the_sampler_draws_each_dag_as_often_as_the_prior_says(seed):
     rng = random.Random(seed)
     graph = nx.convert_node_labels_to_integers(random_chordal(rng, 7, 0.7, largest_clique=4))
     weights = [rng.choice([1, 2, 5]) for _ in graph]
-    sampler, draws = DagSampler([list(graph[gene]) for gene in range(7)], weights), 6_000
+    starts = starts_by_piece([list(graph[gene]) for gene in range(7)], lambda work: None)
+    sampler, draws = DagSampler(starts, weights), 6_000
     counts = Counter()
     for _ in range(draws):
         order = sampler.draw(rng)

@@ -8,55 +8,10 @@ import pytest
 
 import probal_graphdb
 from probal_graphdb.design.optimum.knapsack import best_shares
-from tests.definitions import Truth
+from tests.design.checks import check_against_brute_force, random_lists
 from tests.graphs import named, random_chordal, random_tree, random_weights
 
 OBJECTIVES = pytest.mark.parametrize("objective", ["average", "worst"])
-
-
-def random_lists(rng, genes, budget):
-    """Options, and the genes that they leave on offer and require."""
-    genes = sorted(genes)
-    if rng.random() < 0.35:
-        return {}, genes, []
-    require = rng.sample(genes, rng.randint(0, min(budget, 2)))
-    spared = require or genes[:1]
-    only = [gene for gene in genes if gene in spared or rng.random() < 0.85]
-    exclude = [gene for gene in genes if gene not in spared and rng.random() < 0.25]
-    options = {"require": require, "only": only, "exclude": exclude}
-    return options, sorted(set(only) - set(exclude)), require
-
-
-def check_against_brute_force(rng, graph, objective):
-    weights = random_weights(rng, graph)
-    prior, by_gene = rng.choice([("uniform", None), ("degree", graph.degree), (weights, weights)])
-    truth, budget = Truth(graph, by_gene), rng.randint(0, 4)
-    lists, offered, required = random_lists(rng, graph, budget)
-    best = truth.optimum(budget, objective, offered, required)
-    plan = probal_graphdb.plan(graph, budget, objective=objective, prior=prior, **lists)
-    assert set(required) <= set(plan.genes) <= set(offered)
-    assert len(plan.genes) <= budget
-    assert plan.loss == pytest.approx(best, abs=1e-7)
-    assert truth.loss(plan.genes, objective) == pytest.approx(best, abs=1e-7)
-    assert (plan.proven_optimal, plan.lower_bound) == (True, plan.loss)
-
-    hurried = probal_graphdb.plan(
-        graph, budget, objective=objective, prior=prior, time_limit=0, **lists
-    )
-    assert hurried.lower_bound - 1e-7 <= best <= hurried.loss + 1e-7
-    assert len(hurried.genes) <= budget
-
-    average = truth.loss(plan.genes)
-    for choice in plan.choices:
-        rest = set(plan.genes) - {choice.gene}
-        if choice.gene in required or truth.loss(rest) < average + 1e-6:
-            continue
-        assert set(choice.alternatives) == {
-            other
-            for other in set(offered) - set(plan.genes)
-            if abs(truth.loss(rest | {other}) - average) < 1e-9
-            and abs(truth.loss(rest | {other}, objective) - plan.loss) < 1e-9
-        }
 
 
 @OBJECTIVES

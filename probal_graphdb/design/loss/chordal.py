@@ -4,28 +4,34 @@ One pass up the circuit gives the loss, and one pass down the gain of every gene
 Like targets share one vertex, but for as many as may be perturbed together.
 """
 
+import random
 from collections.abc import Sequence
 
 import numpy as np
 
+from probal_graphdb.causal.adjacency import successors
+from probal_graphdb.causal.chordal import LARGEST_CLIQUE
 from probal_graphdb.causal.components import Component
-from probal_graphdb.design.loss.circuit import ROOT, TooDenseError, build_circuit
-from probal_graphdb.design.loss.cliques import CliqueIndex
+from probal_graphdb.design.limits import MOST_LINKS
+from probal_graphdb.design.loss.circuit import ROOT, CircuitBuilder, TooDenseError
+from probal_graphdb.design.loss.cliques import clique_index
 from probal_graphdb.design.loss.layers import LayeredCircuit
-from probal_graphdb.design.loss.model import Assessment, CystLoss
-from probal_graphdb.design.loss.twins import place_in_class, separate_twins
+from probal_graphdb.design.loss.model import Assessment, CystLoss, Sample
+from probal_graphdb.design.loss.twins import place_in_class
 from probal_graphdb.network import Floats, Ints
 
-_MOST_LINKS = 1_500_000
-_MORE_LINKS_PER_EDGE = 100  # size alone never makes a component too dense
-LARGEST_CLIQUE = 10  # one more gene, and a single clique passes the limit
+_LINKS = 1_500_000  # a single clique of one gene more than LARGEST_CLIQUE passes this
+_MORE_LINKS_PER_EDGE = 100
 
 
 class ChordalLoss(CystLoss):
-    def __init__(self, part: Component, weights: Floats, together: Sequence[int]) -> None:
+    def __init__(
+        self, part: Component, weights: Floats, twins: Ints, together: Sequence[int]
+    ) -> None:
         """Any choice may hold as many twins of a kind as `together` does, and one more."""
-        self._part = part
-        self._twins = twins = separate_twins(part, weights)
+        if any(len(clique) >= LARGEST_CLIQUE for clique in part.elimination.earlier):
+            raise TooDenseError
+        self._part, self._twins = part, twins
         members = np.bincount(twins, minlength=part.size)
         room = np.bincount(twins[list(together)], minlength=part.size)
         # The vertices of a class: one for each that may be chosen, and one for all the others.
@@ -33,17 +39,9 @@ class ChordalLoss(CystLoss):
         self._first_vertex = np.cumsum(self._vertices_of) - self._vertices_of
         vertex = self._vertices([])
         self._copies = np.bincount(vertex)
-        adjacent: list[set[int]] = [set() for _ in self._copies]
-        for one, other in zip(
-            vertex[part.tails].tolist(), vertex[part.heads].tolist(), strict=True
-        ):
-            adjacent[one].add(other)
-            adjacent[other].add(one)
-
-        most_links = _MOST_LINKS + _MORE_LINKS_PER_EDGE * len(part.edges)
-        if any(len(clique) >= LARGEST_CLIQUE for clique in part.elimination.earlier):
-            raise TooDenseError
-        circuit = build_circuit(CliqueIndex(adjacent, self._copies.tolist()), most_links)
+        most_links = min(_LINKS + _MORE_LINKS_PER_EDGE * len(part.edges), MOST_LINKS)
+        circuit = CircuitBuilder(clique_index(part, vertex)).build(most_links)
+        self.links = len(circuit.parent)
         self._open_edges = circuit.open_edges
         self._circuit = layered = LayeredCircuit(circuit)
         self._chances = layered.chances(np.bincount(vertex, weights) / self._copies)
@@ -76,7 +74,19 @@ class ChordalLoss(CystLoss):
         )
         at = np.searchsorted(pairs, np.minimum(tail, head) * size + np.maximum(tail, head))
         unperturbed = ~np.isin(head, vertex[list(chosen)])
-        return np.asarray(np.bincount(at, visits[node] * unperturbed) / copies)[edge]
+        return np.asarray(np.bincount(at, visits[node] * unperturbed, len(pairs)) / copies)[edge]
+
+    def sample(self) -> Sample:
+        size = self._part.size
+        genes_of = successors(len(self._copies), self._vertices([]), np.arange(size))
+
+        def draw(rng: random.Random) -> tuple[list[int], float]:
+            # One twin of a vertex may come early. The others follow all of their neighbours.
+            first = dict.fromkeys(self._circuit.walk(self._chances, rng))
+            early = [rng.choice(genes_of[vertex]) for vertex in first]
+            return list(dict.fromkeys([*early, *range(size)])), 0.0
+
+        return Sample.drawn(draw, len(self._part.edges), seed=0)
 
     def has_room(self, chosen: Sequence[int]) -> bool:
         members = np.bincount(self._twins)

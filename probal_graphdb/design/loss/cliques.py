@@ -4,8 +4,14 @@ A branch of a clique is a connected piece of the graph without the clique that t
 Its front, the vertices adjacent to the whole clique, is connected too, and so identifies it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
+
+from probal_graphdb.causal.adjacency import neighbours
+from probal_graphdb.causal.components import Component
+from probal_graphdb.network import Ints
 
 Clique = frozenset[int]
 
@@ -19,12 +25,17 @@ class Branches:
 class CliqueIndex:
     """Finds branches from the neighbourhood of a clique alone, and remembers them."""
 
-    def __init__(self, adjacent: Sequence[set[int]], copies: Sequence[int]) -> None:
+    def __init__(
+        self, adjacent: Sequence[set[int]], copies: Sequence[int], parents: Mapping[int, Clique]
+    ) -> None:
         """A simplicial vertex may stand for several `copies` of itself."""
-        self.adjacent, self.copies = adjacent, copies
+        self.adjacent, self.copies, self._parents = adjacent, copies, parents
         everything = Branches([list(range(len(adjacent)))], {})
         self._branches: dict[Clique, Branches] = {frozenset(): everything}
         self._separators: dict[Clique, tuple[Clique, ...]] = {frozenset(): ()}
+
+    def known_parents(self, vertex: int) -> Clique:
+        return self._parents.get(vertex, frozenset())
 
     def branches(self, clique: Clique) -> Branches:
         if clique not in self._branches:
@@ -56,3 +67,15 @@ class CliqueIndex:
     def repeats(self, front: list[int]) -> int:
         """How many equal branches this one stands for."""
         return self.copies[front[0]] if len(front) == 1 else 1
+
+
+def clique_index(part: Component, vertex: Ints) -> CliqueIndex:
+    """Of a component in which twins that have the same `vertex` are drawn together."""
+    copies = np.bincount(vertex)
+    links = np.unique(vertex[part.tails] * len(copies) + vertex[part.heads])
+    adjacent = list(map(set, neighbours(len(copies), *np.divmod(links, len(copies)))))
+    parents = {
+        int(vertex[gene]): frozenset(vertex[list(own)].tolist())
+        for gene, own in part.known_parents.items()
+    }
+    return CliqueIndex(adjacent, copies.tolist(), parents)

@@ -1,11 +1,14 @@
 """Evaluate a circuit with arrays, one layer of independent nodes at a time."""
 
+import random
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from probal_graphdb.causal.adjacency import topological_rank
+from probal_graphdb.causal.adjacency import successors, topological_rank
 from probal_graphdb.design.loss.circuit import EDGE, ROOT, Circuit
 from probal_graphdb.network import Floats, Ints
 
@@ -26,7 +29,7 @@ class LayeredCircuit:
     def __init__(self, circuit: Circuit) -> None:
         height = _heights(circuit)[circuit.parent]
         order = np.argsort(height, kind="stable")
-        self.size = len(circuit.branch)
+        self.size, self.gene = len(circuit.branch), circuit.gene
         self.parent, self.child = circuit.parent[order], circuit.child[order]
         self.times, self.gate = circuit.times[order].astype(float), circuit.gate[order]
         self.picks = circuit.picks[order]
@@ -81,6 +84,22 @@ class LayeredCircuit:
             log_counts[layer.nodes] = np.logaddexp.reduceat(terms, layer.starts)
             chances[layer.links] = np.exp(terms - log_counts[layer.parent])
         return chances
+
+    def walk(self, chances: Floats, rng: random.Random) -> Iterator[int]:
+        """The genes of one DAG in a topological order, taking links by these `chances`."""
+        nodes = [ROOT]
+        while nodes:
+            if self.gene[node := nodes.pop()] >= 0:
+                yield int(self.gene[node])
+            links = self._onward[node]
+            if links and self.picks[links[0]] >= 0:
+                links = rng.choices(links, chances[links].tolist())
+            nodes += self.child[links].tolist()
+
+    @cached_property
+    def _onward(self) -> list[list[int]]:
+        counted = np.flatnonzero(self.gate % 2 == 0)
+        return successors(self.size, self.parent[counted], counted)
 
     def worst_chances(self, gates: Floats) -> tuple[int, Floats]:
         """The worst loss, and link chances that spread evenly over the DAGs that reach it."""

@@ -1,7 +1,8 @@
 """What every way of computing a component's loss offers."""
 
+import random
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,10 @@ import numpy as np
 from probal_graphdb.network import Floats, Ints, Mask
 
 TOLERANCE = 1e-9
+_EDGES_SAMPLED = 150_000
+_FEWEST_DAGS, _MOST_DAGS = 30, 1_000
+
+Draw = Callable[[random.Random], tuple[list[int], float]]  # a DAG's order, and its log weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +26,33 @@ class Assessment:
 class Step:
     gene: int
     gain: float
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """DAGs of one component, each as the genes in a topological order."""
+
+    orders: list[list[int]]
+    shares: Floats  # that add up to 1
+
+    @classmethod
+    def drawn(cls, draw: Draw, edges: int, seed: int) -> "Sample":
+        rng, count = (
+            random.Random(seed),
+            min(max(_EDGES_SAMPLED // edges, _FEWEST_DAGS), _MOST_DAGS),
+        )
+        orders, logs = zip(*(draw(rng) for _ in range(count)), strict=True)
+        weights = np.exp(np.array(logs) - max(logs))
+        return cls(list(orders), weights / weights.sum())
+
+    @property
+    def effective_size(self) -> float:
+        return float(1 / (self.shares @ self.shares))
+
+    def standard_error(self, values: Floats | Ints) -> float:
+        """Of the mean of one value for each DAG."""
+        deviations, size = self.shares * (values - values @ self.shares), self.effective_size
+        return float(np.sqrt(deviations @ deviations * size / max(size - 1, TOLERANCE)))
 
 
 class LossModel(ABC):
@@ -72,6 +104,10 @@ class CystLoss(LossModel):
     @abstractmethod
     def worst_dags(self, chosen: Sequence[int]) -> tuple[int, Assessment]:
         """The worst loss, and the mean loss over a mix of DAGs that are as bad as can be."""
+
+    @abstractmethod
+    def sample(self) -> Sample:
+        """Seeded draws from the prior."""
 
 
 def same(one: Floats | float, other: float) -> Mask:

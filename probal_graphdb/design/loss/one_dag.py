@@ -11,7 +11,7 @@ import numpy as np
 from probal_graphdb.causal.adjacency import lowest_connected, successors, topological_rank
 from probal_graphdb.causal.components import Component
 from probal_graphdb.causal.meek import PartialGraph
-from probal_graphdb.network import Ints, Mask
+from probal_graphdb.network import Ints
 
 
 def orienting_paths(size: int, tails: Ints, heads: Ints) -> tuple[list[int], list[int]]:
@@ -22,23 +22,25 @@ def orienting_paths(size: int, tails: Ints, heads: Ints) -> tuple[list[int], lis
     tail_of, place = tails.tolist(), rank.tolist()
     above, first = [-1] * size, tail_of.copy()
     for gene in np.argsort(rank, kind="stable").tolist()[1:]:
-        parents = {tail_of[edge] for edge in incoming[gene]}
-        above[gene] = tail_of[incoming[gene][-1]]
-        for edge in incoming[gene]:
-            # Meek's first rule: whatever orients a->u orients u->v, if a and v are apart.
-            for earlier in incoming[tail_of[edge]]:
-                if tail_of[earlier] not in parents and place[first[earlier]] < place[first[edge]]:
-                    first[edge] = first[earlier]
+        own = {tail_of[edge]: edge for edge in incoming[gene]}
+        above[gene] = last = tail_of[incoming[gene][-1]]
+        # Meek's first and fourth rules: what orients a->last orients all edges into the gene, if
+        # a and the gene are apart. Otherwise, by the second, it orients a->gene.
+        apart = (first[edge] for edge in incoming[last] if tail_of[edge] not in own)
+        first[own[last]] = earliest = min(apart, key=place.__getitem__, default=last)
+        for edge in incoming[last]:
+            if (same := own.get(tail_of[edge])) is not None:
+                first[same] = first[edge] if place[first[edge]] < place[earliest] else earliest
     return above, first
 
 
-def realised_loss(part: Component, chosen: Sequence[int], known: Mask) -> int:
-    """The edges left undirected if the input's own arrows are the truth, given the `known`."""
+def realised_loss(part: Component, chosen: Sequence[int]) -> int:
+    """The edges left undirected if the input's own arrows are the truth."""
     if part.is_tree:
         uncut = ~np.isin(part.tails, chosen) & ~np.isin(part.heads, chosen)
         piece = lowest_connected(part.size, part.tails[uncut], part.heads[uncut])
         root = np.argmin(np.bincount(part.heads, minlength=part.size))
         return int(np.sum(piece == piece[root])) - 1
-    shown = known | np.isin(part.tails, chosen) | np.isin(part.heads, chosen)
+    shown = ~part.is_open | np.isin(part.tails, chosen) | np.isin(part.heads, chosen)
     graph = PartialGraph(part.tails, part.heads, shown)
     return int(np.sum(~shown)) - len(graph.propagate(graph.arrows))

@@ -9,17 +9,17 @@ from probal_graphdb.network import Floats, Ints
 
 
 def separate_twins(part: Component, weights: Floats) -> Ints:
-    """For each gene, the lowest one with its weight and its neighbours.
+    """For each gene, the lowest one with its weight, its neighbours and its known arrows.
 
     In a chordal graph the neighbours of such twins form a clique: they are like targets.
     """
-    return _first_equal(zip(weights.tolist(), map(frozenset, part.neighbours), strict=True))
+    return _first_equal(zip(_kinds(part, weights), map(frozenset, part.neighbours), strict=True))
 
 
 def all_twins(part: Component, weights: Floats) -> Ints:
     """Likewise, but also for genes that differ only in being each other's neighbour."""
     closed = (frozenset([gene, *around]) for gene, around in enumerate(part.neighbours))
-    adjacent = _first_equal(zip(weights.tolist(), closed, strict=True))
+    adjacent = _first_equal(zip(_kinds(part, weights), closed, strict=True))
     return np.minimum(adjacent, separate_twins(part, weights))
 
 
@@ -29,6 +29,13 @@ def place_in_class(classes: Ints) -> Ints:
     place = np.empty(len(classes), dtype=np.int64)
     place[order] = np.arange(len(classes)) - np.searchsorted(classes[order], classes[order])
     return place
+
+
+def _kinds(part: Component, weights: Floats) -> list[Hashable]:
+    kinds: list[Hashable] = weights.tolist()
+    for gene in part.known_parents.keys() | part.known_children.keys():
+        kinds[gene] = kinds[gene], part.known_parents.get(gene), part.known_children.get(gene)
+    return kinds
 
 
 def _first_equal(keys: Iterable[Hashable]) -> Ints:

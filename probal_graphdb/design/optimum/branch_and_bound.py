@@ -17,6 +17,9 @@ from probal_graphdb.design.loss.model import TOLERANCE, Assessment, CystLoss
 from probal_graphdb.design.optimum.component import ComponentSearch, Work
 from probal_graphdb.network import Floats, Ints
 
+_STANDARD_ERRORS = 4
+_UNSEEN_DAGS = 7  # a kind of DAG that so many draws should show is missed once in 1,000 samples
+
 
 @dataclass(frozen=True, eq=False)
 class _Node:
@@ -35,6 +38,35 @@ class BranchAndBound(ComponentSearch):
         self._twins = twins
         self.extend_greedily([], float(self.curve.upper[0]), self.curve.most_genes)
         self._root = self._node([], np.flatnonzero(self.candidates))
+        if not self.model.exact:
+            self._bound_from_larger_choices()
+
+    def proven_lower(self) -> Floats:
+        """A sample bounds the worst case. It bounds the average only beyond a margin of error."""
+        curve, model = self.curve, self.model
+        if model.exact or self.worst:
+            return curve.lower
+        counts = np.arange(curve.most_genes + 1)
+        some = np.unique(np.geomspace(1, len(counts), 8).astype(int)) - 1
+        errors = [
+            model.standard_error(self.required + curve.genes(count)) for count in some.tolist()
+        ]
+        unseen = min(_UNSEEN_DAGS / model.sample().effective_size, 1)
+        lower = curve.lower * (1 - unseen) - _STANDARD_ERRORS * np.interp(counts, some, errors)
+        if not self.required:
+            lower[0] = curve.lower[0]
+        return np.maximum(lower, 0)
+
+    def _bound_from_larger_choices(self) -> None:
+        """A choice loses at least what it would beside any other genes. Many leave small gains."""
+        genes, most = list[int](), self.curve.most_genes
+        while len(genes) < 2 * most + 2:
+            beside = self.model.average(self.required + genes)
+            gains = beside.gains * self.candidates
+            self.curve.bound(beside.loss - np.r_[0, np.cumsum(np.sort(gains)[::-1][:most])])
+            if gains.max() <= TOLERANCE:
+                return
+            genes.append(int(np.argmax(gains)))
 
     def _search(self, count: int) -> Iterator[Work]:
         yield from self._exchange(count)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from probal_graphdb.causal.components import Component
-from probal_graphdb.design.loss.twins import place_in_class, separate_twins
+from probal_graphdb.design.loss.twins import place_in_class
 from probal_graphdb.design.problem import Problem
 from probal_graphdb.network import Mask
 
@@ -17,6 +17,8 @@ def candidates(problem: Problem, number: int, budget: int) -> Mask:
     part = problem.components[number]
     allowed = problem.allowed[part.genes]
     free: Mask = allowed & ~problem.required[part.genes]
+    if number in problem.direct:
+        return free
     replaceable = np.ones(part.size, dtype=bool)
     replaceable[part.tails[~allowed[part.heads]]] = False
     replaceable[part.heads[~allowed[part.tails]]] = False
@@ -24,7 +26,7 @@ def candidates(problem: Problem, number: int, budget: int) -> Mask:
         replaceable[0] = False
     if part.is_tree:
         return free & ((part.degrees > 1) | ~replaceable)
-    twins = np.where(free, separate_twins(part, problem.weights(number)), -1)
+    twins = np.where(free, problem.twins(number), -1)
     return free & (place_in_class(twins) < np.where(replaceable, part.degrees - 1, budget))
 
 
@@ -32,9 +34,12 @@ def smallest_cover(problem: Problem, number: int) -> list[int] | None:
     """The fewest genes to add so that every edge has a perturbed end, if that is allowed.
 
     Any edge can be the first of a DAG, which only its own ends orient. So exactly these
-    choices leave nothing undirected, whatever the DAG.
+    choices leave nothing undirected, whatever the DAG. They are sought only where the undirected
+    edges are chordal, as elsewhere that is NP-hard.
     """
     part = problem.components[number]
+    if number in problem.direct or len(part.known):
+        return None
     barred, required = ~problem.allowed[part.genes], problem.required[part.genes]
     if (barred[part.tails] & barred[part.heads]).any():
         return None

@@ -8,13 +8,15 @@ import numpy as np
 
 from probal_graphdb.design.loss.model import LossModel
 from probal_graphdb.design.optimum.curve import Curve
-from probal_graphdb.network import Mask
+from probal_graphdb.network import Floats, Mask
 
 Work = int  # array entries read, roughly: a measure of effort that no machine's speed changes
 
 
 class ComponentSearch(ABC):
     """Narrows the curve of one component, a little at a time, where it is asked to."""
+
+    deadline: float | None = None  # for a step that cannot pause
 
     def __init__(
         self,
@@ -39,17 +41,21 @@ class ComponentSearch(ABC):
         chosen = self.required + genes
         return self.model.worst(chosen) if self.worst else self.model.average(chosen).loss
 
-    def advance(self, count: int, allowance: Work) -> Work:
+    def advance(self, count: int, allowance: Work, deadline: float | None = None) -> Work:
         """Work on the entry for `count` genes. Returns the work done: 0 if none is left."""
         if count not in self._searches:
             self._searches[count] = self._search(count)
-        done = 0
+        done, self.deadline = 0, deadline
         while done < allowance and not self.curve.is_settled(count):
             work = next(self._searches[count], None)
             if work is None:
                 break
             done += work
         return done
+
+    def proven_lower(self) -> Floats:
+        """The lower curve, as it holds for the true loss."""
+        return self.curve.lower
 
     def extend_greedily(self, genes: list[int], loss: float, count: int) -> None:
         """Offer each choice on the greedy way from `genes` to `count` genes."""

@@ -40,6 +40,14 @@ class Curve:
             improved = count + np.flatnonzero(self.upper[count:] >= loss)
             self.upper[improved], self._best_size[improved] = max(loss, 0.0), count
 
+    def offer_prefixes(self, genes: Ints, losses: Floats) -> None:
+        """As `offer` of the first 1, 2, ... genes, whose losses fall, in linear time."""
+        sizes = np.minimum(np.arange(self.most_genes + 1), len(genes))
+        offered = np.maximum(np.r_[np.inf, losses], 0)[sizes]
+        better = offered < self.upper - TOLERANCE * np.maximum(1.0, self.upper)
+        self._choices |= {size: genes[:size] for size in sizes[better].tolist()}
+        self.upper[better], self._best_size[better] = offered[better], sizes[better]
+
     def bound(self, losses: Floats | float, up_to: int | None = None) -> None:
         """Record that no choice of k genes, for k up to `up_to`, loses less than `losses`."""
         known = self.lower if up_to is None else self.lower[: up_to + 1]

@@ -1,15 +1,38 @@
 """Share a budget among components so that their losses add up to least."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from probal_graphdb.design.limits import MOST_SHARES, too_large
 from probal_graphdb.design.loss.model import TOLERANCE
 from probal_graphdb.network import Floats
+
+_FEW_SHARES = 2_000_000
 
 
 def best_shares(curves: Sequence[Floats], budget: int) -> tuple[list[int], float]:
     """The share of each curve, and their total loss. Of equal totals, one with fewest genes."""
+    if len(curves) * budget <= _FEW_SHARES:
+        return _by_table(curves, budget)
+    # Convex curves need no table: their steps are taken by size.
+    steps = [-np.diff(curve) for curve in curves]
+    is_convex = np.array([len(own) < 2 or bool(np.diff(own).max() <= TOLERANCE) for own in steps])
+    convex, others = np.flatnonzero(is_convex).tolist(), np.flatnonzero(~is_convex).tolist()
+    if len(others) * budget > MOST_SHARES:
+        raise too_large(f"{len(others):,} components would share a budget of {budget:,}")
+    gains = np.concatenate([[], *(steps[at] for at in convex)])
+    owner = np.array([at for at in convex for _ in range(len(steps[at]))], dtype=np.int64)
+    order = np.argsort(-gains, kind="stable")[:budget]
+    merged = math.fsum(curves[at][0] for at in convex) - np.r_[0, np.cumsum(gains[order])]
+    (taken, *of_others), total = _by_table([merged, *(curves[at] for at in others)], budget)
+    shares = np.bincount(owner[order[:taken]], minlength=len(curves))
+    shares[others] = of_others
+    return shares.tolist(), total
+
+
+def _by_table(curves: Sequence[Floats], budget: int) -> tuple[list[int], float]:
     totals = np.zeros(1)  # by the genes spent so far
     taken = []
     for curve in curves:

@@ -18,6 +18,7 @@ from probal_graphdb.design.loss.twins import all_twins
 from probal_graphdb.design.optimum.branch_and_bound import BranchAndBound
 from probal_graphdb.design.optimum.candidates import candidates, smallest_cover
 from probal_graphdb.design.optimum.component import ComponentSearch, Work
+from probal_graphdb.design.optimum.cover import CoverSearch
 from probal_graphdb.design.optimum.knapsack import best_shares
 from probal_graphdb.design.optimum.tree_average import TreeAverageSearch
 from probal_graphdb.design.optimum.tree_worst import TreeWorstSearch
@@ -44,16 +45,11 @@ class Search:
 
     def __init__(self, problem: Problem, most: int) -> None:
         self.problem, self.most = problem, most
-        parts = problem.components
-        self._edges = np.array([len(part.edges) for part in parts], dtype=np.int64)
+        self._untouched = problem.untouched
         self._searches: dict[int, ComponentSearch] = {}
-        self._required = {
-            number: np.flatnonzero(problem.required[part.genes]).tolist()
-            for number, part in enumerate(parts if problem.required.any() else [])
-            if problem.required[part.genes].any()
-        }
+        self._required = problem.by_component(problem.required)
         # A gene orients no more than its component has, so most components are never opened.
-        self._unopened = np.argsort(-self._edges, kind="stable").tolist()
+        self._unopened = np.argsort(-self._untouched, kind="stable").tolist()
         self._covers: dict[int, list[int] | None] = {}
 
     def best(self, budget: int, time_limit: float | None, most_work: Work = FIXED_WORK) -> Optimum:
@@ -77,7 +73,8 @@ class Search:
         chosen = {number: self._searches[number].curve.genes(count) for number, count in shares}
         for number, gene in islice(self._spares(chosen), budget - sum(map(len, chosen.values()))):
             chosen[number] = [*chosen.get(number, []), gene]
-        _, bound = self._share(budget, self._lower_curves(budget, proven_only=True))
+        proven = {number: search.proven_lower() for number, search in self._searches.items()}
+        _, bound = self._share(budget, self._lower_curves(budget) | proven)
         return Optimum(self._with_required(chosen), bound)
 
     def _narrow(
@@ -106,29 +103,22 @@ class Search:
         work = 0
         for number, count in dict.fromkeys(entries + found):
             if deadline is None or time.monotonic() < deadline:
-                work += self._searches[number].advance(count, allowance)
+                work += self._searches[number].advance(count, allowance, deadline)
         return work and work + sum(len(curve) for curve in lower.values()) * (1_000 + budget)
 
     def _share(self, budget: int, curves: dict[int, Floats]) -> tuple[list[tuple[int, int]], float]:
         """The components that get genes with how many, and the total loss of all components."""
         shares, loss = best_shares(list(curves.values()), budget)
-        loss += float(self._edges.sum() - self._edges[list(curves)].sum())
+        loss += float(self._untouched.sum() - self._untouched[list(curves)].sum())
         return [pair for pair in zip(curves, shares, strict=True) if pair[1]], loss
 
     def _upper_curves(self) -> dict[int, Floats]:
         return {number: search.curve.upper for number, search in self._searches.items()}
 
-    def _lower_curves(self, budget: int, proven_only: bool = False) -> dict[int, Floats]:
-        """With `proven_only`, nothing that rests on an estimate or ignores a known direction."""
-        problem = self.problem
+    def _lower_curves(self, budget: int) -> dict[int, Floats]:
         curves = {number: search.curve.lower for number, search in self._searches.items()}
         for number in self._unopened[:budget]:
-            curves[number] = np.array([self._edges[number], 0.0])
-        if proven_only:
-            estimated = {n for n, search in self._searches.items() if not search.model.exact}
-            for number in sorted(estimated | problem.partly_known):
-                untouched = 0 if number in self._required else problem.open_edges(number).sum()
-                curves[number] = np.array([untouched, 0.0])
+            curves[number] = np.array([self._untouched[number], 0.0])
         return curves
 
     def _open(self, number: int) -> None:
@@ -136,10 +126,14 @@ class Search:
         required, worst = self._required.get(number, []), problem.objective == "worst"
         offered = candidates(problem, number, self.most)
         cover = self._cover(number)
-        model = problem.search_model(number, required + np.flatnonzero(offered).tolist())
+        together = required + np.flatnonzero(offered).tolist()
+        model = problem.search_model(number, together, len(required) + self.most)
         arguments = model, worst, required, offered, cover, self.most
         search: ComponentSearch
-        if isinstance(model, CystLoss):
+        if number in problem.direct:
+            search = CoverSearch(*arguments)
+            search.begin()
+        elif isinstance(model, CystLoss):
             search = BranchAndBound(*arguments)
             search.begin(all_twins(part, problem.weights(number)))
         elif worst:
@@ -157,10 +151,10 @@ class Search:
 
     def _covers_within(self, budget: int) -> dict[int, list[int]] | None:
         """The fewest genes that orient everything, if the budget buys them."""
-        if budget + len(self._required) < len(self._edges):
+        if budget + len(self._required) < len(self._untouched):
             return None
         covers = {}
-        for number in range(len(self._edges)):
+        for number in range(len(self._untouched)):
             cover = self._cover(number)
             if cover is None or (budget := budget - len(cover)) < 0:
                 return None

@@ -67,6 +67,7 @@ def known_graph(graph: EssentialGraph) -> InputNetwork:
         sign=network.sign[kept],
         kind="cpdag",
         origin=network.origin,
+        beliefs={name: values[kept] for name, values in network.beliefs.items()},
     )
     return replace(known, kind=network.kind) if network.kind == "association" else known
 

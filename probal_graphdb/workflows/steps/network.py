@@ -14,7 +14,7 @@ from probal_graphdb.causal.essential import essential_graph
 from probal_graphdb.causal.faults import require_sound
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import UnavailableError
-from probal_graphdb.evidence.rounds import with_past_rounds
+from probal_graphdb.evidence.rounds import with_chordless_edges, with_past_rounds
 from probal_graphdb.formats.networks.reading import read_network
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.paths import default_name, existing_files
@@ -44,9 +44,10 @@ def read(source: Source, locks: ExitStack) -> OpenNetwork:
     from probal_graphdb.workflows.steps.database import stored_network
 
     locked = locks.enter_context(stored_network(source.network, source.server))
+    graph = with_chordless_edges(locked.graph)
     if source.strict:
-        require_sound(locked.graph)
-    return OpenNetwork(str(source.network), locked.graph, locked=locked)
+        require_sound(graph)
+    return OpenNetwork(str(source.network), graph, locked=locked)
 
 
 def read_input(source: Source) -> OpenNetwork:
@@ -77,12 +78,19 @@ def store(network: OpenNetwork, source: Source, locks: ExitStack) -> OpenNetwork
     locked = locks.enter_context(
         lock_and_save(database, network.name, network.graph, source.replace)
     )
-    return replace(network, graph=locked.graph, locked=locked)
+    return replace(network, graph=with_chordless_edges(locked.graph), locked=locked)
+
+
+def up_to_date(network: OpenNetwork) -> OpenNetwork:
+    """Store the edges that format 1 set aside as chordless, and that reading has put back."""
+    if network.locked is None or network.graph is network.locked.graph:
+        return network
+    return replace(network, locked=network.locked.update(network.graph))
 
 
 def decompose(network: OpenNetwork) -> Analysis:
     """The components and their cysts: as Cypher found them, if the network is stored."""
-    if network.locked:
+    if network.locked and network.graph is network.locked.graph:
         return network.locked.analysis()
     with stage("Finding components and cysts"):
         found = components.decompose(network.graph)

@@ -3,14 +3,18 @@
 import math
 import os
 from collections.abc import Mapping
+from copy import copy
 from numbers import Real
+from typing import get_args
 
 import numpy as np
 
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.design.constraints import Constraints, refuse_required
+from probal_graphdb.design.doubt import Model, default_model
+from probal_graphdb.design.limits import refuse_crowded
 from probal_graphdb.design.problem import Objective, Prior
-from probal_graphdb.errors import InputError, require_one_of
+from probal_graphdb.errors import InputError, require_one_of, require_share
 from probal_graphdb.formats.lab.gene_lists import GeneList, Genes, read_prior
 from probal_graphdb.formats.paths import is_file
 from probal_graphdb.genes import GeneNames, unknown_genes
@@ -31,7 +35,14 @@ class Request:
         only: Genes | None = None,
         require: Genes | None = None,
         time_limit: float | None = None,
+        model: Model | None = None,
+        doubt: float | None = None,
     ) -> None:
+        if model is not None:
+            require_one_of("model", model, get_args(Model))
+        self.model = model
+        self.doubt = None if doubt is None else require_share("doubt", doubt)
+        self.response_rate: float | None = None
         require_one_of("objective", objective, ("average", "worst"))
         if time_limit is not None and not (
             isinstance(time_limit, Real) and 0 <= time_limit < math.inf
@@ -42,6 +53,12 @@ class Request:
         self.only = GeneList(only, "--only")
         self.require = GeneList(require, "--require")
 
+    def with_response_rate(self, rate: float | None) -> "Request":
+        """For a forecast."""
+        request = copy(self)
+        request.response_rate = None if rate is None else require_share("response-rate", rate)
+        return request
+
     @property
     def inputs(self) -> list[object]:
         """All that may name a file."""
@@ -51,13 +68,10 @@ class Request:
 def validate(request: Request, graph: EssentialGraph, budget: int | None = None) -> Constraints:
     """Read the request's files, and find its genes in the network."""
     network, names = graph.network, GeneNames(graph.network.genes)
-    if network.kind == "association":
-        raise InputError(
-            f"{network.origin.source}: is an association network, which can take results but "
-            "cannot be planned, as Meek's rules do not hold in it. --kind undirected plans on "
-            "its largest part that observation could have left undirected."
-        )
-    warnings: list[str] = []
+    model = request.model or default_model(network)
+    if model == "essential":
+        refuse_crowded(graph)
+    warnings = _idle_options(request, model, network)
     excluded = request.exclude.mask(names, warnings)
     required = request.require.mask(names)
     offered = np.ones(len(network.genes), dtype=bool)
@@ -82,14 +96,40 @@ def validate(request: Request, graph: EssentialGraph, budget: int | None = None)
         "only": network.names(offered) if request.only.is_given else None,
         "require": network.names(required),
         "time_limit": request.time_limit,
+        "doubt": request.doubt,
+        "response_rate": request.response_rate,
     }
     objective: Objective = "worst" if request.objective == "worst" else "average"
-    allowed = offered & ~excluded
-    limit = request.time_limit
-    constraints = Constraints(objective, prior, allowed, required, limit, options, warnings)
+    numbers = request.doubt, request.response_rate, request.time_limit
+    constraints = Constraints(
+        model, objective, prior, offered & ~excluded, required, *numbers, options, warnings
+    )
     if budget is not None:
         constraints.require_affordable(budget, graph)
     return constraints
+
+
+def _idle_options(request: Request, model: Model, network: InputNetwork) -> list[str]:
+    if model == "direct":
+        is_idle = request.objective != "average" or not (
+            isinstance(request.prior, str) and request.prior == "uniform"
+        )
+        return [
+            "--objective and --prior do not change the loss of the direct model, which is the same "
+            "for every DAG. --model essential uses them."
+        ] * is_idle
+    warnings = []
+    if request.doubt is not None or (network.doubt is not None and request.model is None):
+        warnings.append(
+            "The doubts are not used: the paper's model takes every arrow as right. "
+            "--model direct uses them."
+        )
+    if network.kind == "association":
+        warnings.append(
+            "This plan counts on Meek's rules, which `record` does not apply to an association "
+            "network. Load it with --kind undirected if they hold."
+        )
+    return warnings
 
 
 def _weights(

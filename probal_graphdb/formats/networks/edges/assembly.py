@@ -10,6 +10,7 @@ import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.networks.edges import scores
+from probal_graphdb.formats.networks.edges.beliefs import read_beliefs
 from probal_graphdb.formats.networks.edges.columns import Columns
 from probal_graphdb.formats.networks.edges.rounds import marks_before_rounds, read_rounds
 from probal_graphdb.formats.networks.edges.signs_and_marks import (
@@ -94,8 +95,10 @@ def network_of(listed: Listing, options: ReadOptions) -> InputNetwork:
     if columns.regulator_gene is not None:
         used["regulator gene"] = [columns.regulator_gene]
 
+    beliefs = read_beliefs(table, columns, is_ours=listed.kind is not None)
     if not tally.kept.all():
         kept = tally.kept
+        beliefs = {name: values[kept] for name, values in beliefs.items()}
         tails, heads, marks, signs = tails[kept], heads[kept], marks[kept], signs[kept]
     names, tails, heads = _drop_unused(names, tails, heads, declared)
     if not len(tails) and tally.skipped and not (names and listed.exact_names):
@@ -122,7 +125,9 @@ def network_of(listed: Listing, options: ReadOptions) -> InputNetwork:
     if stated == "dag" and (marks != Mark.DIRECTED).any():
         stated = None  # edited since it was written
     kind = options.kind or stated
-    network = build_network(names, tails, heads, mark=marks, sign=signs, kind=kind, origin=origin)
+    network = build_network(
+        names, tails, heads, mark=marks, sign=signs, kind=kind, origin=origin, beliefs=beliefs
+    )
     return replace(network, past_rounds=past_rounds)
 
 

@@ -52,6 +52,7 @@ def annotate(
             "sign": Column("string", [SIGN_WORDS[sign] or None for sign in network.sign.tolist()]),
         },
     }
+    scopes["edge"] |= {name: _typed(values.tolist()) for name, values in network.beliefs.items()}
     for scope, extra, size in (
         ("node", of_genes, len(network.genes)),
         ("edge", of_edges, len(network.source)),

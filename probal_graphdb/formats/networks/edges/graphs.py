@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.networks.edges import rounds
+from probal_graphdb.formats.networks.edges import beliefs, rounds
 from probal_graphdb.formats.networks.edges.assembly import Listing
 from probal_graphdb.formats.networks.edges.columns import Columns, with_details
 from probal_graphdb.formats.options import ReadOptions
@@ -31,6 +31,7 @@ _EDGE_ATTRIBUTES = frozenset(
         *vocabulary.RELATIONS,
         *vocabulary.SCORES,
         *vocabulary.DIRECTED,
+        *beliefs.NAMES,
         "bidirected",
     )
 ).union(vocabulary.STIMULATION, vocabulary.INHIBITION)

@@ -1,0 +1,42 @@
+"""The forecast from simulated screens, for a component that is too dense for the exact one."""
+
+import random
+from collections.abc import Sequence
+
+import numpy as np
+
+from probal_graphdb.causal.components import Component
+from probal_graphdb.design.loss.model import Sample
+
+
+def simulated_forecast(
+    part: Component, dags: Sample, chosen: Sequence[int], rate: float
+) -> tuple[float, float]:
+    """The mean of the edges oriented, and its standard error."""
+    rng, perturbed = random.Random(3), set(chosen)
+    oriented = np.array([_oriented(part, order, perturbed, rate, rng) for order in dags.orders])
+    return float(oriented @ dags.shares), dags.standard_error(oriented)
+
+
+def _oriented(
+    part: Component, order: list[int], perturbed: set[int], rate: float, rng: random.Random
+) -> int:
+    """One screen of one DAG, by the rules that forecast/chordal.py states."""
+    place = {gene: at for at, gene in enumerate(order)}
+    placed, nothing = set[int](), set[int]()
+    parents, forced, known = ({order[0]: nothing} for _ in range(3))
+    for gene in order:
+        if own := placed.intersection(part.neighbours[gene]):
+            last = max(own, key=place.__getitem__)
+            left = parents[last] - own
+            enters = bool(left) and any(not known[other].isdisjoint(left) for other in own)
+            parents[gene], forced[gene] = own, own if enters else forced[last]
+            responding = [other for other in sorted(own & perturbed) if rng.random() < rate]
+            shown = set(forced[gene])
+            seen = [*responding, *part.known_parents.get(gene, ())]
+            for other in sorted(seen, key=place.__getitem__, reverse=True):
+                if other not in shown:
+                    shown |= {other, *(known[other] & own)}
+            known[gene] = shown
+        placed.add(gene)
+    return sum(map(len, known.values())) - len(part.known)

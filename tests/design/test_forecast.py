@@ -1,0 +1,77 @@
+"""The forecast, against every DAG with every set of responses, and against literal screens."""
+
+import random
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import probal_graphdb as api
+from tests.definitions import Truth
+from tests.graphs import partly_known, random_chordal, random_tree, random_weights
+
+
+def cases(rng, count):
+    for _ in range(count):
+        size = rng.randint(2, 7)
+        graph = rng.choice([random_tree(rng, size), *[random_chordal(rng, size, 0.8, 4)] * 3])
+        table, known = partly_known(rng, graph, rng.choice([0, 0, 0.15]))
+        weights, rate = random_weights(rng, graph), rng.choice([0, 1, rng.random(), rng.random()])
+        genes = rng.sample(sorted(graph), rng.randint(1, min(size, 3)))
+        plan = api.score(table, genes, prior=weights, response_rate=rate, kind="cpdag")
+        yield plan.forecast[0], Truth(graph, weights, known).forecast(genes, rate)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_it_equals_brute_force(seed):
+    for found, expected in cases(random.Random(seed), 30):
+        assert (found.oriented, found.standard_error) == (pytest.approx(expected, abs=1e-7), 0)
+
+
+@pytest.mark.parametrize(
+    ("limit", "value"),
+    [("loss.chordal.LARGEST_CLIQUE", 2), ("forecast.screen._MORE_LINKS", -(10**9))],
+)
+def test_a_simulated_one_is_within_its_error(limit, value, monkeypatch):
+    monkeypatch.setattr(f"probal_graphdb.design.{limit}", value)
+    found = list(cases(random.Random(5), 25))
+    assert sum(each.standard_error > 0 for each, _ in found) > 5
+    for each, expected in found:
+        assert abs(each.oriented - expected) <= 4 * each.standard_error + 0.02
+
+
+@pytest.mark.parametrize("kind", ["undirected", "association"])
+def test_screens_that_are_recorded_give_it_on_average(kind):
+    rng, graph = random.Random(0), nx.Graph(["ab", "bc", "ac", "cd", "de", "ce", "ef", "bg"])
+    network, genes, gained = api.read(graph, kind=kind), ["b", "c"], []
+    ((edges, forward, _),) = Truth(graph).parts
+    for _ in range(150):
+        ways = rng.choice(forward) if kind == "undirected" else rng.choices([0, 1], k=len(edges))
+        arrows = [edge if way else edge[::-1] for edge, way in zip(edges, ways, strict=True)]
+        shown = [arrow for arrow in arrows if arrow[0] in genes and rng.random() < 0.4]
+        results = pd.DataFrame(shown, columns=["source", "target"])
+        gained.append(len(api.record(network, results).oriented) if shown else 0)
+    (forecast,) = api.score(network, genes, response_rate=0.4).forecast
+    assert abs(np.mean(gained) - forecast.oriented) < 3 * np.std(gained) / len(gained) ** 0.5
+
+
+def test_an_arrow_counts_by_its_doubt_where_its_head_is_perturbed():
+    table = pd.DataFrame({"source": ["a", "b", "b"], "target": ["b", "c", "d"]})
+    table = table.assign(directed=[True, True, False], doubt=[0.4, 0.9, None])
+    plan = api.score(table, ["b"], model="direct", response_rate=0.5)
+    assert (plan.tested, plan.forecast[0].oriented) == (3, pytest.approx(0.5 * (0.4 + 0.5)))
+
+
+def test_the_rate_is_the_given_one_or_the_measured_one_or_two_usual_ones():
+    targets = [f"t{n}" for n in range(10)]
+    dag = nx.DiGraph([(hub, t) for hub in "ab" for t in targets] + [("x", "y"), ("y", "z")])
+    results = pd.DataFrame({"perturbed": "a", "measured": targets, "padj": [1e-9] * 3 + [0.9] * 7})
+    after = api.record(dag, results).after
+
+    def rates(network, **options):
+        return [(f.response_rate, f.basis) for f in api.plan(network, 1, **options).forecast]
+
+    assert rates(dag) == [(0.2, "assumed"), (0.5, "assumed")]
+    assert rates(after) == [(0.3, "measured")]
+    assert rates(after, response_rate=0.9) == [(0.9, "given")]
