@@ -58,11 +58,11 @@ def plans(folder: Path) -> None:
             run = median([probal(*arguments) for _ in repeats(size)])
             base = networkx_read(file, size)
             times = f"{run.seconds:.1f}", f"{run.seconds / base:.1f}", targets.get(size, "")
-            rows.append([shape, f"{size:,}", options, *times, f"{run.megabytes:.0f}", _gap(run)])
+            rows.append([shape, f"{size:,}", options, *times, f"{run.megabytes:.0f}", gap(run)])
     print_table(["Shape", "Edges", "Options", "s", "B", "Target", "MB", "Gap"], rows)
 
 
-def _gap(run: Run) -> str:
+def gap(run: Run) -> str:
     plan = run.json
     if plan["lower_bound"] is None:
         return ""

@@ -39,6 +39,18 @@ def two_hubs(edges: int) -> np.ndarray:
     return np.array([np.r_[0, 0 * targets, 0 * targets + 1], np.r_[1, targets, targets]])
 
 
+def modules(edges: int) -> np.ndarray:
+    """Like co-expression: genes of one module are linked by the product of their loadings."""
+    rng, found, first = np.random.default_rng(0), [], 0
+    while sum(each.shape[1] for each in found) < edges:
+        loading = rng.uniform(0.1, 1, int(rng.uniform(30, 700)))
+        linked = np.triu(rng.random((len(loading),) * 2) < np.outer(loading, loading), 1)
+        strays = np.array([rng.integers(first, size=20), np.arange(20) + first]) if first else None
+        found += [np.array(np.nonzero(linked)) + first, *([] if strays is None else [strays])]
+        first += len(loading)
+    return np.hstack(found)[:, :edges]
+
+
 SHAPES = {shape.__name__: shape for shape in (regulatory, tree, path, star, two_hubs)}
 
 
@@ -47,7 +59,7 @@ def edge_list(shape: str, edges: int, folder: Path) -> Path:
     file = folder / f"{shape}_{edges}.tsv"
     if not file.exists():
         rng = np.random.default_rng(1)
-        ends = SHAPES[shape](edges)
+        ends = (SHAPES | {"modules": modules})[shape](edges)
         rows = rng.permutation(rng.permutation(ends.max() + 1)[ends].T).tolist()
         file.write_text("".join(f"G{tail}\tG{head}\n" for tail, head in rows))
     return file

@@ -1,6 +1,8 @@
 """What is kept of a round of experiments: each test of an edge, and the check of the screen."""
 
-from collections.abc import Mapping
+import json
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal, get_args
 
@@ -115,3 +117,27 @@ class PastRound:
     done: RecordedRound
     arrows: tuple[tuple[str, str, str], ...]  # source, target, and the perturbed gene or ""
     mutual: tuple[tuple[str, str], ...]
+
+
+EVIDENCE = ("outcome", "effect", "p", "tested_by", "tested_in_round", "other_tests")  # of an edge
+NumberedTest = tuple[int, EdgeTest]  # with its round
+
+
+def read_tests(values: Mapping[str, Any], one: str, other: str) -> list[NumberedTest]:
+    """From the EVIDENCE of the edge between two genes. Raises KeyError, TypeError or ValueError."""
+    tests = []
+    for each in (values, *json.loads(values.get("other_tests") or "[]")):
+        cause, effect, p = each["tested_by"], each["effect"], float(each["p"])
+        number, measured = int(each["tested_in_round"]), {one: other, other: one}[cause]
+        if each["outcome"] not in get_args(Outcome) or not 0 <= p <= 1 or number < 1:
+            raise ValueError(each)
+        effect = None if effect is None or not math.isfinite(effect) else float(effect)
+        tests.append((number, EdgeTest(cause, measured, effect, p, each["outcome"])))
+    return tests
+
+
+def by_round(tests: Iterable[NumberedTest]) -> dict[int, tuple[EdgeTest, ...]]:
+    found: dict[int, list[EdgeTest]] = {}
+    for number, test in sorted(tests, key=lambda each: (each[1].experiment, each[1].measured)):
+        found.setdefault(number, []).append(test)
+    return {number: tuple(own) for number, own in found.items()}

@@ -9,7 +9,7 @@ from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
 from probal_graphdb.formats.options import NETWORK_ONLY, ExpressionOptions
 from probal_graphdb.formats.paths import existing_files
-from probal_graphdb.learning.learner import Settings
+from probal_graphdb.learning.learner import SUBSAMPLES, Settings
 from probal_graphdb.results import Curve, Plan
 from probal_graphdb.workflows import curve as curve_workflow
 from probal_graphdb.workflows import learn as learn_workflow
@@ -40,12 +40,15 @@ def learn(
     top: int | None = None,
     penalty: float = 2.0,
     restarts: int | None = None,
+    subsamples: int = SUBSAMPLES,
+    min_support: float = 0.0,
     **read_options: Any,
 ) -> Network:
     """A network from expression data: a path, a DataFrame or an AnnData.
 
     `read_options` are the flags for reading them: `log`, `layer`, `control` and so on. The
-    learner, FLOP, takes no seed, so two runs can differ.
+    learner, FLOP, takes no seed, so two runs can differ. Searches on `subsamples` give each edge
+    its support and doubt.
 
     >>> import probal_graphdb as probal
     >>> import numpy as np, pandas as pd
@@ -54,7 +57,8 @@ def learn(
     <Network network: 3 genes and 2 edges, 0 of them undirected>
     """
     options = options_of(ExpressionOptions, read_options)
-    study = Study(data, options, GeneList(genes, "--genes"), Settings(top, penalty, restarts))
+    settings = Settings(top, penalty, restarts, subsamples, min_support)
+    study = Study(data, options, GeneList(genes, "--genes"), settings)
     learned, graph = learn_workflow.learn(study, Destination())
     files = existing_files(study.inputs)
     return Network(OpenNetwork(study.name, graph, files=files, warnings=tuple(learned.warnings)))
@@ -87,7 +91,8 @@ def plan(
     4
 
     The model is that of Ghassami, Salehkaleybar and Kiyavash (2017), and `method="probal"` their
-    algorithm. Association and learned networks get `model="direct"`. Raises InputError for bad input.
+    algorithm. Association and learned networks get `model="direct"`.
+    Raises InputError for bad input.
     """
     request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
     request = request.with_response_rate(response_rate)

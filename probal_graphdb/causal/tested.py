@@ -4,18 +4,15 @@ An edge shows its most telling test in plain values, and any others as JSON.
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, get_args
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph
-from probal_graphdb.experiments import EdgeTest, Outcome, RecordedRound
+from probal_graphdb.experiments import EVIDENCE, EdgeTest, NumberedTest, RecordedRound
 from probal_graphdb.network import InputNetwork, Ints
 from probal_graphdb.phrases import counted
-
-EVIDENCE = ("outcome", "effect", "p", "tested_by", "tested_in_round", "other_tests")
-NumberedTest = tuple[int, EdgeTest]  # with its round
 
 
 def edges_of_tests(network: InputNetwork, tests: Sequence[EdgeTest]) -> Ints:
@@ -56,26 +53,6 @@ def evidence_by_edge(graph: EssentialGraph, shown: InputNetwork) -> dict[int, di
         )
         evidence[edge] = first | {"other_tests": json.dumps(others) if others else None}
     return evidence
-
-
-def read_tests(values: Mapping[str, Any], one: str, other: str) -> list[NumberedTest]:
-    """The inverse, for the edge between two genes. Raises KeyError, TypeError or ValueError."""
-    tests = []
-    for each in (values, *json.loads(values.get("other_tests") or "[]")):
-        cause, effect, p = each["tested_by"], each["effect"], float(each["p"])
-        number, measured = int(each["tested_in_round"]), {one: other, other: one}[cause]
-        if each["outcome"] not in get_args(Outcome) or not 0 <= p <= 1 or number < 1:
-            raise ValueError(each)
-        effect = None if effect is None or not np.isfinite(effect) else float(effect)
-        tests.append((number, EdgeTest(cause, measured, effect, p, each["outcome"])))
-    return tests
-
-
-def by_round(tests: Iterable[NumberedTest]) -> dict[int, tuple[EdgeTest, ...]]:
-    found: dict[int, list[EdgeTest]] = {}
-    for number, test in sorted(tests, key=lambda each: (each[1].experiment, each[1].measured)):
-        found.setdefault(number, []).append(test)
-    return {number: tuple(own) for number, own in found.items()}
 
 
 def resting_on_silence(graph: EssentialGraph) -> list[int]:

@@ -38,6 +38,14 @@ def learn(
             "Further searches. Default: 50, and fewer above 63 genes.", metavar="N", group=_LEARNER
         ),
     ] = None,
+    subsamples: Annotated[
+        int,
+        flag("Searches that give each edge its support and doubt.", metavar="N", group=_LEARNER),
+    ] = 20,
+    min_support: Annotated[
+        float,
+        flag("Keep the edges that this share of them find.", metavar="SHARE", group=_LEARNER),
+    ] = 0.0,
     output: Annotated[str | None, output_flag("Write it, and store it only by --name.")] = None,
     as_json: AsJson = False,
     no_db: NoDb = False,
@@ -54,7 +62,8 @@ def learn(
     from probal_graphdb.report.loop import learned_text
     from probal_graphdb.workflows.learn import Destination, Study, learn
 
-    study = Study(expression, options, GeneList(genes, "--genes"), Settings(top, penalty, restarts))
+    settings = Settings(top, penalty, restarts, subsamples, min_support)
+    study = Study(expression, options, GeneList(genes, "--genes"), settings)
     console.check_outputs({"-o": output}, study.inputs, as_json)
     if no_db and output is None:
         raise InputError("With --no-db the network would be lost. Add -o FILE.")

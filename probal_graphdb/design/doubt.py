@@ -15,6 +15,12 @@ def default_model(network: InputNetwork) -> Model:
     return "direct" if network.kind == "association" or network.is_learned else "essential"
 
 
+def usual_loss(graph: EssentialGraph) -> float:
+    """With no gene perturbed, under the default model."""
+    is_direct = default_model(graph.network) == "direct"
+    return round(float((doubts(graph, None) if is_direct else graph.undirected).sum()), 10)
+
+
 def doubts(graph: EssentialGraph, of_arrows: float | None) -> Floats:
     """By edge: 1 with no direction, 0 if an experiment showed it, and else an arrow's doubt.
 

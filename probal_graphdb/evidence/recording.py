@@ -68,6 +68,7 @@ def record_round(
         conflicts=conflicts,
         tested=list(done.tests),
         file=None,
+        doubt=0,
         warnings=reading.warnings + round_warnings(before, after, evidence, kinds, unruly, number),
     )
     return recorded, after

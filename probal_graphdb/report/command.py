@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Iterator
 
+from probal_graphdb.design.doubt import default_model
 from probal_graphdb.network import InputNetwork
 from probal_graphdb.results import Plan
 
@@ -17,6 +18,9 @@ def repeating_command(plan: Plan, network: InputNetwork) -> str:
     options, source = plan.options, plan.input["source"]
     flags = {"budget": plan.budget, "method": plan.method, "objective": plan.objective}
     flags |= {"prior": options["prior"], "time_limit": options["time_limit"]}
+    if plan.model != default_model(network):
+        flags["model"] = plan.model
+    flags |= {option: options.get(option) for option in ("doubt", "response_rate")}
     if _needs_database(plan):
         named, last = plan.network, []
     elif _is_from_python(plan):

@@ -1,5 +1,6 @@
 """The report: one HTML file that needs nothing else. No name is ever read as markup."""
 
+import math
 import shlex
 from importlib.metadata import version
 from pathlib import Path
@@ -18,7 +19,7 @@ from probal_graphdb.report.drawing import SHADES, Drawing, drawings
 from probal_graphdb.report.rounds import shown_edges, shown_rounds
 from probal_graphdb.results import Plan
 from probal_graphdb.results.comparison import Comparison
-from probal_graphdb.results.plans import outcome, verdict
+from probal_graphdb.results.plans import doubts_arrows, expectation, outcome, starting_loss, verdict
 
 _FOLDER = Path(__file__).with_name("page")
 _MOST_CHOICES = 1_000
@@ -26,7 +27,7 @@ _MOST_OTHER_GENES = 30_000
 
 
 def report_html(plan: Plan, analysis: Analysis, comparison: Comparison | None) -> str:
-    """`comparison` is None where no edge is undirected."""
+    """`comparison` is None where no edge is in doubt."""
     drawn = drawings(plan, analysis)
     return _page(
         plan.network,
@@ -35,9 +36,13 @@ def report_html(plan: Plan, analysis: Analysis, comparison: Comparison | None) -
         choices=plan.choices[:_MOST_CHOICES],
         outcome=outcome(plan),
         verdict=verdict(plan),
+        expectation=expectation(plan),
+        before=starting_loss(plan),
+        is_direct=plan.model == "direct",
+        doubts_arrows=doubts_arrows(plan),
         comparison=comparison,
         chart=chart,
-        axes=comparison and chart.Axes.around(comparison, plan.undirected),
+        axes=comparison and chart.Axes.around(comparison, math.ceil(starting_loss(plan))),
         drawings=drawn,
         shades=SHADES,
         shades_used={link.shade for drawing in drawn for link in drawing.links},
@@ -94,6 +99,8 @@ def _for_the_script(plan: Plan, analysis: Analysis, drawn: list[Drawing]) -> dic
     barred = {*plan.options["exclude"], *(() if only is None else names.difference(only))}
     return {
         "method": plan.method,
+        "verb": "tests" if plan.model == "direct" else "orients",
+        "doubtsArrows": doubts_arrows(plan),
         "exact": plan.exact,
         "choices": plan.choices[:_MOST_CHOICES],
         "required": plan.options["require"],

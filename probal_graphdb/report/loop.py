@@ -18,13 +18,22 @@ def learned_text(learned: Learned) -> str:
     lines = [
         f"Learned {counted(learned.edges, 'edge')}, {learned.undirected:,} of them undirected."
     ]
+    if learned.doubt is not None:
+        lines.append(
+            f"Searches on {counted(learned.learner.subsamples, 'subsample')} give each edge its "
+            "support and doubt, so plans test the doubtful arrows too."
+        )
+    if learned.unsupported:
+        lines.append(f"Left out {counted(learned.unsupported, 'edge')} below --min-support.")
     if learned.file:
         lines.append(f"Wrote {learned.file}.")
     if learned.reused:
         lines.append(f"Already stored in Neo4j as {learned.network}; --replace learns again.")
     elif learned.stored:
         lines.append(f"Stored in Neo4j as {learned.network}.")
-    lines.append(_next_step(learned.undirected, [learned.network or learned.file or ""]))
+    lines.append(
+        _next_step(learned.doubt or learned.undirected, [learned.network or learned.file or ""])
+    )
     size = f"{counted(learned.samples, 'sample')} of {counted(learned.genes, 'gene')}"
     return "\n".join([*lines, "", *labelled({"Read": f"{learned.source}: {size}"})])
 
@@ -84,9 +93,9 @@ def _what_was_kept(done: Recorded) -> list[str]:
     if done.stored:
         stored = f"Stored as round {done.round} of {done.network}."
         seen = f"To see the evidence: probal report {shlex.quote(done.network)} -o round.html"
-        return [stored, *written, _next_step(done.undirected, [done.network]), seen]
+        return [stored, *written, _next_step(done.doubt, [done.network]), seen]
     if done.file:
-        return [*written, _next_step(done.undirected, [done.file, "--no-db"])]
+        return [*written, _next_step(done.doubt, [done.file, "--no-db"])]
     if done.dry_run:
         return ["Nothing was stored, as this is a dry run."]
     if done.round is None:
@@ -94,7 +103,7 @@ def _what_was_kept(done: Recorded) -> list[str]:
     return [] if done.already_recorded else ["Nothing was kept. -o FILE writes the new network."]
 
 
-def _next_step(undirected: int, network: list[str]) -> str:
-    if not undirected:
+def _next_step(doubt: float, network: list[str]) -> str:
+    if not doubt:
         return "Every edge has a direction."
     return f"Next: probal plan {shlex.join(network)} --budget M"

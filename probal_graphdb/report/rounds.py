@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph
-from probal_graphdb.causal.tested import NumberedTest, edges_of_tests, tests_by_edge
-from probal_graphdb.experiments import RecordedRound
+from probal_graphdb.causal.tested import edges_of_tests, tests_by_edge
+from probal_graphdb.experiments import NumberedTest, RecordedRound
 from probal_graphdb.network import Mark
 
 MOST_EDGES = 3_000

@@ -12,6 +12,7 @@ class LearnerRun:
     penalty: float
     restarts: int
     seconds: float | None  # none if a stored result was reused
+    subsamples: int
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Learned(Result):
     genes: int
     left_out: dict[str, list[str]]  # genes, by the reason
     learner: LearnerRun
+    unsupported: int  # edges left out by --min-support
+    doubt: float | None  # summed over the edges; none without subsamples
     warnings: list[str]
 
 

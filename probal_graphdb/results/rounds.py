@@ -63,6 +63,7 @@ class Recorded(RoundChange):
     tested: list[EdgeTest] = field(repr=False)
     file: str | None  # to which the network was written
     warnings: list[str]
+    doubt: float  # the loss that the next plan starts from, under its default model
 
 
 def round_outcome(done: Recorded) -> str:

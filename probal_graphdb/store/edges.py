@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
-from probal_graphdb.causal.tested import by_round, evidence_by_edge, read_tests
-from probal_graphdb.experiments import RecordedRound
+from probal_graphdb.causal.tested import evidence_by_edge
+from probal_graphdb.experiments import RecordedRound, by_round, read_tests
 from probal_graphdb.network import SIGN_SYMBOLS, InputNetwork, Ints, Kind, Mark, Origin
 from probal_graphdb.store.connection import Row
 from probal_graphdb.store.schema import BATCH

@@ -66,16 +66,27 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
             prepared, warnings = _prepare(study)
         search.begin(prepared.data.values, study.settings.penalty, prepared.restarts)
         from probal_graphdb.causal.essential import essential_graph
+        from probal_graphdb.design.doubt import usual_loss
         from probal_graphdb.formats.networks.writing import export_format, write_network
 
         format = None if to.output is None else export_format(to.output)
         address = _server(name, to) if to.stores else None
         earlier = _learned_before(address, name, prepared) if address and not to.replace else None
-        graph = earlier or essential_graph(learned_network(prepared, search))
+        if earlier:
+            graph, seconds, weak = earlier, None, 0
+        else:
+            network, seconds, weak = learned_network(prepared, search, study.settings)
+            graph = essential_graph(network)
+    if earlier and earlier.network.origin.learned_from != prepared.origin.learned_from:
+        warnings.append(
+            f"{name} was stored without the support and doubt of its edges, so plans take its "
+            "arrows as right. --replace learns it with them, and drops its plans and rounds."
+        )
     if to.output is not None:
         write_network(graph.network, to.output, format=format, name=name)
     if address and not earlier:
         _store(address, name, graph, to.replace)
+    subsamples = int(study.settings.subsamples) * (not earlier or graph.network.is_learned)
     learned = Learned(
         network=name if address else None,
         file=to.output,
@@ -87,7 +98,9 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
         samples=len(prepared.data.values),
         genes=len(prepared.data.genes),
         left_out=prepared.data.left_out,
-        learner=LearnerRun(study.settings.penalty, prepared.restarts, search.seconds),
+        learner=LearnerRun(study.settings.penalty, prepared.restarts, seconds, subsamples),
+        unsupported=weak,
+        doubt=usual_loss(graph) if graph.network.is_learned else None,
         warnings=warnings,
     )
     return learned, graph
@@ -125,7 +138,7 @@ def _learned_before(address: "Address", name: str, prepared: Prepared) -> "Essen
         if not networks.find(database, name):
             return None
         with locked.lock_and_read(database, name) as stored:
-            if stored.graph.network.origin.learned_from != prepared.origin.learned_from:
+            if stored.graph.network.origin.learned_from not in prepared.digests:
                 raise locked.name_taken(name)
             return stored.graph
 

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import get_args
 
 from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.design.doubt import usual_loss
 from probal_graphdb.errors import InputError, require_one_of
 from probal_graphdb.evidence.findings import Evidence, gather
 from probal_graphdb.evidence.recording import record_round, undo_round
@@ -64,7 +65,7 @@ def record(
         if network.locked and graph is not network.graph and not dry_run:
             network.locked.update(graph)
             done = replace(done, stored=True)
-    return replace(done, dry_run=dry_run), after
+    return replace(done, dry_run=dry_run, doubt=usual_loss(graph)), after
 
 
 def undo(source: Source, dry_run: bool) -> RoundChange:

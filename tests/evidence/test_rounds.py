@@ -242,9 +242,9 @@ def test_feedback_has_no_direction_and_none_is_inferred_across_it():
 
 
 def test_edges_that_were_set_aside_can_be_oriented():
-    square = network("a-b b-c c-d d-a", "undirected")
-    done = measured(square, ["ab", "bc", "cd", "ad"])
-    assert (square.edges, done.after.edges, words(known(done.after))) == (3, 4, "ab ad bc cd")
+    torn = network("a>b b-c d>c")
+    done = measured(torn, ["bc"])
+    assert (torn.edges, done.after.edges, words(known(done.after))) == (2, 3, "ab bc dc")
     loop = measured(network("a>b b>c c>b c>d", "dag"), ["bc", "cb"])
     assert (words(known(loop.after, Basis.EXPERIMENT)), loop.after.edges) == ("bc cb", 3)
 

@@ -32,7 +32,9 @@ def differences(then, now, place=""):
 
 
 def as_it_was(command):
-    """With the flag that the docs give for the one default that was corrected."""
+    """With the flags that the docs give for the defaults that were corrected."""
+    if command.startswith("learn"):
+        return f"{command} --subsamples 0"
     has_tests = command.startswith("record") and command.endswith(
         ("differential.csv", "knockouts.csv")
     )

@@ -7,7 +7,8 @@ import numpy as np
 
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
-from probal_graphdb.causal.tested import EVIDENCE, evidence_by_edge
+from probal_graphdb.causal.tested import evidence_by_edge
+from probal_graphdb.experiments import EVIDENCE
 from probal_graphdb.formats.networks.edges import rounds
 from probal_graphdb.network import InputNetwork, Ints, Mark, build_network
 from probal_graphdb.results.plans import Plan

@@ -66,9 +66,9 @@ function whyChosen(gene, node) {
   if (!choice) return [paragraph(element("b", "Chosen."))];
   const beyond = choice.rank > 1 ? ", beyond those of the genes ranked above it" : "";
   const edges = `${data.exact ? "" : "about "}${counted(choice.orients, "edge")}`;
-  const parts = [
-    paragraph(element("b", `Chosen, rank ${choice.rank}.`), ` On average it orients ${edges}${beyond}.`),
-  ];
+  let gain = data.verb === "tests" ? `It tests ${edges}` : `On average it orients ${edges}`;
+  if (data.doubtsArrows) gain = `It tests edges whose doubt adds up to ${number(choice.orients)}`;
+  const parts = [paragraph(element("b", `Chosen, rank ${choice.rank}.`), ` ${gain}${beyond}.`)];
   if (required.has(gene)) {
     parts.push(paragraph("You required it."));
   } else if (data.method === "probal") {
@@ -83,15 +83,15 @@ function whyChosen(gene, node) {
 function whyNot(gene, node) {
   const replaces = data.choices.filter((choice) => choice.alternatives.includes(gene));
   let reason = [];
-  if (fullyDirected.has(gene)) {
+  if (fullyDirected.has(gene) && !data.doubtsArrows) {
     reason = ["None of its edges is undirected, so there is nothing to gain."];
   } else if (barred.has(gene)) {
     reason = ["Your lists rule it out."];
   } else if (replaces.length) {
     reason = ["It could stand in, at no loss, for ", ...geneButtons(replaces.map((c) => c.gene)), "."];
-  } else if (node && data.exact && node.oriented === node.degree) {
-    reason = ["The chosen genes orient its edges already."];
-  } else if (node) {
+  } else if (node && data.exact && !data.doubtsArrows && node.oriented === node.degree) {
+    reason = [`The chosen genes ${data.verb.slice(0, -1)} its edges already.`];
+  } else if (node || data.doubtsArrows) {
     reason = ["The budget went to other genes."];
   }
   return [paragraph(element("b", "Not chosen."), " ", ...reason)];
@@ -104,7 +104,7 @@ function surroundings(place) {
     .filter(([one, other]) => one === place.node || other === place.node)
     .map(([one, other, , chance]) => ({ other: nodes[one + other - place.node], chance }))
     .sort((a, b) => b.other.chosen - a.other.chosen || b.other.count - a.other.count);
-  const table = element("table", element("tr", element("th", "Edge to"), element("th", "Oriented")));
+  const table = element("table", element("tr", element("th", "Edge to"), element("th", data.verb === "tests" ? "Tested" : "Oriented")));
   for (const { other, chance } of rows.slice(0, MOST_ROWS)) {
     const name = geneButtons(other.genes.slice(0, 1));
     if (other.count > 1) name.push(` and ${number(other.count - 1)} more`);
@@ -115,7 +115,7 @@ function surroundings(place) {
   const cyst = node.cyst ? ` It lies in a cyst of ${counted(node.cyst, "gene")}.` : "";
   const edges = `${counted(node.degree, "undirected edge")}${node.count > 1 ? " each" : ""}`;
   return [
-    paragraph(`${edges}, of which the plan orients ${share}.${cyst}`),
+    paragraph(`${edges}, of which the plan ${data.verb} ${share}.${cyst}`),
     table,
     paragraph(rows.length > MOST_ROWS ? `And ${rows.length - MOST_ROWS} more in the drawing.` : ""),
   ];

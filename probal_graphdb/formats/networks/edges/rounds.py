@@ -6,9 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from probal_graphdb.causal.tested import EVIDENCE, NumberedTest, by_round, read_tests
 from probal_graphdb.errors import InputError
-from probal_graphdb.experiments import PastRound, RecordedRound
+from probal_graphdb.experiments import (
+    EVIDENCE,
+    NumberedTest,
+    PastRound,
+    RecordedRound,
+    by_round,
+    read_tests,
+)
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.delimited import Cells
 from probal_graphdb.formats.tables.names import unescape

@@ -1,0 +1,73 @@
+"""Forecast beside delivery on real screens, and the support of edges learned from their data.
+
+    python benchmarks/real_forecasts.py FOLDER
+
+FOLDER is that of real_screens.py.
+"""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+from harness import print_table
+from real_screens import SCREENS
+
+import probal_graphdb as probal
+
+BUDGET, WELL_SUPPORTED, MOST_GENES = 7, 0.8, 60
+
+
+def promise_and_delivery(file: Path, options: dict[str, str], kind: str) -> pd.Series:
+    """The plan keeps to the genes that the screen perturbed, and only their results are recorded."""
+    reference = file.with_name("network.csv")
+    network, whole = probal.read(reference, kind=kind), probal.record(reference, file, **options)
+    plan = probal.plan(network, BUDGET, only=whole.perturbed)
+    figures = {"Ideal": plan.doubt - plan.loss}
+    figures |= {f"At {each.response_rate:.0%}": each.oriented for each in plan.forecast}
+    measured = probal.score(network, plan.genes, response_rate=whole.response_rate or 0)
+    figures["At the screen's own rate"] = measured.forecast[0].oriented
+    done = probal.record(network, file, perturbed=plan.genes, **options) if plan.genes else None
+    return pd.Series(figures | {"Delivered": len(done.oriented) if done else 0})
+
+
+def learned_edges(file: Path) -> pd.DataFrame:
+    """From the controls, or where a screen has none from all of its samples."""
+    truth = set(pd.read_csv(file.with_name("network.csv")).itertuples(index=False, name=None))
+    genes = sorted({gene for edge in truth for gene in edge})
+    data, options = file, {}
+    if file.suffix == ".csv" and "control" not in set((table := pd.read_csv(file))["perturbed"]):
+        data, options = table.drop(columns="perturbed"), {"top": MOST_GENES}
+    listed = file.with_name("network.csv")
+    measured = probal.read(listed).genes if file.suffix == ".csv" else None
+    edges = probal.learn(data, genes=measured and genes, **options).to_frame()
+    edges = edges[edges["source"].isin(genes) & edges["target"].isin(genes)]
+    pairs = list(zip(edges["source"], edges["target"], strict=True))
+    return edges.assign(
+        forward=[pair in truth for pair in pairs], backward=[pair[::-1] in truth for pair in pairs]
+    )
+
+
+def share(flags: pd.Series) -> str:
+    return f"{flags.sum()} of {len(flags)}" + (f" ({flags.mean():.0%})" if len(flags) else "")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    screens = {
+        label: ([Path(sys.argv[1], file) for file in files], options)
+        for label, (files, options) in SCREENS.items()
+    }
+    rows = []
+    for kind in ("dag", "association"):
+        for label, (files, options) in screens.items():
+            total = sum(promise_and_delivery(file, options, kind) for file in files)
+            rows.append([label, kind, *(f"{value:.0f}" for value in total)])
+    print_table(["Screen", "Kind", *total.index], rows)
+    rows = []
+    for label, (files, _) in screens.items():
+        edges = pd.concat(map(learned_edges, files))
+        known, well = edges["forward"] | edges["backward"], edges["support"] >= WELL_SUPPORTED
+        judged = edges[edges["directed"] & (edges["forward"] != edges["backward"])]
+        rows.append([label, share(known[well]), share(known[~well]), share(judged["backward"])])
+    print_table(["Data", "Well supported", "The rest", "Arrows that are reversed"], rows)
