@@ -3,8 +3,8 @@
     python benchmarks/learned_loop.py FOLDER CHECKOUT [PIECES]
 
 FOLDER holds ecoli.tsv, yeast.tsv and subtilis.tsv, each a DAG, of which PIECES (3) pieces are
-taken. CHECKOUT is one of commit cf5d096, whose commands run on the same data. Each cell has two gains: the
-true edges that newly point the right way, and the same plus the reversed arrows that were mended.
+taken. CHECKOUT is one of commit cf5d096, whose commands run on the same data. Each cell has two
+gains: the true edges that newly point the right way, and the same plus the reversed arrows mended.
 """
 
 import copy

@@ -6,6 +6,7 @@ FOLDER is that of real_screens.py.
 """
 
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +19,7 @@ BUDGET, WELL_SUPPORTED, MOST_GENES = 7, 0.8, 60
 
 
 def promise_and_delivery(file: Path, options: dict[str, str], kind: str) -> pd.Series:
-    """The plan keeps to the genes that the screen perturbed, and only their results are recorded."""
+    """The plan keeps to the genes that the screen perturbed, and only they are recorded."""
     reference = file.with_name("network.csv")
     network, whole = probal.read(reference, kind=kind), probal.record(reference, file, **options)
     plan = probal.plan(network, BUDGET, only=whole.perturbed)
@@ -31,15 +32,16 @@ def promise_and_delivery(file: Path, options: dict[str, str], kind: str) -> pd.S
 
 
 def learned_edges(file: Path) -> pd.DataFrame:
-    """From the controls, or where a screen has none from all of its samples."""
+    """From the controls, or else from all samples of the best-connected genes."""
     truth = set(pd.read_csv(file.with_name("network.csv")).itertuples(index=False, name=None))
     genes = sorted({gene for edge in truth for gene in edge})
     data, options = file, {}
     if file.suffix == ".csv" and "control" not in set((table := pd.read_csv(file))["perturbed"]):
-        data, options = table.drop(columns="perturbed"), {"top": MOST_GENES}
-    listed = file.with_name("network.csv")
-    measured = probal.read(listed).genes if file.suffix == ".csv" else None
-    edges = probal.learn(data, genes=measured and genes, **options).to_frame()
+        degree = Counter(gene for edge in sorted(truth) for gene in edge if gene in table)
+        data = table[[gene for gene, _ in degree.most_common(MOST_GENES)]]
+    elif file.suffix == ".h5ad":
+        options = {"log": True}
+    edges = probal.learn(data, **options).to_frame()
     edges = edges[edges["source"].isin(genes) & edges["target"].isin(genes)]
     pairs = list(zip(edges["source"], edges["target"], strict=True))
     return edges.assign(

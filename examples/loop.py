@@ -10,11 +10,13 @@ import simulated_lab as lab
 
 import probal_graphdb as probal
 
+DOUBT = 0.3  # of every arrow, as the learned doubts differ a little from run to run
+
 
 def in_memory() -> None:
     network = probal.learn(lab.observe())
     for budget in (2, 5):
-        plan = probal.plan(network, budget)
+        plan = probal.plan(network, budget, doubt=DOUBT, response_rate=1)
         done = probal.record(network, lab.knock_out(plan.genes))
         tell(plan, done)
         network = done.after
@@ -25,14 +27,16 @@ def in_neo4j(name: str) -> None:
     with probal.connect() as store:
         store.save(probal.learn(lab.observe()), name)
         for budget in (2, 5):
-            plan = store.plan(name, budget)
+            plan = store.plan(name, budget, doubt=DOUBT, response_rate=1)
             tell(plan, store.record(name, lab.knock_out(plan.genes)))
         print(lab.check(store.load(name).to_frame()))
 
 
 def tell(plan: probal.Plan, done: probal.Round) -> None:
     genes = ", ".join(plan.genes)
-    print(f"{genes}: {plan.loss:.2f} expected to stay undirected, {done.undirected} did.")
+    print(
+        f"{genes}: {plan.forecast[0].oriented:.1f} edges forecast, {len(done.oriented)} oriented."
+    )
 
 
 if __name__ == "__main__":

@@ -46,14 +46,15 @@ def by_commands(probal, folder, name=None):
     probal("learn", folder / "observed.csv", *(["--name", name] if name else ["-o", network]))
     lines = []
     for budget in (2, 5):
-        plan = probal("plan", network, *where, "--budget", budget, "--json").json
+        options = "--budget", budget, "--doubt", 0.3, "--response-rate", 1, "--json"
+        plan = probal("plan", network, *where, *options).json
         LAB["knock_out"](plan["genes"]).to_csv(results := folder / "results.csv", index=False)
         written = folder / f"{budget}.tsv"
         done = probal("record", network, results, *where, "-o", written, "--json").json
         network = name or written
         lines.append(
-            f"{', '.join(plan['genes'])}: {plan['loss']:.2f} expected to stay undirected, "
-            f"{done['undirected']} did."
+            f"{', '.join(plan['genes'])}: {plan['forecast'][0]['oriented']:.1f} edges forecast, "
+            f"{len(done['oriented'])} oriented."
         )
     return [*lines, LAB["check"](pd.read_csv(written, sep="\t"))]
 

@@ -147,3 +147,29 @@ def test_a_cyst_of_a_thousand_like_targets_is_scored_whole():
 def test_an_alternative_can_lie_in_another_piece_of_the_same_tree():
     plan = probal_graphdb.plan(nx.path_graph(5), 2, require=["2"])
     assert {plan.genes[1], *plan.choices[1].alternatives} == {"0", "1", "3", "4"}
+
+
+def test_convex_curves_share_a_budget_as_the_table_does(monkeypatch):
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        steps = [rng.integers(0, 6, rng.integers(0, 5)) for _ in range(6)]
+        steps = [-np.sort(-own) if rng.random() < 0.7 else own for own in steps]
+        curves, budget = [30.0 - np.r_[0, np.cumsum(own)] for own in steps], rng.integers(0, 12)
+        expected, least = best_shares(curves, budget)
+        with monkeypatch.context() as patch:
+            patch.setattr("probal_graphdb.design.optimum.knapsack._FEW_SHARES", -1)
+            shares, total = best_shares(curves, budget)
+        assert total == least == sum(c[share] for c, share in zip(curves, shares, strict=True))
+        assert sum(shares) == sum(expected)
+
+
+def test_an_estimated_plan_is_no_worse_than_the_best_connected_genes(monkeypatch):
+    monkeypatch.setattr("probal_graphdb.design.loss.chordal.LARGEST_CLIQUE", 2)
+    monkeypatch.setattr("probal_graphdb.design.loss.model._MOST_DAGS", 4)  # so that searches err
+    rng = random.Random(0)
+    for _ in range(25):
+        graph = random_chordal(rng, 14, 0.9)
+        hubs = sorted(graph, key=lambda gene: (-graph.degree[gene], gene))[:3]
+        least = probal_graphdb.score(graph, hubs).loss
+        assert probal_graphdb.plan(graph, 3).loss <= least
+        assert probal_graphdb.curve(graph, 3).points[-1].loss <= least

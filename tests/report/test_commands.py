@@ -81,7 +81,8 @@ def test_a_plan_after_a_round_of_experiments(probal, edge_file, name, tmp_path):
             replace(network.graph, status=status, rounds=(RecordedRound("lab", "", ("a",)),))
         )
     page = tmp_path / "r.html"
-    assert "no plan since its results were recorded" in probal("report", name, "-o", page).err
+    assert probal("report", name, "-o", page).status == 0
+    assert "2 of 3 edges undirected, after 1 round" in page.read_text()
     plan = probal("plan", file, "--name", name, "--budget", 2, "--json", "--report", page).json
     assert "after 1 round of experiments" in page.read_text()
     assert plan["genes"] == probal(*printed_command(page), "--json").json["genes"] == ["d"]

@@ -156,3 +156,11 @@ def test_a_round_can_be_seen_straight_after_record(chromium, probal, name, tmp_p
         assert f"{test.effect:.3g}\t{test.p:.2g}\tresponse" in edge.inner_text()
         page.close()
         probal("plan", name, "--budget", 1)
+
+
+def test_a_plan_under_the_direct_model_speaks_of_tests_and_gives_the_forecast(open_report):
+    page, plan = open_report(SACHS, "--budget", 2, "--kind", "association")
+    assert f"tests {plan['tested']} edges directly" in page.inner_text("#forecast")
+    page.locator("button.gene").first.click()
+    assert f"It tests {plan['choices'][0]['orients']} edges" in page.inner_text("#why")
+    assert "Meek" not in page.inner_text("#assumptions")

@@ -1,5 +1,6 @@
 """What a release stored must open, whole, in every later one."""
 
+from io import StringIO
 from pathlib import Path
 
 import pandas as pd
@@ -7,6 +8,34 @@ import pandas as pd
 from probal_graphdb.store.schema import prepare
 
 FIXTURES = Path(__file__).with_name("fixtures")
+
+
+def known(probal, name):
+    """The export, less the columns of a plan."""
+    table = pd.read_csv(StringIO(probal("export", name, "-o", "-").out), sep="\t")
+    return table.drop(columns=table.filter(regex="p_oriented|intervene|rank").columns)
+
+
+def test_format_1_gets_its_chordless_edges_back_with_the_next_plan(
+    probal, database, cypher, tmp_path
+):
+    name = "format-1-chordless"
+    prepare(database)
+    cypher((FIXTURES / f"{name}.cypher").read_text())
+    assert probal("report", name, "-o", tmp_path / "report.html").status == 0
+    assert probal("score", name, "--genes", "d", "--json").json["loss"] == 2
+    assert probal("show", name, "--json").json["set_aside"] == 1
+    plan = probal("plan", name, "--budget", 1, "--json").json
+    assert (plan["model"], plan["undirected"], plan["genes"], plan["loss"]) == (
+        "essential",
+        5,
+        ["d"],
+        2,
+    )
+    shown = probal("show", name, "--json").json
+    assert (shown["set_aside"], shown["rounds"], len(shown["plans"])) == (0, 1, 2)
+    assert probal("record", name, "--undo", "--json").json["undirected"] == 7
+    assert probal("delete", name).status == 0
 
 
 def test_format_1_opens_with_its_plan_and_can_be_planned_again(probal, database, cypher, tmp_path):
@@ -32,12 +61,12 @@ def test_format_1_opens_with_its_rounds_and_can_take_them_back(probal, database,
     assert "1 direction, the first in round 1" in warning and f"{name} --undo` 2 times" in warning
     assert warning in probal("show").err
     (later := tmp_path / "later.csv").write_text("perturbed,measured,padj\nb,c,0.001\n")
-    before = probal("export", name, "-o", "-").out
+    before = known(probal, name)
     assert probal("record", name, later, "--json").json["direct"] == 1
     assert probal("show", name, "--json").json["warnings"][0].count("1 direction") == 1
     probal("record", name, "--undo")
     probal("plan", name, "--budget", 1)
-    assert probal("export", name, "-o", "-").out == before
+    assert known(probal, name).equals(before)
     (first := tmp_path / "again.csv").write_text("perturbed,measured,padj\nd,c,0.9\nd,e,0.001\n")
     assert probal("record", name, first, "--json").json["already_recorded"]
     undone = [probal("record", name, "--undo", "--json").json for _ in range(2)]

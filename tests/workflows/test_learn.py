@@ -15,6 +15,7 @@ from probal_graphdb.expression import Expression
 from probal_graphdb.formats.lab.expression import read_expression
 from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.learning import flop
+from probal_graphdb.learning.stability import beliefs
 from tests.lab import GENES, measure, screen, write_h5ad
 
 DATA = measure(600)
@@ -46,11 +47,64 @@ def test_the_file_holds_the_essential_graph_and_is_ready_for_plan(learn, probal,
     assert (plan["undirected"], plan["realised_loss"], plan["warnings"]) == (3, None, [])
 
 
+def test_each_edge_gets_its_support_and_doubt(learn, probal, tmp_path):
+    rng = np.random.default_rng(0)
+    noise = pd.DataFrame(rng.normal(size=(len(DATA), 12))).add_prefix("noise")
+    data, options = pd.concat([DATA, noise], axis=1), ("--penalty", 0.7)
+    learned, edges = (
+        learn(data, *options),
+        pd.read_csv(tmp_path / "out.csv").dropna(subset="target"),
+    )
+    pairs = edges[["source", "target"]].apply(frozenset, axis=1)
+    real = pairs.isin([frozenset(edge.split()[::2]) for edge in ESSENTIAL])
+    assert real.sum() == 5 and (edges["support"][real] > 0.9).all()
+    assert edges["support"][~real].mean() < 0.8
+    assert (edges["doubt"][~edges["directed"].astype(bool)] == 1).all()
+    assert learned["doubt"] == pytest.approx(edges["doubt"].sum())
+    plan = probal("plan", tmp_path / "out.csv", "--budget", 1, "--no-db", "--json").json
+    assert (plan["model"], plan["doubt"]) == ("direct", learned["doubt"])
+    strict = learn(data, *options, "--min-support", 0.9)
+    assert strict["unsupported"] > 0 and pd.read_csv(tmp_path / "out.csv")["support"].min() >= 0.9
+
+
+def test_a_search_that_disagrees_raises_an_arrows_doubt():
+    same, turned, unsure, absent = np.array(
+        [[[0, a], [b, 0]] for a, b in ((1, 0), (0, 1), (2, 2), (0, 0))]
+    )
+    ends = np.array([0]), np.array([1])
+    found = [beliefs(same, [same, same, other], *ends) for other in (same, turned, unsure, absent)]
+    assert [each["support"][0] for each in found] == [1, 1, 1, 0.667]
+    assert [each["doubt"][0] for each in found] == pytest.approx(
+        [0.15, 0.3625, 0.3625, 0.1125], abs=1e-3
+    )
+
+
+def test_without_subsamples_the_papers_model_applies(learn, probal, tmp_path):
+    assert "needs subsamples" in learn(DATA, "--subsamples", 0, "--min-support", 0.5)
+    assert learn(DATA, "--subsamples", 0)["doubt"] is None
+    plan = probal("plan", tmp_path / "out.csv", "--budget", 2, "--no-db", "--json").json
+    assert (plan["model"], plan["loss"]) == ("essential", 0)
+
+
+def test_a_gene_that_few_samples_express_does_not_stop_a_subsample(learn):
+    assert (
+        learn(DATA.assign(rare=np.arange(len(DATA)) == 0).astype(float))["genes"]
+        == len(DATA.columns) + 1
+    )
+
+
+def test_a_network_learned_without_doubts_is_still_reused(probal, name, tmp_path):
+    DATA.to_csv(data := tmp_path / "data.csv")
+    probal("learn", data, "--name", name, "--subsamples", 0)
+    again = probal("learn", data, "--name", name, "--json").json
+    assert again["reused"] and "--replace learns it with them" in again["warnings"][0]
+
+
 def test_what_was_learned_is_stored_and_reused(probal, name, tmp_path):
     DATA.to_csv(data := tmp_path / "data.csv")
     first, again = (probal("learn", data, "--name", name, "--json").json for _ in range(2))
     assert (first["reused"], again["reused"], again["learner"]["seconds"]) == (False, True, None)
-    assert probal("plan", name, "--budget", 2, "--json").json["loss"] == 0
+    assert probal("plan", name, "--budget", 3, "--json").json["genes"][2] == "z"
     refused = probal("learn", data, "--name", name, "--top", 3)
     assert (refused.status, "--replace" in refused.err) == (2, True)
     assert len(probal("show", name, "--json").json["plans"]) == 1
@@ -234,7 +288,7 @@ def test_ctrl_c_ends_the_learner_and_writes_nothing(spawn, tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     assert "Learning a network" in command.stderr.readline()
-    (learner,) = psutil.Process(command.pid).children()
+    learners = psutil.Process(command.pid).children()
     command.send_signal(signal.SIGINT)
-    assert (command.wait(60), learner.is_running()) == (130, False)
+    assert (command.wait(60), {each.is_running() for each in learners}) == (130, {False})
     assert list(tmp_path.iterdir()) == [data]

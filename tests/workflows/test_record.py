@@ -175,7 +175,7 @@ def test_a_known_direction_inside_a_component_earns_no_credit(probal, name, file
     probal("load", file("source,target\na,b\nb,c\na,c\n", "net.csv"), "--name", name)
     probal("record", name, file("source,target\na,b\n"))
     plan = probal("plan", name, "--budget", 1, "--json").json
-    assert (plan["undirected"], plan["exact"], plan["proven_optimal"]) == (2, False, False)
+    assert (plan["undirected"], plan["exact"], plan["proven_optimal"]) == (2, True, True)
     assert plan["choices"][0]["orients"] == pytest.approx(2 - plan["loss"])
 
 
