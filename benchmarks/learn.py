@@ -28,6 +28,8 @@ if __name__ == "__main__":
         probal("db", "start")
         rows = []
         ways = {"To a file": ["-o", folder / "out.tsv"], "Stored": ["--replace"]}
+        ways = {label: [*options, "--subsamples", 0] for label, options in ways.items()}
+        ways["To a file, with 20 subsamples"] = ["-o", folder / "out.tsv"]
         for label, options in ways.items():
             runs = [probal("learn", data, *options, "--json") for _ in range(RUNS)]
             learner = [run.json["learner"]["seconds"] for run in runs]

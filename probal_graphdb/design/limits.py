@@ -4,8 +4,9 @@ from probal_graphdb.causal.chordal import LARGEST_CLIQUE, MOST_DENSE_EDGES
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
 
-MOST_LINKS = 20_000_000  # of the circuit of one component
+MOST_LINKS = 10_000_000  # of the circuit of one component
 MOST_SAMPLING_WORK = 20_000_000  # maximal cliques times edges, in all components that are sampled
+MOST_SAMPLED = 200  # components
 MOST_GREEDY_WORK = 30_000_000_000  # genes to choose in a component, times the work of its loss
 MOST_SHARES = 100_000_000  # the budget, times the components whose curves are not convex
 

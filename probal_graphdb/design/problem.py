@@ -148,7 +148,11 @@ class Problem:
                     "edges, is too dense for an exact loss and has too many cliques for an estimate"
                 )
 
-        spend(limits.MOST_SAMPLING_WORK // 100 + 20 * len(part.edges))  # for the draws themselves
+        if len(self._draws) >= limits.MOST_SAMPLED:
+            raise limits.too_large(
+                f"over {limits.MOST_SAMPLED} components are too dense for an exact loss"
+            )
+        spend(20 * len(part.edges))  # for the draws themselves
         starts = starts_by_piece(part.neighbours, spend)
         if len(part.known):
             return AgreeingSampler(starts, weights, part.known_parents).weighted_draw

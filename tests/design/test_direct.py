@@ -119,9 +119,9 @@ def test_a_complete_graph_is_proven_by_the_direct_model_and_refused_past_a_size(
     assert api.plan(graph, 2, model="direct", method="probal").probal.edges_used == 59
 
 
-@pytest.mark.parametrize("limit", ["MOST_SAMPLING_WORK", "MOST_GREEDY_WORK"])
+@pytest.mark.parametrize("limit", ["MOST_SAMPLING_WORK", "MOST_SAMPLED", "MOST_GREEDY_WORK"])
 def test_work_past_a_limit_is_refused(limit, monkeypatch):
-    monkeypatch.setattr(f"probal_graphdb.design.limits.{limit}", 1_000)
+    monkeypatch.setattr(f"probal_graphdb.design.limits.{limit}", 0)
     with pytest.raises(InputError, match="too large for --model essential"):
         api.plan(nx.complete_graph(12), 2)
 

@@ -52,7 +52,8 @@ class BranchAndBound(ComponentSearch):
             model.standard_error(self.required + curve.genes(count)) for count in some.tolist()
         ]
         unseen = min(_UNSEEN_DAGS / model.sample().effective_size, 1)
-        lower = curve.lower * (1 - unseen) - _STANDARD_ERRORS * np.interp(counts, some, errors)
+        relative = np.interp(counts, some, errors / np.maximum(curve.upper[some], TOLERANCE))
+        lower = curve.lower * (1 - unseen - _STANDARD_ERRORS * relative)
         if not self.required:
             lower[0] = curve.lower[0]
         return np.maximum(lower, 0)
