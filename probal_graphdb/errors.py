@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from numbers import Integral, Real
 
+_LARGEST_COUNT = 10**18  # NumPy and Neo4j hold 64 bits
+
 
 class ProbalError(Exception):
     """The root of every error that this package raises on purpose."""
@@ -31,6 +33,8 @@ def require_one_of(option: str, value: object, choices: Sequence[str]) -> None:
 def require_count(option: str, value: object, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"--{option} is {value!r}, but must be a whole number, {least} or more.")
+    if int(value) > _LARGEST_COUNT:
+        raise InputError(f"--{option} is too large: it can be at most 10^18.")
     return int(value)
 
 

@@ -1,19 +1,30 @@
 """Finding genes by the names that people and other files give them."""
 
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.network import InputNetwork
 from probal_graphdb.phrases import listing, suggestions
+
+ALIASES_HINT = "If the same genes go by other names, pass a table of them with --aliases."
+# Ensembl and RefSeq ids, with a version or with STRING's taxon before them.
+_VERSIONED = re.compile(r"(?:\d+\.)?(ens[a-z]{1,7}\d{6,}|[nx][mpr]_\d+)(?:\.\d+)?")
 
 
 class GeneNames:
-    def __init__(self, genes: Sequence[str]) -> None:
-        self.genes = genes
+    def __init__(self, genes: Sequence[str], aliases: Mapping[str, str] | None = None) -> None:
+        """`aliases` map other names to these genes."""
+        self.genes, self._aliases = genes, aliases or {}
+
+    @classmethod
+    def of(cls, network: InputNetwork) -> "GeneNames":
+        return cls(network.genes, network.origin.aliases)
 
     def find(self, name: str) -> int:
-        """The gene of this name, in any case if that leaves only one; else -1."""
+        """The gene of this name or alias, in any case or version if that leaves one; else -1."""
         return self._exact[name] if name in self._exact else self._folded.get(_fold(name), -1)
 
     def __contains__(self, name: str) -> bool:
@@ -38,11 +49,50 @@ class GeneNames:
 
     @cached_property
     def _folded(self) -> dict[str, int]:
-        folded: dict[str, int] = {}
-        for gene, at in self._exact.items():
-            key = _fold(gene)
-            folded[key] = -1 if key in folded else at
-        return folded
+        exact = self._exact
+        others = [(alias, exact[gene]) for alias, gene in self._aliases.items() if gene in exact]
+        return _by_folded(others) | _by_folded(exact.items())
+
+
+class Aliases:
+    """Pairs of another name and the name to use. A name that is to be used is never replaced."""
+
+    def __init__(self, place: str, pairs: Iterable[tuple[str, ...]]) -> None:
+        self.place = place
+        self._groups: dict[str, dict[str, None]] = {}  # each name with its aliases, itself first
+        for alias, name in pairs:
+            self._groups.setdefault(name, {name: None})[alias] = None
+        self._names = GeneNames(list(self._groups))
+        numbered = ((a, n) for n, group in enumerate(self._groups.values()) for a in group)
+        self._owner = _by_folded(numbered)
+
+    def renamed(self, names: Sequence[str]) -> list[str]:
+        """An alias of several names stays as it is."""
+        found = ((name, self._number(name)) for name in names)
+        return [name if at < 0 else self._names.genes[at] for name, at in found]
+
+    def of_genes(self, genes: Sequence[str]) -> dict[str, str]:
+        """The other names of these genes, whichever column holds their own."""
+        groups, meanings = list(self._groups.values()), dict[str, set[str]]()
+        for gene in genes:
+            for alias in groups[at] if (at := self._number(gene)) >= 0 else ():
+                meanings.setdefault(alias, set()).add(gene)
+        own = set(genes)
+        return {a: min(of) for a, of in meanings.items() if len(of) == 1 and a not in own}
+
+    def notice(self, genes: Sequence[str], renamed: int = 0) -> str:
+        unmapped = [gene for gene in genes if self._number(gene) < 0]
+        others = f"; {len(unmapped):,} are not mapped ({listing(unmapped, most=3)})" * bool(
+            unmapped
+        )
+        return (
+            f"{self.place} maps {len(genes) - len(unmapped):,} of the {len(genes):,} names"
+            f"{f', and renamed {renamed:,}' * bool(renamed)}{others}."
+        )
+
+    def _number(self, name: str) -> int:
+        at = self._names.find(name)
+        return at if at >= 0 else self._owner.get(_fold(name), -1)
 
 
 def unknown_genes(
@@ -50,9 +100,19 @@ def unknown_genes(
 ) -> InputError:
     return InputError(
         f"{place}: {owner} has no gene {suggestions(unknown, known.genes)}. "
-        f"Its genes are {listing(known.genes, most=3)}."
+        f"Its genes are {listing(known.genes, most=3)}. {ALIASES_HINT}"
     )
 
 
+def _by_folded(numbered: Iterable[tuple[str, int]]) -> dict[str, int]:
+    """-1 for a spelling that several numbers share."""
+    folded: dict[str, int] = {}
+    for name, at in numbered:
+        key = _fold(name)
+        folded[key] = at if folded.get(key, at) == at else -1
+    return folded
+
+
 def _fold(name: str) -> str:
-    return unicodedata.normalize("NFKC", name.casefold())
+    name = unicodedata.normalize("NFKC", name.casefold())
+    return versioned[1] if "." in name and (versioned := _VERSIONED.fullmatch(name)) else name

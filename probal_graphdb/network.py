@@ -62,6 +62,7 @@ class Origin:
     not_genes: tuple[str, ...] = ()  # complexes and metabolites
     retrieved: str | None = None  # ISO date of a download
     learned_from: str | None = None  # a digest of the expression data and the learner's settings
+    aliases: Mapping[str, str] = field(default_factory=dict)  # another name -> its gene
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +112,12 @@ class InputNetwork:
             at = np.searchsorted(keys, wanted)
             edges = np.where(keys[at] == wanted, at, edges)
         return edges
+
+    def with_aliases(self, aliases: Mapping[str, str]) -> "InputNetwork":
+        """Beside those that it has."""
+        return replace(
+            self, origin=replace(self.origin, aliases={**self.origin.aliases, **aliases})
+        )
 
     def locate(self, names: Iterable[str]) -> list[int]:
         """The genes of these names, which must be the network's own."""

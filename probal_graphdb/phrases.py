@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Sequence
 
+_MOST_COLUMNS = 300
+
 
 def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> str:
     """The first few items for a message, and how many more there are."""
@@ -11,12 +13,19 @@ def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> st
     return ", ".join(shown) + (f" and {more:,} more" if more else "")
 
 
+def every(columns: Sequence[str]) -> str:
+    """Columns or the like to choose from, of which none may be hidden. Only genes are more."""
+    return listing([name[:80] for name in columns[:_MOST_COLUMNS]], len(columns), _MOST_COLUMNS)
+
+
 def suggestions(unknown: Sequence[str], genes: Sequence[str]) -> str:
     """Unknown names for a message, each with the nearest known ones."""
     spelling = {gene.casefold(): gene for gene in genes}
 
     def with_nearest(name: str) -> str:
-        nearest = [spelling[near] for near in difflib.get_close_matches(name.casefold(), spelling)]
+        nearest = [
+            spelling[near] for near in difflib.get_close_matches(name.casefold()[:100], spelling)
+        ]
         return f"{name!r} (did you mean {' or '.join(nearest)}?)" if nearest else repr(name)
 
     return listing([with_nearest(name) for name in unknown[:5]], len(unknown))

@@ -1,7 +1,7 @@
 """From a caller's keywords to what the workflows take."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from probal_graphdb.api.objects import Network
@@ -26,7 +26,7 @@ def in_memory(network: object, strict: bool, read_options: Mapping[str, Any]) ->
     options = options_of(ReadOptions, read_options)
     if not isinstance(network, Network):
         return Source(network, options, strict, no_db=True)
-    if options != ReadOptions():
+    if replace(options, aliases=None) != ReadOptions():
         raise InputError(
             f"{network.name} has been read already. Pass {', '.join(read_options)} to read()."
         )

@@ -102,6 +102,13 @@ class EssentialGraph:
         return mask
 
     @property
+    def can_be_perturbed(self) -> Mask:
+        """By gene: whether it is a gene at all, and no round perturbed it."""
+        mask = ~self.perturbed
+        mask[self.network.locate(self.network.origin.not_genes)] = False
+        return mask
+
+    @property
     def has_truth(self) -> bool:
         """Whether the input's own arrows are a DAG that nothing recorded contradicts."""
         return self.network.kind == "dag" and not self.flipped.any()

@@ -25,7 +25,9 @@ _LEARNER = "The learner"
 
 @with_flags(options=ExpressionOptions)
 def learn(
-    expression: Annotated[str, typer.Argument(help="A samples-by-genes table, or an .h5ad file.")],
+    expression: Annotated[
+        str, typer.Argument(help="A table, an .h5ad or .h5mu file, or 10x output.")
+    ],
     options: ExpressionOptions,
     genes: Annotated[list[str] | None, gene_flag("Use these alone.", GENES)] = None,
     top: Annotated[int | None, flag("Use the N most variable.", metavar="N", group=GENES)] = None,
@@ -55,7 +57,7 @@ def learn(
 ) -> None:
     """Learn a network from expression data.
 
-    Example: probal learn expression.h5ad --top 500 --log --name mine
+    Example: probal learn expression.h5ad --top 500 --name mine
     """
     from probal_graphdb.formats.lab.gene_lists import GeneList
     from probal_graphdb.learning.learner import Settings

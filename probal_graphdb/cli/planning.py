@@ -57,7 +57,7 @@ def plan(
 
     if is_standard_output(report):
         raise InputError("--report needs a file, as the plan goes to standard output.")
-    inputs = [source.network, *request.inputs]
+    inputs = [*source.inputs, *request.inputs]
     console.check_outputs({"-o": output, "--report": report}, inputs, as_json)
     result = plan(source, request.with_response_rate(response_rate), budget, method)
     _deliver(result, plan_text, output, as_json)
@@ -87,7 +87,7 @@ def score(
     from probal_graphdb.workflows.score import score
     from probal_graphdb.workflows.steps.request import Request
 
-    console.check_outputs({"-o": output}, [source.network, prior, *genes], as_json)
+    console.check_outputs({"-o": output}, [*source.inputs, prior, *genes], as_json)
     request = Request(objective, prior, model=model, doubt=doubt).with_response_rate(response_rate)
     result = score(source, request, GeneList(genes, "--genes"))
     _deliver(result, plan_text, output, as_json)
@@ -112,7 +112,7 @@ def curve(
     from probal_graphdb.report.terminal import curve_text
     from probal_graphdb.workflows.curve import curve
 
-    console.check_outputs({"-o": output}, [source.network, *request.inputs], as_json)
+    console.check_outputs({"-o": output}, [*source.inputs, *request.inputs], as_json)
     _deliver(curve(source, request, up_to, reach), curve_text, output, as_json)
 
 

@@ -31,7 +31,7 @@ class Constraints:
 
     def problem(self, analysis: Analysis) -> Problem:
         graph = analysis.graph
-        genes = self.allowed & ~graph.perturbed, self.required
+        genes = self.allowed & (graph.can_be_perturbed | self.required), self.required
         if self.model == "essential":
             refuse_crowded(graph)
             direct = in_chordless_pieces(analysis) | contradicted(analysis)

@@ -8,7 +8,7 @@ from probal_graphdb.design.constraints import Constraints
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import FIXED_WORK, Search
 from probal_graphdb.design.plans import reported_bound, rounded
-from probal_graphdb.design.warnings import model_warnings
+from probal_graphdb.design.warnings import lookalike_warnings, model_warnings
 from probal_graphdb.progress import stage
 from probal_graphdb.results import Curve, CurvePoint
 
@@ -36,6 +36,7 @@ def make_curve(
         for budget in budgets:
             found.append(points.at(budget))
             advance(1)
+    warnings += lookalike_warnings(sorted({g for point in found for g in point.genes}), analysis)
     edges = int(analysis.graph.analysed.sum())
     return Curve(
         analysis.name,

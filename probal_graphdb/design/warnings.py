@@ -1,19 +1,28 @@
 """What a user should know of a plan's model, and of its result."""
 
+import shlex
+
+import numpy as np
+
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.footing import in_chordless_pieces
 from probal_graphdb.causal.summary import input_warnings
 from probal_graphdb.design.constraints import Constraints
+from probal_graphdb.design.lookalikes import looks_like_no_gene
 from probal_graphdb.design.problem import Problem
-from probal_graphdb.phrases import counted, listing
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.phrases import listing
 from probal_graphdb.results import Plan
+
+_HUBS_LOOKED_AT, _MOST_OTHERS = 500, 20  # so that the next plan picks no other such name
 
 
 def model_warnings(analysis: Analysis, constraints: Constraints, problem: Problem) -> list[str]:
     graph = analysis.graph
+    own = constraints.warnings + _not_offered(analysis, problem)
     if constraints.model == "direct":  # which takes every edge as the input gave it
-        return [*graph.network.origin.notices, *constraints.warnings]
-    warnings = input_warnings(graph) + constraints.warnings
+        return [*graph.network.origin.notices, *own]
+    warnings = input_warnings(graph) + own
     chordless = in_chordless_pieces(analysis) if problem.direct else set()
     for numbers, cause in (
         (chordless, "lie in a piece with a chordless cycle, which observation never leaves"),
@@ -52,9 +61,43 @@ def plan_warnings(plan: Plan, analysis: Analysis, estimated: list[int]) -> list[
     if idle := [c.gene for c in plan.choices if c.component is None and not c.orients]:
         edge = "undirected edge" if plan.model == "essential" else "untested edge in doubt"
         warnings.append(f"No {edge} touches {listing(idle)}, so nothing is gained there.")
-    if not_genes := sorted(set(plan.genes) & set(analysis.graph.network.origin.not_genes)):
+    return warnings + lookalike_warnings(plan.genes, analysis)
+
+
+def lookalike_warnings(chosen: list[str], analysis: Analysis) -> list[str]:
+    """Of chosen nodes that no single knockout may remove."""
+    network, warnings = analysis.graph.network, []
+    names, marked = GeneNames(network.genes), set(network.origin.not_genes)
+    if given := sorted(marked.intersection(chosen)):
         warnings.append(
-            f"The plan picks {counted(len(not_genes), 'node')} that no single knockout removes, "
-            f"being a complex or a metabolite: {listing(not_genes)}. --exclude avoids them."
+            f"No single knockout removes {listing(given)}, which the source marks as a complex or "
+            "a metabolite."
+        )
+    if picked := [
+        gene for gene in chosen if gene not in marked and looks_like_no_gene(gene, names)
+    ]:
+        hubs = np.argsort(-np.bincount(np.r_[network.source, network.target]), kind="stable")
+        others = [network.genes[gene] for gene in hubs[:_HUBS_LOOKED_AT].tolist()]
+        others = [gene for gene in others if gene not in marked and looks_like_no_gene(gene, names)]
+        listed = list(dict.fromkeys([*picked, *others[:_MOST_OTHERS]]))
+        values = listed if any("," in name for name in listed) else [",".join(listed)]
+        flags = " ".join(f"--exclude {shlex.quote(value)}" for value in values)
+        warnings.append(
+            f"The plan picks {listing(picked)}, which by name may be a complex or a metabolite, "
+            f"and no gene. To leave out such names, add: {flags}"
         )
     return warnings
+
+
+def _not_offered(analysis: Analysis, problem: Problem) -> list[str]:
+    network = analysis.graph.network
+    if not network.origin.not_genes:
+        return []
+    marked = np.zeros(len(network.genes), dtype=bool)
+    marked[network.locate(network.origin.not_genes)] = True
+    names = network.names(marked & problem.in_component & ~problem.required)
+    notice = (
+        f"Not offered, as the source marks them as complexes or metabolites: {listing(names)}. "
+        "--require chooses one all the same."
+    )
+    return [notice] if names else []

@@ -18,7 +18,7 @@ from probal_graphdb.evidence.responses import (
 from probal_graphdb.evidence.screens import REST, Criteria, Differential
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Floats, InputNetwork, Ints
-from probal_graphdb.phrases import listing
+from probal_graphdb.phrases import every
 
 _USUAL_CUT_OFF = 0.1  # a table with no p-value above it was probably filtered
 
@@ -66,7 +66,7 @@ def _causes(table: Differential, names: GeneNames, criteria: Criteria) -> tuple[
             return labels, causes
     if named.sum() != 1:
         raise InputError(
-            f"{table.place}: no column of ({listing(table.header)}) is known to hold the perturbed "
+            f"{table.place}: no column of ({every(table.header)}) is known to hold the perturbed "
             "gene. Name it with --perturbed-column, or name the one gene with --perturbed."
         )
     gene, rows = int(np.argmax(named)), len(table.p)

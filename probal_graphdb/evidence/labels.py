@@ -19,7 +19,7 @@ from probal_graphdb.evidence import label_words as words
 from probal_graphdb.expression import Labels
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Ints
-from probal_graphdb.phrases import listing
+from probal_graphdb.phrases import every, listing
 
 # What a label can mean, other than a gene of the network.
 CONTROL, UNASSIGNED, SEVERAL, OTHER = -1, -2, -3, -4
@@ -89,7 +89,7 @@ def label_column(
     for name in sorted(columns, key=lambda name: name != asked):
         if name.casefold() == asked.casefold():
             return name
-    others = f"Its labels are in {listing(list(columns), most=20)}" if columns else ""
+    others = f"Its labels are in {every(list(columns))}" if columns else ""
     raise InputError(
         f"{place}: has no column {asked!r} for {flag}. {others or 'Add it, with a label a sample'}."
     )
@@ -106,9 +106,11 @@ def no_controls(
     place: str, labels: Labels, column: str, asked: str | None, way_out: str = ""
 ) -> InputError:
     wanted = "a control" if asked is None else f"labelled {asked!r}"
+    counts = Counter(filter(None, labels.tolist()))  # controls are usually the most frequent
+    frequent = sorted(counts, key=lambda label: (-counts[label], label))
     return InputError(
         f"{place}: no sample is {wanted} in the column {column}, which holds "
-        f"{listing(sorted(set(labels.tolist()) - {''}))}. "
+        f"{listing(frequent, most=30)}. "
         f"Name the controls' label with --control{way_out}."
     )
 

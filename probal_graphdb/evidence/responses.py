@@ -10,7 +10,7 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.evidence.labels import CONTROL, OTHER, SEVERAL, UNASSIGNED
 from probal_graphdb.experiments import Tally
 from probal_graphdb.expression import Labels
-from probal_graphdb.genes import GeneNames
+from probal_graphdb.genes import ALIASES_HINT, GeneNames
 from probal_graphdb.network import Floats, InputNetwork, Ints, Mask
 from probal_graphdb.phrases import listing, suggestions
 
@@ -71,7 +71,7 @@ def require_some(genes: Ints, labels: Labels, subject: str, names: GeneNames) ->
         given = suggestions([label for label in pd.unique(labels) if label], names.genes)
         raise InputError(
             f"{subject} is in the network. The file has {given or 'none'}, and the network "
-            f"{listing(names.genes, most=3)}. Use the same kind of name in both."
+            f"{listing(names.genes, most=3)}. {ALIASES_HINT}"
         )
 
 

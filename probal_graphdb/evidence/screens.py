@@ -53,6 +53,7 @@ class Measurements:
     """Expression data that are read piece by piece, so that they need not fit in memory."""
 
     place: str
+    samples: int
     genes: Mapping[str, tuple[str, ...]]  # each way to name them, by its column; "" comes first
     labels: Mapping[str, Labels]  # by the name of their column
     notices: tuple[str, ...]

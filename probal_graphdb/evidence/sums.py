@@ -75,11 +75,11 @@ def summed(
     by_batch, missing = np.zeros((batches, len(genes))), [np.zeros((0, 2), dtype=np.int64)]
     depth, is_known = np.ones(len(group)), not scale.counts
     if scale.counts and scale.log:  # the 1 of log2(1 + x) is a count in a typical sample
-        depth, is_known = _depths(data, len(group)), True
+        depth, is_known = depths(data, len(group)), True
         depth /= np.median(depth[depth > 0]) if depth.any() else 1
     for block in data.blocks():
         if not is_known and block.columns.stop < width:
-            depth, is_known = _depths(data, len(group)), True  # no block holds a whole sample
+            depth, is_known = depths(data, len(group)), True  # no block holds a whole sample
         values, gaps = _without_gaps(data, block, genes, scale)
         if not is_known:
             depth[block.rows] = _row_sums(values)
@@ -107,7 +107,7 @@ def summed(
     )
 
 
-def _depths(data: Measurements, samples: int) -> Floats:
+def depths(data: Measurements, samples: int) -> Floats:
     depth = np.zeros(samples)
     for block in data.blocks():
         depth[block.rows] += _row_sums(_zeroed(block))

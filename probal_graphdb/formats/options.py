@@ -1,6 +1,7 @@
 """What a user can say about an input. Each field is a flag and a keyword of the same name."""
 
 import math
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from numbers import Real
@@ -8,11 +9,27 @@ from typing import Any, Literal, get_args, get_origin
 
 from probal_graphdb.errors import InputError, require_count, require_one_of
 
-Format = Literal["table", "matrix", "sif", "graphml", "gml", "cx", "tetrad", "dagitty", "bif"]
+Format = Literal[
+    "table", "matrix", "sif", "graphml", "xgmml", "gml", "cx", "tetrad", "dagitty", "bif"
+]
+AliasSource = str | tuple[tuple[str, str], ...]  # a path, or from Python the pairs themselves
 
 
 def _flag(help: str, metavar: str | None = None, default: object = None) -> Any:
     return field(default=default, metadata={"help": help, "metavar": metavar})
+
+
+def _alias_source(given: Any) -> AliasSource | None:
+    if given is None or isinstance(given, str | os.PathLike):
+        return None if given is None else os.fspath(given)
+    if hasattr(given, "dropna"):  # a DataFrame or a Series
+        given = given.dropna()
+        given = given.to_numpy().tolist() if hasattr(given, "columns") else given
+    try:
+        pairs = given.items() if hasattr(given, "items") else given
+        return tuple((str(alias), str(name)) for alias, name in pairs)
+    except (TypeError, ValueError):
+        raise InputError("aliases must be a path, a mapping or a table of two columns.") from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,14 +39,20 @@ class TableOptions:
         "The encoding of a file that is not Unicode, such as cp1251.", "NAME"
     )
     sheet: str | None = _flag("The sheet of a workbook: its name, or its number from 1.", "NAME")
+    aliases: str | None = _flag(
+        "A table of two columns: other names of genes, and the names to use.", "FILE"
+    )
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "aliases", _alias_source(self.aliases))
         for option in fields(self):
             value, kinds = getattr(self, option.name), get_args(option.type)
             words = [w for kind in kinds if get_origin(kind) is Literal for w in get_args(kind)]
             if value is not None and words:
                 require_one_of(option.name, value, words)
-            elif value is not None and str in kinds:  # Python callers pass numbers too
+            elif (
+                value is not None and str in kinds and option.name != "aliases"
+            ):  # Python callers pass numbers too
                 object.__setattr__(self, option.name, str(value).strip())
         if self.encoding is not None:
             try:
@@ -64,6 +87,9 @@ class ReadOptions(TableOptions):
     organism: str | None = _flag(
         "For OmniPath: human (default), mouse, rat, or their taxon id.", "NAME"
     )
+    license: Literal["academic", "commercial"] | None = _flag(
+        "For OmniPath: the use that its resources must allow. Default: academic."
+    )
     refresh: bool = _flag("Download again, even if the cache has a copy.", default=False)
 
     def __post_init__(self) -> None:
@@ -80,6 +106,9 @@ class ExpressionOptions(TableOptions):
     """How to read expression data."""
 
     log: bool = _flag("Use log2(1 + x) of the values.", default=False)
+    counts: Literal["yes", "no"] | None = _flag(
+        "Whether to normalise the values as raw counts. Default: if they are whole numbers."
+    )
     perturbed_column: str | None = _flag("What names the perturbed gene.", "COLUMN")
     control: list[str] | None = _flag("The label of unperturbed samples; repeat for more.", "LABEL")
     genes_in: Literal["columns", "rows"] | None = _flag(
@@ -109,9 +138,6 @@ class ResultsOptions(ExpressionOptions):
     measured_column: str | None = _flag("What names the measured gene.", "COLUMN")
     p_column: str | None = _flag("What holds the adjusted p-value.", "COLUMN")
     batch_column: str | None = _flag("What names each sample's batch, or none.", "COLUMN")
-    counts: Literal["yes", "no"] | None = _flag(
-        "Whether to normalise the values as raw counts. Default: if they are whole numbers."
-    )
 
     @property
     def label_columns(self) -> list[str]:

@@ -6,36 +6,43 @@ from dataclasses import dataclass
 import numpy as np
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.expression import Expression, moments, most_variable
-from probal_graphdb.network import Floats, Ints
+from probal_graphdb.expression import moments, most_variable
+from probal_graphdb.learning.counts import remove_depth
+from probal_graphdb.learning.values import Scaled, Values, covariance, in_column_groups
+from probal_graphdb.network import Ints, Mask
 from probal_graphdb.phrases import listing
 
 _MOST_MISSING = 0.2  # of a gene's values, and of the samples that are dropped for having a gap
 _LEAST_OWN_VARIANCE = 1e-8  # the share that the genes before it must leave unexplained
-_LARGE_COUNT = 200
+_MOST_GENES, _MOST_VALUES = 5_000, 1_000_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Cleaned:
     genes: list[str]  # sorted and distinct
-    values: Floats  # samples by genes, complete, standardised and of full rank
+    values: Values  # samples by genes, complete, standardised and of full rank
     left_out: dict[str, list[str]]  # genes, by the reason
     notices: list[str]
 
 
-def clean(data: Expression, wanted: Sequence[int], top: int | None, log: bool) -> Cleaned:
+def clean(scaled: Scaled, wanted: Ints, top: int | None) -> Cleaned:
     """Of the `wanted` columns those that are usable, or the `top` most variable of them."""
-    columns, left_out, notices = _usable(data, np.array(wanted, dtype=np.int64), log)
-    columns = np.array(sorted(columns[:top].tolist(), key=data.genes.__getitem__), dtype=np.int64)
-    genes = [data.genes[column] for column in columns.tolist()]
-    _require_two(data.place, genes, left_out)
-    _require_samples(data.place, data.samples, genes)
-    values = _complete(data.columns(columns, log), genes, notices)
-    _require_samples(data.place, len(values), genes)
-    notices += _doubts(values, genes, log)
+    place, names, samples = scaled.data.place, scaled.data.genes[""], int(scaled.samples.sum())
+    columns, left_out, notices = _usable(scaled, wanted)
+    columns = np.array(sorted(columns[:top].tolist(), key=names.__getitem__), dtype=np.int64)
+    genes = [names[column] for column in columns.tolist()]
+    _require_two(place, genes, left_out)
+    require_size(place, samples, len(genes), genes)
+    values, kept = _complete(scaled.gathered(columns), genes, notices)
+    require_size(place, len(values), len(genes), genes)
+    notices += _doubts(values, genes, scaled.log)
 
-    _, mean, variance = moments(values)
-    values = (values - mean) / np.sqrt(np.where(variance > 0, variance, 1))
+    if scaled.depth is not None:
+        values -= values.mean(axis=0, dtype=float).astype(values.dtype)
+        remove_depth(values, scaled.depth[scaled.samples][kept], len(names))
+    for some in in_column_groups(values):
+        _, mean, variance = moments(part := values[:, some].astype(float))
+        values[:, some] = (part - mean) / np.sqrt(np.where(variance > 0, variance, 1))
     if dependent := _dependent(values):
         left_out["dependent"] = [genes[at] for at in dependent]
         notices.append(
@@ -44,17 +51,32 @@ def clean(data: Expression, wanted: Sequence[int], top: int | None, log: bool) -
         )
         values = np.delete(values, dependent, axis=1)
         genes = sorted(set(genes) - set(left_out["dependent"]))
-        _require_two(data.place, genes, left_out)
+        _require_two(place, genes, left_out)
     return Cleaned(genes, values, left_out, notices)
 
 
-def _usable(
-    data: Expression, columns: Ints, log: bool
-) -> tuple[Ints, dict[str, list[str]], list[str]]:
+def require_size(place: str, samples: int, count: int, genes: Sequence[str]) -> None:
+    """`count` of these genes are to be learned."""
+    if samples <= count:
+        raise InputError(
+            f"{place}: has {samples:,} samples for {count:,} genes ({listing(genes, count, 4)}), "
+            "but learning needs more samples than genes. Choose fewer with --genes or "
+            f"--top {min(max(2, samples // 3), 1_000)}. To keep them all, make a co-expression "
+            "network, as with WGCNA or ARACNe, and plan it with --kind association. If those "
+            "names are samples, --genes-in turns the table."
+        )
+    if count > (most := min(_MOST_GENES, _MOST_VALUES // samples)):
+        raise InputError(
+            f"{place}: {count:,} genes are more than the limit of {most:,}. "
+            f"Choose fewer with --genes, or with --top {min(most, 1_000)}."
+        )
+
+
+def _usable(scaled: Scaled, columns: Ints) -> tuple[Ints, dict[str, list[str]], list[str]]:
     """The columns to choose from, the most variable first."""
-    variance, missing = data.spread(columns, log)
-    names = [data.genes[column] for column in columns.tolist()]
-    gappy = missing > _MOST_MISSING * data.samples
+    variance, missing = scaled.spread(columns)
+    names = [scaled.data.genes[""][column] for column in columns.tolist()]
+    gappy = missing > _MOST_MISSING * scaled.samples.sum()
     varying = np.flatnonzero(~gappy & (variance > 0))
     chosen, repeats = most_variable([names[at] for at in varying.tolist()], variance[varying])
     usable = {name: int(varying[at]) for name, at in chosen.items()}
@@ -71,25 +93,27 @@ def _usable(
     return columns[[usable[name] for name in ranked]], left_out, notices + repeats
 
 
-def _complete(values: Floats, genes: list[str], notices: list[str]) -> Floats:
+def _complete(values: Values, genes: list[str], notices: list[str]) -> tuple[Values, Mask]:
+    """With no value missing; and the samples that it keeps."""
+    if not np.isnan(values.min()):
+        return values, np.ones(len(values), dtype=bool)
     gaps = np.isnan(values)
-    if not gaps.any():
-        return values
     where = listing([genes[at] for at in np.flatnonzero(gaps.any(axis=0))])
-    whole = ~gaps.any(axis=1)
+    whole = np.asarray(~gaps.any(axis=1))
     if whole.mean() >= 1 - _MOST_MISSING and whole.sum() > len(genes):
         notices.append(f"Samples left out for a missing value in {where}: {np.sum(~whole):,}.")
-        return values[whole]
+        return values[whole], whole
     notices.append(
         f"Missing values in {where} were set to the gene's mean ({gaps.sum():,} in all), which "
         "can add false edges. Impute them first, or choose other genes with --genes."
     )
-    return np.where(gaps, moments(values)[1], values)[~gaps.all(axis=1)]
+    kept = np.asarray(~gaps.all(axis=1))
+    return np.where(gaps, moments(values.astype(float))[1], values)[kept], kept
 
 
-def _dependent(values: Floats) -> list[int]:
+def _dependent(values: Values) -> list[int]:
     """The columns that are, but for rounding, a sum of multiples of earlier ones."""
-    correlation = values.T @ values / (len(values) - 1)
+    correlation = covariance(values)
     factor, dependent = np.zeros_like(correlation), []
     for at in range(len(correlation)):  # Cholesky's method, passing over a zero pivot
         rest = correlation[at:, at] - factor[at:, :at] @ factor[at, :at]
@@ -100,16 +124,15 @@ def _dependent(values: Floats) -> list[int]:
     return dependent
 
 
-def _doubts(values: Floats, genes: list[str], log: bool) -> list[str]:
+def _doubts(values: Values, genes: list[str], log: bool) -> list[str]:
     doubts = []
-    switches = ((values == 0) | (values == 1)).all(axis=0)
+    parts = (values[:, some] for some in in_column_groups(values))
+    switches = np.concatenate([((part == 0) | (part == 1)).all(axis=0) for part in parts])
     if switches.any() and not log:
         doubts.append(
             f"Only 0 and 1 occur in {listing([genes[at] for at in np.flatnonzero(switches)])}. "
             "If those columns are labels, name the genes with --genes."
         )
-    if not log and values.min() >= 0 and values.max() > _LARGE_COUNT and not (values % 1).any():
-        doubts.append("The values look like raw counts. Normalise them, and pass --log.")
     if len(values) < 3 * len(genes):
         doubts.append(
             f"{len(values):,} samples are few for {len(genes):,} genes, so expect false edges. "
@@ -124,13 +147,4 @@ def _require_two(place: str, genes: list[str], left_out: dict[str, list[str]]) -
         raise InputError(
             f"{place}: a network needs two genes that vary, but there is "
             f"{f'only {genes[0]}' if genes else 'none'}{reasons}. Choose more genes or samples."
-        )
-
-
-def _require_samples(place: str, samples: int, genes: list[str]) -> None:
-    if samples <= len(genes):
-        raise InputError(
-            f"{place}: has {samples:,} samples for {len(genes):,} genes ({listing(genes, most=4)})"
-            f", but learning needs more samples than genes. Choose fewer with --genes or "
-            f"--top {max(2, samples // 3)}. If those names are samples, --genes-in turns the table."
         )

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 
 from probal_graphdb.errors import InputError, ProbalError, require_count, require_share
 from probal_graphdb.evidence.labels import (
@@ -17,15 +18,19 @@ from probal_graphdb.evidence.labels import (
     read_labels,
     require_controls,
 )
-from probal_graphdb.expression import Expression
+from probal_graphdb.evidence.screens import Measurements
+from probal_graphdb.evidence.sums import are_counts
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.learning import flop, stability
-from probal_graphdb.learning.cleaning import Cleaned, clean
-from probal_graphdb.network import InputNetwork, Mark, Mask, Origin, build_network
+from probal_graphdb.learning.cleaning import Cleaned, clean, require_size
+from probal_graphdb.learning.counts import normalised
+from probal_graphdb.learning.values import Scaled
+from probal_graphdb.network import InputNetwork, Ints, Mark, Mask, Origin, build_network
 from probal_graphdb.phrases import counted, listing
 
 SUBSAMPLES = 20
-_MOST_GENES = 5_000
+_LABELS_GLANCED = 2_000
+_QUICKLY_READ = 50_000_000  # values, among which constant genes are looked for before any refusal
 
 
 @dataclass(frozen=True)
@@ -58,18 +63,25 @@ class Prepared:
 
 
 def prepare_data(
-    data: Expression, wanted: Sequence[int], log: bool, settings: Settings
+    data: Measurements,
+    samples: Mask,
+    wanted: Ints,
+    log: bool,
+    counts: bool | None,
+    settings: Settings,
 ) -> Prepared:
-    cleaned = clean(data, wanted, settings.top, log)
-    if len(cleaned.genes) > _MOST_GENES:
-        raise InputError(
-            f"{data.place}: {len(cleaned.genes):,} genes are more than the limit of "
-            f"{_MOST_GENES:,}. Choose fewer with --genes, or with --top 1000."
-        )
+    if (size := int(samples.sum())) * len(wanted) > _QUICKLY_READ:
+        genes = [data.genes[""][column] for column in wanted[:4].tolist()]
+        require_size(data.place, size, min(settings.top or len(wanted), len(wanted)), genes)
+    scaled, notices = Scaled(data, samples, None, log), list[str]()
+    if are_counts(data) if counts is None else counts:
+        scaled, *notices = normalised(data, samples)
+    cleaned = clean(scaled, wanted, settings.top)
+    cleaned = replace(cleaned, notices=notices + cleaned.notices)
     restarts = settings.restarts
     restarts = flop.default_restarts(len(cleaned.genes)) if restarts is None else int(restarts)
     digest = hashlib.sha256(json.dumps([cleaned.genes, float(settings.penalty), restarts]).encode())
-    digest.update(cleaned.values.astype("<f4").tobytes())
+    digest.update(np.ascontiguousarray(cleaned.values, dtype="<f4").data)
     in_format_1, repeats = (
         digest.hexdigest(),
         (int(settings.subsamples), float(settings.min_support)),
@@ -116,15 +128,23 @@ def learned_network(
 
 
 def unperturbed(
-    data: Expression, perturbed_column: str | None, control: Sequence[str]
-) -> Expression:
-    """The controls alone, where samples are labelled: a perturbation changes the network."""
-    genes, usual = GeneNames(data.genes), data.likely_columns
+    data: Measurements, genes: GeneNames, perturbed_column: str | None, control: Sequence[str]
+) -> tuple[Mask, list[str]]:
+    """The controls, where samples are labelled, as a perturbation changes the network; a notice."""
+    usual, everything = data.likely_columns, np.ones(data.samples, dtype=bool)
 
     def controls_in(column: str) -> Mask:
         return np.asarray(read_labels(data.labels[column], genes, control) == CONTROL)
 
-    fitting = [c for c in (data.labels if control else usual) if controls_in(c).any()]
+    def names_perturbations(column: str) -> bool:
+        glanced = pd.unique(data.labels[column])[:_LABELS_GLANCED]
+        meant = read_labels(glanced, genes)
+        return bool((meant == CONTROL).any() and (meant >= 0).any())
+
+    offered = data.labels if control else usual
+    fitting = [c for c in offered if (kept := controls_in(c)).any() and not kept.all()]
+    fitting = fitting or [c for c in data.labels if not control and names_perturbations(c)]
+    fitting = fitting or [c for c in offered if controls_in(c).any()]
     column = label_column(
         data.place, data.labels, perturbed_column, fitting or usual, "--perturbed-column"
     )
@@ -133,12 +153,12 @@ def unperturbed(
     if column is not None:
         require_controls(data.place, data.labels[column], column, control)
     if column is None or (kept := controls_in(column)).all():
-        return data
+        return everything, []
     if kept.any():
-        notice = f"Only the {counted(int(kept.sum()), 'control')} in the column {column} were used."
-        data = data.of_samples(kept)
-    elif perturbed_column:
+        controls = counted(int(kept.sum()), "control")
+        return kept, [f"Only the {controls} in the column {column} were used."]
+    if perturbed_column:
         raise no_controls(data.place, data.labels[column], column, None)
-    else:
-        notice = f"All samples were used. If {column} marks perturbed ones, pass --control LABEL."
-    return replace(data, notices=(*data.notices, notice))
+    return everything, [
+        f"All samples were used. If {column} marks perturbed ones, pass --control LABEL."
+    ]

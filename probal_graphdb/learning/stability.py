@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from probal_graphdb.learning import flop
+from probal_graphdb.learning.condensing import for_the_learner
+from probal_graphdb.learning.values import Values
 from probal_graphdb.network import Floats, Ints
 from probal_graphdb.progress import stage
 
 Matrix = NDArray[np.int8]
 _LEAST_DOUBT = 0.15  # subsamples share the errors of the data, so agreeing is no proof
-_JITTER = 1e-3  # of a gene's spread: in a subsample, a rare gene can be constant or a copy
 
 
 def beliefs(whole: Matrix, parts: list[Matrix], tails: Ints, heads: Ints) -> dict[str, Floats]:
@@ -34,7 +35,7 @@ def beliefs(whole: Matrix, parts: list[Matrix], tails: Ints, heads: Ints) -> dic
 
 
 def searches(
-    first: flop.Search, values: Floats, penalty: float, subsamples: int
+    first: flop.Search, values: Values, penalty: float, subsamples: int
 ) -> tuple[Matrix, float | None, list[Matrix]]:
     """The result and seconds of the search that `first` has begun, and the subsamples' results."""
     idle: SimpleQueue[flop.Search] = SimpleQueue()
@@ -49,7 +50,7 @@ def searches(
     def of_subsample(seed: int) -> Matrix:
         search = idle.get()
         try:
-            search.begin(_subsample(values, seed), penalty, restarts=0)
+            search.begin(*for_the_learner(values, penalty, _subsample(values, seed)), restarts=0)
             return search.result()
         finally:
             idle.put(search)
@@ -73,11 +74,10 @@ def searches(
     return *whole.result(), [part.result() for part in parts]
 
 
-def _subsample(values: Floats, seed: int) -> Floats:
+def _subsample(values: Values, seed: int) -> Ints:
     """The learner needs more samples than genes, so this takes half of those beyond."""
     rng, (samples, genes) = np.random.default_rng(seed), values.shape
-    part = values[rng.choice(samples, (samples + genes + 1) // 2, replace=False)]
-    return np.asarray(part + _JITTER * values.std(axis=0) * rng.normal(size=part.shape))
+    return np.sort(rng.choice(samples, (samples + genes + 1) // 2, replace=False))
 
 
 def _cores() -> int:

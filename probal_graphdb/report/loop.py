@@ -18,7 +18,7 @@ def learned_text(learned: Learned) -> str:
     lines = [
         f"Learned {counted(learned.edges, 'edge')}, {learned.undirected:,} of them undirected."
     ]
-    if learned.doubt is not None:
+    if learned.doubt:
         lines.append(
             f"Searches on {counted(learned.learner.subsamples, 'subsample')} give each edge its "
             "support and doubt, so plans test the doubtful arrows too."
@@ -34,6 +34,10 @@ def learned_text(learned: Learned) -> str:
     lines.append(
         _next_step(learned.doubt or learned.undirected, [learned.network or learned.file or ""])
     )
+    if not learned.edges:
+        lines[-1] = (
+            "There is nothing to plan on. More samples, or a lower --penalty, may find edges."
+        )
     size = f"{counted(learned.samples, 'sample')} of {counted(learned.genes, 'gene')}"
     return "\n".join([*lines, "", *labelled({"Read": f"{learned.source}: {size}"})])
 

@@ -201,6 +201,8 @@ def doubts_arrows(result: Plan | Curve) -> bool:
 def outcome(plan: Plan) -> str:
     """What the plan buys if all goes as its model assumes."""
     if not (before := starting_loss(plan)):
+        if not plan.edges:
+            return "The network has no edge between two genes, so there is nothing to plan on."
         return "Every edge has a direction already, so no experiment is needed."
     genes, share = counted(len(plan.genes), "gene"), f"{1 - plan.loss / before:.1%}"
     change = f"from {number(before)} to {number(plan.loss)}"

@@ -4,7 +4,8 @@ import ipaddress
 import re
 import ssl
 import time
-from collections.abc import Mapping
+import zlib
+from collections.abc import Callable
 from http.client import HTTPException, HTTPResponse, IncompleteRead
 from typing import Any
 from urllib.error import HTTPError, URLError
@@ -20,6 +21,9 @@ TOTAL_SECONDS = 900.0
 PAUSES = (1.0, 3.0)  # before the second and the third attempt
 LONGEST_PAUSE = 20.0
 
+# From a status and the start of its answer: what the user can put right, if anything.
+Mistake = Callable[[int, bytes], str | None]
+
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
@@ -34,8 +38,8 @@ def is_safe(url: str) -> bool:
     return parts.scheme == "https" or (parts.scheme == "http" and _is_loopback(url))
 
 
-def download(url: str, source: str, mistakes: Mapping[int, str]) -> bytes:
-    """The body at an address. `mistakes` explains the statuses that the user can put right."""
+def download(url: str, source: str, mistake: Mistake) -> bytes:
+    """The body at an address."""
     deadline = time.monotonic() + TOTAL_SECONDS
     attempts = 0
     for pause in (*PAUSES, None):
@@ -43,9 +47,8 @@ def download(url: str, source: str, mistakes: Mapping[int, str]) -> bytes:
         try:
             return _get(url, source, deadline)
         except HTTPError as error:
-            error.close()
-            if error.code in mistakes:
-                raise InputError(f"{source}: {mistakes[error.code]}") from None
+            if advice := mistake(error.code, _start_of(error)):
+                raise InputError(f"{source}: {advice}") from None
             cause, passing = f"status {error.code}", error.code in _PASSING_STATUSES
             asked = error.headers.get("Retry-After", "")
             if pause is not None and asked.isdecimal():
@@ -62,6 +65,16 @@ def download(url: str, source: str, mistakes: Mapping[int, str]) -> bytes:
         f"{source}: cannot be had from {urlsplit(url).netloc} ({cause}{tried}). "
         "Try again later, or download the network yourself and pass the file."
     )
+
+
+def _start_of(error: HTTPError) -> bytes:
+    try:
+        with error:
+            start = error.read(4_096)
+        is_packed = error.headers.get("Content-Encoding") == "gzip"
+        return zlib.decompressobj(wbits=31).decompress(start, 4_096) if is_packed else start
+    except (OSError, HTTPException, zlib.error):
+        return b""
 
 
 def _get(url: str, source: str, deadline: float) -> bytes:

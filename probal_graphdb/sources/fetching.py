@@ -30,7 +30,7 @@ def fetch(query: Query, options: ReadOptions) -> InputNetwork:
         notices += (f"The copy downloaded on {retrieved} was used; --refresh gets a new one.",)
     else:
         try:
-            body = download(query.url, query.source, query.mistakes)
+            body = download(query.url, query.source, query.mistake)
             retrieved, (answer, network) = today, _check(body, query)
             _save(file, today, answer)
         except UnavailableError:
@@ -39,8 +39,10 @@ def fetch(query: Query, options: ReadOptions) -> InputNetwork:
             retrieved, answer, network = cached
             notices += (f"The service is unavailable, so the copy of {retrieved} was used.",)
     # The answer is sound, so any error from here on lies in the options.
-    if replace(options, organism=None, refresh=False) != ReadOptions():
-        network = read_content(answer, query.source, replace(options, input_format=query.format))
+    if replace(options, organism=None, license=None, refresh=False) != ReadOptions():
+        network = read_content(
+            query.prepared(answer), query.source, replace(options, input_format=query.format)
+        )
     notices += network.origin.notices
     origin = replace(network.origin, retrieved=retrieved.isoformat(), notices=notices)
     return replace(network, origin=origin)
@@ -53,7 +55,7 @@ def _check(body: bytes, query: Query) -> tuple[bytes, InputNetwork]:
         fault = query.fault(answer)
         if fault is None:
             return answer, read_content(
-                answer, query.source, ReadOptions(input_format=query.format)
+                query.prepared(answer), query.source, ReadOptions(input_format=query.format)
             )
     except InputError as error:
         cause = str(error).removeprefix(query.source).partition(": ")[2]

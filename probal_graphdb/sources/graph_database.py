@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import neo4j
 import pandas as pd
 from neo4j.exceptions import ClientError
 
@@ -15,7 +14,7 @@ from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.network import InputNetwork
 from probal_graphdb.progress import stage
 from probal_graphdb.store.address import Address, check_uri
-from probal_graphdb.store.connection import LOGIN, connect
+from probal_graphdb.store.connection import LOGIN, reading_session
 from probal_graphdb.store.queries import FOLDER
 
 READY_QUERIES = ("hetionet", "biocypher")
@@ -54,8 +53,7 @@ def read_from_graph(
     """The rows of a query, read as an edge table."""
     address = own if from_uri is None else from_address(from_uri, own)
     with (
-        connect(address, LOGIN if from_uri is None else _FROM_LOGIN) as database,
-        database.session(default_access_mode=neo4j.READ_ACCESS, fetch_size=10_000) as session,
+        reading_session(address, LOGIN if from_uri is None else _FROM_LOGIN) as session,
         stage("Running the query"),
     ):
         try:

@@ -2,17 +2,31 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import urlencode
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.options import ReadOptions
-from probal_graphdb.sources.download import is_safe
+from probal_graphdb.sources.download import Mistake, is_safe
 
 _DATASETS = {"collectri": {}, "dorothea": {"dorothea_levels": "A,B"}}
 _ORGANISMS = {"human": "9606", "mouse": "10090", "rat": "10116"}
+_LICENSES = {
+    "academic": "It was asked for under academic terms, so it may hold resources that are not for "
+    "commercial use. --license commercial leaves those out.",
+    "commercial": "It was asked for under commercial terms, which leave out some resources.",
+}
+_COLLECTRI = (
+    "As in the published CollecTRI, the dimers of AP1 and NFKB were joined under those two names. "
+    "It still differs from that table: OmniPath keeps the edges to miRNAs in another dataset, "
+    "names genes by way of UniProt, and can give an edge both signs."
+)
+_SUBUNITS = {
+    b"AP1": {b"JUN", b"JUNB", b"JUND", b"FOS", b"FOSB", b"FOSL1", b"FOSL2"},
+    b"NFKB": {b"REL", b"RELA", b"RELB", b"NFKB1", b"NFKB2"},
+}
 _LATIN_NAMES = {"homo sapiens": "human", "mus musculus": "mouse", "rattus norvegicus": "rat"}
 
 
@@ -23,7 +37,8 @@ class Query:
     format: Literal["table", "cx"]
     # What is wrong with an answer that came with status 200, if the reader would not notice.
     fault: Callable[[bytes], str | None] = lambda answer: None
-    mistakes: Mapping[int, str] = field(default_factory=dict)  # statuses that are the user's doing
+    mistake: Mistake = lambda status, answer: None
+    prepared: Callable[[bytes], bytes] = lambda answer: answer  # for the reader
     notices: tuple[str, ...] = ()
 
 
@@ -39,30 +54,61 @@ def omnipath_query(dataset: str, options: ReadOptions) -> Query:
             f"--organism is {options.organism!r}, but OmniPath has only human (9606), "
             "mouse (10090) and rat (10116)."
         )
+    license = options.license or "academic"
     arguments = {"datasets": dataset, "organisms": _ORGANISMS[organism], "genesymbols": "1"}
-    query = urlencode(arguments | {"loops": "1"} | _DATASETS[dataset], safe=",")
+    query = urlencode(arguments | {"loops": "1", "license": license} | _DATASETS[dataset], safe=",")
     levels = ", confidence levels A and B" if dataset == "dorothea" else ""
     return Query(
         f"omnipath:{dataset}",
         f"{_base('PROBAL_OMNIPATH_URL', 'https://omnipathdb.org')}/interactions?{query}",
         "table",
         fault=_omnipath_fault,
-        notices=(f"This is OmniPath's network for {organism}{levels}.",),
+        prepared=_with_dimers_joined if dataset == "collectri" else Query.prepared,
+        notices=(
+            f"This is OmniPath's network for {organism}{levels}. {_LICENSES[license]}",
+            *[_COLLECTRI] * (dataset == "collectri"),
+        ),
     )
 
 
 def ndex_query(uuid: str, options: ReadOptions) -> Query:
     if not re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", uuid):
         raise InputError(f"ndex:{uuid}: is no UUID. Copy it from the network's page on NDEx.")
-    if options.organism:
-        raise InputError(f"ndex:{uuid}: is one fixed network. Leave out --organism.")
-    private = "is not public. Download it as CX2 while signed in, and pass that file."
+    if options.organism or options.license:
+        flag = "--organism" if options.organism else "--license"
+        raise InputError(f"ndex:{uuid}: is one fixed network. Leave out {flag}.")
     return Query(
         f"ndex:{uuid}",
         f"{_base('PROBAL_NDEX_URL', 'https://www.ndexbio.org')}/v3/networks/{uuid}",
         "cx",
-        mistakes={401: private, 403: private, 404: "NDEx has no such network. Check the UUID."},
+        mistake=_ndex_mistake,
     )
+
+
+def _ndex_mistake(status: int, answer: bytes) -> str | None:
+    if status == 404 and b"CX2 network is not available" in answer:
+        return (
+            "NDEx has no CX2 of it, as is so for a Cytoscape collection. Open it in Cytoscape, "
+            "export the one network that you want, and pass that file."
+        )
+    private = "is not public. Download it as CX2 while signed in, and pass that file."
+    return {401: private, 403: private, 404: "NDEx has no such network. Check the UUID."}.get(
+        status
+    )
+
+
+def _with_dimers_joined(answer: bytes) -> bytes:
+    """OmniPath spells CollecTRI's two complexes as 33 dimers, a homodimer by its plain symbol."""
+    header, *rows = (line.split(b"\t") for line in answer.splitlines())
+    if not {b"source", b"source_genesymbol"} <= set(header):
+        return answer
+    id_, symbol = header.index(b"source"), header.index(b"source_genesymbol")
+    for row in rows:
+        if len(row) == len(header) and row[id_].startswith(b"COMPLEX:"):
+            for name, subunits in _SUBUNITS.items():
+                if subunits.issuperset(row[symbol].upper().split(b"_")):
+                    row[id_], row[symbol] = b"COMPLEX:" + b"_".join(sorted(subunits)), name
+    return b"\n".join(map(b"\t".join, [header, *rows]))
 
 
 def _base(variable: str, default: str) -> str:

@@ -1,5 +1,6 @@
 """One connection to a Neo4j database, whose failures come out as our own errors."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
@@ -20,6 +21,21 @@ LOGIN = "NEO4J_USERNAME and NEO4J_PASSWORD"
 _SECONDS_TO_CONNECT = 5
 _SECONDS_OF_RETRIES = 6
 _OLDEST_SERVER = (5, 23)
+_CAUSES = {
+    "looks like HTTP": "answers as a web server. Name its Bolt port, which is usually 7687.",
+    "(?i)does not support communication|protocol versions? .*support|agree on .*protocol": (
+        "is of a version that the driver cannot talk to. Neo4j 3.5 is the oldest that it can read."
+    ),
+    "(?i)database name parameter|multi.?database": (
+        "has only one database. Leave NEO4J_FROM_DATABASE and NEO4J_DATABASE unset."
+    ),
+    "CERTIFICATE_VERIFY": "has an untrusted certificate. If it is your own, use +ssc for +s.",
+    "(?i)encrypted connection|SSL": "does not take an encrypted connection. Leave out the +s.",
+    "(?i)closed (without|with incomplete) handshake": (
+        "closed the connection at once. It may need encryption, as in neo4j+s://, or be no Neo4j."
+    ),
+    "(?i)does not support routing|ProcedureNotFound": "does no routing. Write bolt:// for neo4j://.",
+}
 
 
 @dataclass(frozen=True)
@@ -65,7 +81,15 @@ def connect(address: Address, login: str = LOGIN) -> Iterator[Database]:
         yield database
 
 
-def open_database(address: Address, login: str = LOGIN) -> Database:
+@contextmanager
+def reading_session(address: Address, login: str = LOGIN) -> Iterator[neo4j.Session]:
+    """On a server of any version that the driver can talk to."""
+    database = open_database(address, login, only_reads=True)
+    with database.explaining_errors(), database.driver, _plain_session(database) as session:
+        yield session
+
+
+def open_database(address: Address, login: str = LOGIN, only_reads: bool = False) -> Database:
     """Connect, or fail within seconds. The caller closes the driver."""
     place = f"Neo4j at {address.uri}"
     with _explaining_errors(place, login, connected=False), ExitStack() as on_failure:
@@ -78,7 +102,11 @@ def open_database(address: Address, login: str = LOGIN) -> Database:
             telemetry_disabled=True,
         )
         database = Database(on_failure.enter_context(driver), address.database, place, login)
-        _require_recent(database)
+        if only_reads:
+            with _plain_session(database) as session:
+                session.run("RETURN 1").consume()
+        else:
+            _require_recent(database)
         on_failure.pop_all()
         return database
 
@@ -105,9 +133,16 @@ def _run(tx: neo4j.ManagedTransaction, name: str, values: Row) -> list[Row]:
     return [dict(record) for record in tx.run(query(name), values)]
 
 
+def _plain_session(database: Database) -> neo4j.Session:
+    """With no filter of notifications, which the driver refuses below Bolt 5.2."""
+    return database.driver.session(
+        database=database.name, default_access_mode=neo4j.READ_ACCESS, fetch_size=10_000
+    )
+
+
 def _require_recent(database: Database) -> None:
     # Not a managed transaction: three tries with a wrong password would lock the user out.
-    with database.session(default_access_mode=neo4j.READ_ACCESS) as session:
+    with _plain_session(database) as session:
         version = session.run(query("schema/server")).single(strict=True)["version"]
     release = tuple(
         int(part) for part in version.replace("-", ".").split(".")[:2] if part.isdigit()
@@ -136,7 +171,18 @@ def _explained(error: Neo4jError | DriverError, place: str, login: str, connecte
             "more (for the local one: `probal db stop`, then set PROBAL_HEAP=8g), or pass --no-db."
         )
     if not connected and not code:
-        return f"{place} cannot be reached. Check the address, and that the server is running."
+        return f"{place} {_why_unreachable(error)}"
     if not code:
         return f"{place} stopped answering. Nothing is half stored: run the command again."
     return f"{place} could not do the work, and nothing is half stored: {detail}"
+
+
+def _why_unreachable(error: BaseException) -> str:
+    """The driver wraps the cause in errors of its own, so their words are searched."""
+    said, causes = "", [error]
+    for each in causes:
+        said += f" {each}"
+        nested = (each.__cause__, *getattr(each, "exceptions", ()))
+        causes += [cause for cause in nested if cause and cause not in causes]
+    unknown = "cannot be reached. Check the address, and that the server is running."
+    return next((why for words, why in _CAUSES.items() if re.search(words, said)), unknown)

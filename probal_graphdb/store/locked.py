@@ -4,7 +4,8 @@ import difflib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from probal_graphdb.causal.components import Analysis, components
 from probal_graphdb.causal.graph import EssentialGraph
@@ -72,7 +73,7 @@ def lock_and_save(
     with lock(database, name):
         stored = networks.find(database, name)
         if stored and reuse and (same := _reused(database, stored, graph, replace)):
-            yield LockedNetwork(database, stored, same)
+            yield LockedNetwork(database, stored, _with_names(database, stored, same, graph))
         elif stored and not replace:
             raise name_taken(name)
         else:
@@ -92,6 +93,25 @@ def _reused(
     same_tests = [done.tests for done in known.rounds] == [done.tests for done in graph.rounds]
     same_genes = (known.perturbed == graph.perturbed).all() and (known.basis == graph.basis).all()
     return known if same_state and same_tests and same_genes else None
+
+
+def _with_names(
+    database: Database, stored: StoredNetwork, kept: EssentialGraph, read: EssentialGraph
+) -> EssentialGraph:
+    """The same edges may come with new aliases and marks, which are stored beside the old ones."""
+    old, new = stored.origin, read.network.origin
+    names: dict[str, Any] = {
+        "aliases": {**old.aliases, **new.aliases},
+        "not_genes": new.not_genes or old.not_genes,
+    }
+    if replace(old, **names) != old:
+        networks.set_origin(database, stored, replace(old, **names))
+    origin = replace(kept.network.origin, **names)
+    return (
+        kept
+        if origin == kept.network.origin
+        else replace(kept, network=replace(kept.network, origin=origin))
+    )
 
 
 def name_taken(name: str) -> InputError:

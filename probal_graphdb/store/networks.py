@@ -1,7 +1,7 @@
 """Store, find, read and delete networks. To change or read one, lock it first."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from probal_graphdb.causal.graph import EssentialGraph
@@ -31,6 +31,10 @@ class StoredNetwork:
     @property
     def version(self) -> Version:
         return Version(self.properties["version"], self.properties["genes"])
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(**_with_tuples(json.loads(self.properties["origin"])))
 
     @property
     def rounds(self) -> tuple[RecordedRound, ...]:
@@ -92,8 +96,17 @@ def read_graph(database: Database, stored: StoredNetwork) -> EssentialGraph:
         for keys in version.batches():
             genes += database.read("read/genes", **keys)[0]["names"]
             rows += database.read("read/edges", **keys, base=version.base)
-    origin = Origin(**_with_tuples(json.loads(stored.properties["origin"])))
-    return graph_from_rows(tuple(genes), rows, stored.properties["kind"], origin, stored.rounds)
+    kind = stored.properties["kind"]
+    return graph_from_rows(tuple(genes), rows, kind, stored.origin, stored.rounds)
+
+
+def set_origin(database: Database, stored: StoredNetwork, origin: Origin) -> None:
+    def write(run: Run) -> None:
+        if origin.aliases:
+            run("schema/upgrade", format=FORMAT)
+        run("load/origin", name=stored.name, origin=_origin_text(origin))
+
+    database.atomically(write)
 
 
 def resting_on_silence(database: Database, stored: StoredNetwork) -> list[int]:
@@ -117,7 +130,9 @@ def delete(database: Database, stored: StoredNetwork) -> None:
 
 def _fits_format_1(graph: EssentialGraph) -> bool:
     network = graph.network
-    is_new_kind = network.kind == "association" or network.doubt is not None
+    is_new_kind = (
+        network.kind == "association" or network.doubt is not None or network.origin.aliases
+    )
     return not (graph.rounds or is_new_kind or graph.pieces.uncontracted.any())
 
 
@@ -142,9 +157,14 @@ def _facts(graph: EssentialGraph) -> Row:
         "source": network.origin.source,
         "retrieved": network.origin.retrieved,
         "round": len(graph.rounds),
-        "origin": json.dumps(asdict(network.origin)),
+        "origin": _origin_text(network.origin),
         "rounds": json.dumps([recorded.facts() for recorded in graph.rounds]),
     }
+
+
+def _origin_text(origin: Origin) -> str:
+    """Format 1 has no key for aliases."""
+    return json.dumps({k: v for k, v in vars(origin).items() if v or k != "aliases"})
 
 
 def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:

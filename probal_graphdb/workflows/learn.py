@@ -5,17 +5,21 @@ the wait. Slow imports and the server's start take place while the learner works
 """
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.extras import require_learn_extra
-from probal_graphdb.formats.lab.expression import read_expression
+from probal_graphdb.formats.aliases import read_aliases
 from probal_graphdb.formats.lab.gene_lists import GeneList
+from probal_graphdb.formats.lab.measurements import read_measurements
 from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.formats.paths import default_name
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.learning import flop
+from probal_graphdb.learning.condensing import for_the_learner
 from probal_graphdb.learning.learner import (
     Prepared,
     Settings,
@@ -42,7 +46,7 @@ class Study:
     @property
     def inputs(self) -> list[object]:
         """All that may name a file."""
-        return [self.given, *self.genes.items]
+        return [self.given, self.options.aliases, *self.genes.items]
 
     @property
     def name(self) -> str:
@@ -63,8 +67,10 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
     name = study.name if to.name is None else to.name
     with flop.waiting_learner() as search:
         with stage("Reading the expression data"):
-            prepared, warnings = _prepare(study)
-        search.begin(prepared.data.values, study.settings.penalty, prepared.restarts)
+            prepared, warnings = prepare(study)
+        search.begin(
+            *for_the_learner(prepared.data.values, study.settings.penalty), prepared.restarts
+        )
         from probal_graphdb.causal.essential import essential_graph
         from probal_graphdb.design.doubt import usual_loss
         from probal_graphdb.formats.networks.writing import export_format, write_network
@@ -106,17 +112,30 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
     return learned, graph
 
 
-def _prepare(study: Study) -> tuple[Prepared, list[str]]:
-    options, hints = study.options, GeneNames(study.genes.spelled())
-    data = read_expression(study.given, options, hints.__contains__)
-    data = unperturbed(data, options.perturbed_column, options.control or ())
-    wanted, warnings = list(range(len(data.genes))), list(data.notices)
+def prepare(study: Study) -> tuple[Prepared, list[str]]:
+    options, asked = study.options, GeneNames(study.genes.spelled())
+    aliases = None if options.aliases is None else read_aliases(options.aliases)
+    hints = GeneNames(asked.genes, aliases.of_genes(asked.genes)) if aliases else asked
+    data = read_measurements(study.given, options, hints.__contains__)
+    # Of the ways in which the data name their genes, the first that has most of those asked for.
+    genes = max(data.genes.values(), key=lambda named: len(set(filter(hints.__contains__, named))))
+    warnings = list(data.notices)
+    if aliases:
+        renamed = tuple(aliases.renamed(genes))
+        warnings.append(aliases.notice(genes, sum(map(str.__ne__, genes, renamed))))
+        genes = renamed
+    data, others = replace(data, genes={"": genes}), aliases.of_genes(genes) if aliases else {}
+    names = GeneNames(genes, others)
+    samples, notices = unperturbed(data, names, options.perturbed_column, options.control or ())
+    wanted, warnings = np.arange(len(genes)), warnings + notices
     if study.genes.is_given:
-        names = GeneNames(data.genes)
         listed = study.genes.mask(names, warnings, data.place)
-        wanted = [column for column in wanted if listed[names.find(data.genes[column])]]
-    prepared = prepare_data(data, wanted, options.log, study.settings)
-    return prepared, warnings + prepared.data.notices
+        wanted = wanted[listed[list(map(names.find, genes))]]
+    counts = None if options.counts is None else options.counts == "yes"
+    prepared = prepare_data(data, samples, wanted, options.log, counts, study.settings)
+    kept = set(prepared.data.genes)
+    origin = replace(prepared.origin, aliases={a: g for a, g in others.items() if g in kept})
+    return replace(prepared, origin=origin), warnings + prepared.data.notices
 
 
 def _server(name: str, to: Destination) -> "Address":
@@ -143,10 +162,13 @@ def _learned_before(address: "Address", name: str, prepared: Prepared) -> "Essen
             return stored.graph
 
 
-def _store(address: "Address", name: str, graph: "EssentialGraph", replace: bool) -> None:
+def _store(address: "Address", name: str, graph: "EssentialGraph", replaces: bool) -> None:
     from probal_graphdb.store.locked import lock_and_save
     from probal_graphdb.workflows.steps.database import connected
 
     # The same edges are not reused, as they may be from other data.
-    with connected(address) as database, lock_and_save(database, name, graph, replace, reuse=False):
+    with (
+        connected(address) as database,
+        lock_and_save(database, name, graph, replaces, reuse=False),
+    ):
         pass

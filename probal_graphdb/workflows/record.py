@@ -41,7 +41,7 @@ class LabResults:
     @property
     def inputs(self) -> list[object]:
         """All that may name a file."""
-        return [self.given, *self.perturbed.items]
+        return [self.given, self.options.aliases, *self.perturbed.items]
 
 
 def record(
@@ -50,8 +50,9 @@ def record(
     """What the round did, and the network after it."""
     if output is not None:
         lossless_format(output, has_rounds=True)
+    options = replace(source.read_options, aliases=results.options.aliases)  # they name both
     with ExitStack() as locks:
-        network = read(source, locks)
+        network = read(replace(source, read_options=options), locks)
         with stage("Reading the results"):
             evidence = read_evidence(results, network.graph)
         with stage("Applying Meek's rules"):
@@ -65,6 +66,9 @@ def record(
         if network.locked and graph is not network.graph and not dry_run:
             network.locked.update(graph)
             done = replace(done, stored=True)
+    if options.aliases is not None:
+        own = network.warnings or graph.network.origin.notices
+        done = replace(done, warnings=[*own, *done.warnings])
     return replace(done, dry_run=dry_run, doubt=usual_loss(graph)), after
 
 
@@ -78,7 +82,7 @@ def undo(source: Source, dry_run: bool) -> RoundChange:
 
 
 def read_evidence(results: LabResults, graph: EssentialGraph) -> Evidence:
-    names, options = GeneNames(graph.network.genes), results.options
+    names, options = GeneNames.of(graph.network), results.options
     perturbed = results.perturbed.mask(names)
     screen = read_results(results.given, options, names)
     criteria = Criteria(

@@ -16,7 +16,7 @@ def score(source: Source, request: Request, genes: GeneList) -> Plan:
     with ExitStack() as locks:
         network = read(source, locks)
         constraints = validate(request, network.graph)
-        chosen = genes.mask(GeneNames(network.graph.network.genes))
+        chosen = genes.mask(GeneNames.of(network.graph.network))
         network = store(network, source, locks)
         result = make_score(decompose(network), constraints, chosen)
     return replace(result, warnings=[*network.warnings, *result.warnings])

@@ -66,7 +66,7 @@ def service(monkeypatch, tmp_path):
 
 
 def test_is_service():
-    texts = ("omnipath:collectri", "NDEx:x", "omnipath.tsv", "C:\\net.csv")
+    texts = ("omnipath:dorothea", "NDEx:x", "omnipath.tsv", "C:\\net.csv")
     assert list(map(is_service, texts)) == [True, True, False, False]
 
 
@@ -83,8 +83,30 @@ def test_omnipath(service):
         "organisms": "10090",
         "genesymbols": "1",
         "loops": "1",
+        "license": "academic",
         "dorothea_levels": "A,B",
     }
+
+
+def test_collectri_has_its_two_complexes_as_published(service):
+    homodimer = b"COMPLEX:P05412\tP01106\tJUN\tMYC\t1\t0\t1\nP05412\tO14746\tJUN\tTERT\t1\t1\t0\n"
+    service.script = [answer(TABLE + homodimer + b"COMPLEX:P1_P2\tP3\tNFKB1_RELA\tIL6\t1\t1\t0\n")]
+    network = fetch_network("omnipath:collectri", ReadOptions(license="commercial"))
+    assert spelled(network) == {"MYC->TERT +", "AP1->MYC -", "JUN->TERT +", "NFKB->IL6 +"}
+    assert (network.origin.not_genes, "license=commercial" in service.asked[0]) == (
+        ("AP1", "NFKB"),
+        True,
+    )
+    assert "commercial terms" in network.origin.notices[0] and "miRNAs" in network.origin.notices[1]
+    assert "academic terms" in fetch_network("omnipath:collectri").origin.notices[0]
+
+
+def test_ndex_says_why_a_collection_cannot_be_had(service):
+    service.script = [
+        answer(b'{"message": "CX2 network is not available for this network. "}', 404)
+    ]
+    with pytest.raises(InputError, match="Cytoscape collection"):
+        fetch_network(f"ndex:{UUID}")
 
 
 def test_ndex(service):
@@ -97,33 +119,33 @@ def test_ndex(service):
 
 
 def test_cache(service, tmp_path):
-    fetch_network("omnipath:collectri")
-    assert spelled(fetch_network("omnipath:collectri", ReadOptions(organism=9606))) == EDGES
+    fetch_network("omnipath:dorothea")
+    assert spelled(fetch_network("omnipath:dorothea", ReadOptions(organism=9606))) == EDGES
     assert len(service.asked) == 1
     (file,) = (tmp_path / "networks").iterdir()
     file.write_bytes(file.read_bytes().replace(b"TERT", b"TERX"))
-    assert spelled(fetch_network("omnipath:collectri")) == EDGES
-    fetch_network("omnipath:collectri", ReadOptions(refresh=True))
-    fetch_network("omnipath:collectri", ReadOptions(organism="rat"))
+    assert spelled(fetch_network("omnipath:dorothea")) == EDGES
+    fetch_network("omnipath:dorothea", ReadOptions(refresh=True))
+    fetch_network("omnipath:dorothea", ReadOptions(organism="rat"))
     assert len(service.asked) == 4
 
 
 def test_an_old_copy_serves_only_when_the_service_fails(service, tmp_path):
-    fetch_network("omnipath:collectri")
+    fetch_network("omnipath:dorothea")
     (file,) = (tmp_path / "networks").iterdir()
     file.write_bytes(b"2001-02-03" + file.read_bytes()[10:])
     service.script = [answer(status=500)]
-    origin = fetch_network("omnipath:collectri").origin
+    origin = fetch_network("omnipath:dorothea").origin
     assert origin.retrieved == "2001-02-03"
     assert any("unavailable" in notice for notice in origin.notices)
     service.script = [answer(TABLE)]
-    assert fetch_network("omnipath:collectri").origin.retrieved != "2001-02-03"
+    assert fetch_network("omnipath:dorothea").origin.retrieved != "2001-02-03"
 
 
 def test_passing_faults_are_retried(service):
     cut_short = answer(TABLE[:-48], content_length=len(TABLE))
     service.script = [answer(status=429, retry_after=0), cut_short, answer(TABLE)]
-    assert spelled(fetch_network("omnipath:collectri")) == EDGES
+    assert spelled(fetch_network("omnipath:dorothea")) == EDGES
 
 
 @pytest.mark.parametrize(
@@ -140,25 +162,25 @@ def test_passing_faults_are_retried(service):
 def test_faults_are_named_and_not_cached(service, tmp_path, reply, message, requests):
     service.script = [reply]
     with pytest.raises(UnavailableError, match=message):
-        fetch_network("omnipath:collectri")
+        fetch_network("omnipath:dorothea")
     assert (len(service.asked), list(tmp_path.iterdir())) == (requests, [])
 
 
 def test_an_unsafe_redirect_is_not_followed(service):
     service.script = [answer(status=302, location=f"http://me@127.0.0.1:{service.server_port}/")]
     with pytest.raises(UnavailableError, match="not safe"):
-        fetch_network("omnipath:collectri")
+        fetch_network("omnipath:dorothea")
     assert len(service.asked) == 1
 
 
 def test_silence_and_size_are_bounded(service, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 50)
     with pytest.raises(UnavailableError, match="larger than"):
-        fetch_network("omnipath:collectri")
+        fetch_network("omnipath:dorothea")
     monkeypatch.setattr(download, "SILENCE_SECONDS", 0.05)
     service.script = [answer(status=None)]
     with pytest.raises(UnavailableError, match="timed out"):
-        fetch_network("omnipath:collectri")
+        fetch_network("omnipath:dorothea")
 
 
 @pytest.mark.parametrize(
@@ -178,7 +200,7 @@ def test_ndex_faults(service, reply, error, message):
 
 @pytest.mark.parametrize(
     ("source", "organism"),
-    [("omnipath:all", None), ("omnipath:collectri", "fly"), ("ndex:../x", None), ("x:y", None)],
+    [("omnipath:all", None), ("omnipath:dorothea", "fly"), ("ndex:../x", None), ("x:y", None)],
 )
 def test_bad_arguments_send_nothing(service, source, organism):
     with pytest.raises(InputError):

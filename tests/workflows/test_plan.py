@@ -156,6 +156,7 @@ def test_an_export_loads_back_as_the_same_network(ending, probal, name, tmp_path
     [
         ("hetionet", "Gene", "REGULATES_GrG"),
         ("biocypher", "TranscriptionFactor", "TranscriptionalRegulation"),
+        ("biocypher", "Gene", "TranscriptionalRegulation"),  # a regulator that is a target too
     ],
 )
 def test_a_network_is_taken_out_of_another_graph(ready, label, link, probal, cypher, server, name):

@@ -56,7 +56,7 @@ class BranchAndBound(ComponentSearch):
         lower = curve.lower * (1 - unseen - _STANDARD_ERRORS * relative)
         if not self.required:
             lower[0] = curve.lower[0]
-        return np.maximum(lower, 0)
+        return np.asarray(np.maximum(lower, 0))
 
     def _bound_from_larger_choices(self) -> None:
         """A choice loses at least what it would beside any other genes. Many leave small gains."""

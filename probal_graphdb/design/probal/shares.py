@@ -19,7 +19,7 @@ def run_probal(analysis: Analysis, problem: Problem, budget: int) -> tuple[Mask,
     """The genes to perturb, and the experiments that the paper counts.
 
     A chosen cyst is one experiment and all of its genes. What a component cannot use of its
-    share goes to the others. ProBal knows of no earlier round, so genes that were perturbed
+    share goes to the others. ProBal knows of no earlier round and no complex, so those
     are dropped from what it chooses.
     """
     parts = analysis.components
@@ -44,7 +44,7 @@ def run_probal(analysis: Analysis, problem: Problem, budget: int) -> tuple[Mask,
         if hungry.sum() == hungry_before:
             break
     chosen = {n: _genes_of(parts[n], taken[: shares[n]]) for n, taken in vertices.items()}
-    return problem.in_network(chosen) & ~analysis.graph.perturbed, int(shares.sum())
+    return problem.in_network(chosen) & analysis.graph.can_be_perturbed, int(shares.sum())
 
 
 def edges_used(analysis: Analysis) -> int:

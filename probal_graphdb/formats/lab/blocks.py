@@ -1,6 +1,6 @@
 """A matrix of samples by genes in pieces of bounded size, from memory or from an HDF5 file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any
@@ -35,8 +35,15 @@ def matrix_blocks(matrix: Any) -> Iterator[Block]:
 
 def stored_blocks(node: Any, shape: tuple[int, int], by_columns: bool) -> Iterator[Block]:
     """Of a compressed sparse matrix in HDF5. Raises ValueError if its parts do not fit."""
-    starts, (rows, columns) = node["indptr"][:].astype(np.int64), shape
-    if len(starts) != shape[by_columns] + 1 or (np.diff(starts) < 0).any():
+    rows, columns = shape
+    fits = node["indptr"].shape == (shape[by_columns] + 1,)
+    starts = node["indptr"][:].astype(np.int64) if fits else np.array([-1])
+    lengths = np.diff(starts)
+    if (
+        starts[0]
+        or starts[-1] > len(node["data"])
+        or not 0 <= lengths.min() <= lengths.max() <= shape[not by_columns]
+    ):
         raise ValueError("the index of its matrix does not fit its shape")
     spans, width = _spans(starts), shape[not by_columns]
     # Fresh memory costs more than the reading, so the pieces take turns in two buffers.
@@ -65,6 +72,15 @@ def stored_blocks(node: Any, shape: tuple[int, int], by_columns: bool) -> Iterat
             if number < len(spans):
                 coming = reader.submit(read, number)
             yield block
+
+
+def of_columns(blocks: Callable[[], Iterator[Block]], kept: Ints) -> Iterator[Block]:
+    """Of the matrix that has only these ascending columns."""
+    for block in blocks():
+        first, end = np.searchsorted(kept, [block.columns.start, block.columns.stop]).tolist()
+        if first < end:
+            values = block.values[:, kept[first:end] - block.columns.start]
+            yield Block(block.rows, slice(first, end), values)
 
 
 def _spans(starts: Ints) -> list[slice]:

@@ -18,7 +18,7 @@ from probal_graphdb.formats.tables.names import unescape_all
 from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Floats
-from probal_graphdb.phrases import listing
+from probal_graphdb.phrases import every
 
 _GAP = r"[\W_]?"
 _RAW = rf"p{_GAP}val(?:ue)?s?|p"
@@ -72,7 +72,7 @@ def differential_table(
     if len(offered) > 1 and not (is_wide and len(set(owners)) == len(owners)):
         raise InputError(
             f"{table.place}: has {len(offered)} columns of p-values "
-            f"({listing(list(map(table.label, offered)), most=20)}). Choose one with --p-column."
+            f"({every(list(map(table.label, offered)))}). Choose one with --p-column."
         )
     measured = _measured_column(table, options, names, perturbed)
     if perturbed is None and not is_wide:
@@ -152,7 +152,7 @@ def _measured_column(
 def _genes(table: Table, column: int | None) -> Labels:
     if column is None:
         raise InputError(
-            f"{table.place}: cannot tell which of ({listing(table.header, most=20)}) holds the "
+            f"{table.place}: cannot tell which of ({every(table.header)}) holds the "
             "measured gene. Name it with --measured-column."
         )
     return unescape_all(table.cells[:, column])

@@ -12,7 +12,7 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression
 from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.formats.tables import limits, vocabulary
-from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name, is_hdf5
+from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name
 from probal_graphdb.formats.tables.delimited import Cells
 from probal_graphdb.formats.tables.frames import frame_table, text_of, with_row_names
 from probal_graphdb.formats.tables.names import damaged_name_notices, unescape, unescape_all
@@ -28,26 +28,6 @@ _SAMPLE_NAME = re.compile(
     r"|.*([acgt]{12}|[-_ .]rep\d+|\.bam|\.cel).*|tcga-.*|gtex-.*"
 )
 _GLANCE = 12  # cells, to tell a line of text from one of numbers
-
-
-def read_expression(given: object, options: ExpressionOptions, is_gene: IsGene) -> Expression:
-    """From a file, a DataFrame or an AnnData.
-
-    `is_gene` tells the names that are known to be genes, and so which way a table runs.
-    """
-    if isinstance(given, pd.DataFrame):
-        return frame_expression(given, options, is_gene)
-    if is_anndata(given):
-        from probal_graphdb.formats.lab.h5ad import read_anndata  # SciPy is slow to import
-
-        return _with_likely_columns(read_anndata(given, options))
-    return table_expression(file_table(given, options), options, is_gene)
-
-
-def is_anndata(given: object) -> bool:
-    if isinstance(given, str | os.PathLike):
-        return is_hdf5(os.fspath(given))
-    return not isinstance(given, pd.DataFrame) and hasattr(given, "obs") and hasattr(given, "var")
 
 
 def file_table(given: object, options: ExpressionOptions) -> Table:
@@ -132,21 +112,16 @@ def _expression(
             f"The genes have no names, and are called G1 to G{len(genes)}. "
             "If the first row holds them, pass --header yes."
         )
-    genes = _checked_names(genes, table.place)
+    genes = checked_names(genes, table.place)
     notices = [*table.notices, *notices, *damaged_name_notices(genes)]
     described = {name: unescape_all(cells) for name, cells in described.items()}
-    data = Expression(table.place, tuple(genes), values, described, tuple(notices))
-    return _with_likely_columns(data)
+    return Expression(table.place, tuple(genes), values, described, tuple(notices))
 
 
 def columns_named(labels: Iterable[str], words: Sequence[str]) -> tuple[str, ...]:
     """In the order of the words. A MuData puts the modality and a colon before a name."""
     keys = {name: vocabulary.key(name.rpartition(":")[2]) for name in labels}
     return tuple(name for word in words for name, key in keys.items() if key == word)
-
-
-def _with_likely_columns(data: Expression) -> Expression:
-    return replace(data, likely_columns=columns_named(data.labels, vocabulary.LABELS))
 
 
 def _edge_rows(rows: int) -> list[int]:
@@ -276,7 +251,7 @@ def _by_rows(
     return [of_rows[row] for row in rows.tolist()], numbers(rows, measured).T, described
 
 
-def _checked_names(genes: list[str], place: str) -> list[str]:
+def checked_names(genes: list[str], place: str) -> list[str]:
     if "" in genes:
         raise InputError(f"{place}: gene {genes.index('') + 1} has values but no name. Name it.")
     if any(ILLEGIBLE in gene for gene in genes):

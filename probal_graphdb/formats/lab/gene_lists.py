@@ -15,9 +15,9 @@ from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name
 from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table, read_table
-from probal_graphdb.genes import GeneNames, unknown_genes
+from probal_graphdb.genes import ALIASES_HINT, GeneNames, unknown_genes
 from probal_graphdb.network import FilePath, Mask
-from probal_graphdb.phrases import listing, suggestions
+from probal_graphdb.phrases import every, suggestions
 
 Genes = FilePath | Iterable[FilePath]
 
@@ -50,7 +50,7 @@ class GeneList:
                 raise unknown_genes(place, unknown, known, owner)
             if unknown and warnings is not None:
                 ignored = suggestions(unknown, known.genes)
-                warnings.append(f"{place}: ignored, as not in {owner}: {ignored}.")
+                warnings.append(f"{place}: ignored, as not in {owner}: {ignored}. {ALIASES_HINT}")
             mask[[known.find(name) for name in names if name in known]] = True
         return mask
 
@@ -160,7 +160,7 @@ def _prior_columns(table: Table) -> tuple[int, int]:
         weight = others[0]
     if weight is None:
         raise InputError(
-            f"{table.place}: cannot tell which of ({listing(table.header or list(table.cells[0]))})"
+            f"{table.place}: cannot tell which of ({every(table.header or list(table.cells[0]))})"
             " holds the weights. Give the file a header with the columns gene and weight."
         )
     return gene, weight

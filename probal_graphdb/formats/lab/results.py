@@ -1,29 +1,24 @@
 """Files of results: directions, a table of differential expression, or expression data."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.screens import Block, Differential, Directions, Measurements, Screen
-from probal_graphdb.expression import Expression, Labels
-from probal_graphdb.formats.lab.blocks import matrix_blocks
+from probal_graphdb.evidence.screens import Differential, Directions, Screen
 from probal_graphdb.formats.lab.columns import column_named, refuse_short_rows, roles_of
 from probal_graphdb.formats.lab.differential import differential_table, is_statistic, p_columns
 from probal_graphdb.formats.lab.expression import (
     IsGene,
-    columns_named,
     file_table,
     frame_expression,
-    is_anndata,
     is_text,
     table_expression,
 )
-from probal_graphdb.formats.lab.h5ad import open_anndata
+from probal_graphdb.formats.lab.measurements import is_annotated, of_annotated, of_expression
 from probal_graphdb.formats.networks.edges.headers import named_ends
 from probal_graphdb.formats.options import ResultsOptions
 from probal_graphdb.formats.tables import vocabulary
@@ -33,7 +28,7 @@ from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Mark
-from probal_graphdb.phrases import listing
+from probal_graphdb.phrases import every, listing
 
 _FORMS = (
     "Results have the columns source and target; or perturbed, measured and padj; "
@@ -49,42 +44,22 @@ _FITNESS = re.compile(
 def read_results(given: object, options: ResultsOptions, names: GeneNames) -> Screen:
     """From a file, a DataFrame or an AnnData. The form is told from the content."""
     is_gene = names.__contains__
-    if is_anndata(given):
-        data = open_anndata(given, options)
-        genes = data.gene_names(options.gene_names)
-        return _measurements(data.place, genes, data.labels(), data.notices, data.blocks)
+    if is_annotated(given):
+        return of_annotated(given, options)
     if isinstance(given, pd.DataFrame):
         frame = with_row_names(given)
         if _is_expression(as_saved(frame.iloc[:_GLANCE]), options, is_gene):
-            return _of_expression(frame_expression(given, options, is_gene))
+            return of_expression(frame_expression(given, options, is_gene))
         table = as_saved(frame)
     else:
         table = file_table(given, options)
         if len(table.last_comment) == table.width and None not in named_ends(table.last_comment):
             return _of_pairs(replace(table, header=table.last_comment), options, names)
         if _is_expression(table, options, is_gene):
-            return _of_expression(table_expression(table, options, is_gene))
+            return of_expression(table_expression(table, options, is_gene))
     if not options.names_columns and _is_bare_pairs(table, options, is_gene):
         return _directions(table, {"source": "column 1", "target": "column 2"}, 0, 1, None)
     return _of_pairs(table.with_header() if _has_header(table, options) else table, options, names)
-
-
-def _of_expression(data: Expression) -> Measurements:
-    blocks = partial(matrix_blocks, data.values)
-    return _measurements(data.place, {"": data.genes}, data.labels, data.notices, blocks)
-
-
-def _measurements(
-    place: str,
-    genes: Mapping[str, tuple[str, ...]],
-    labels: Mapping[str, Labels],
-    notices: tuple[str, ...],
-    blocks: Callable[[], Iterator[Block]],
-) -> Measurements:
-    words = (*vocabulary.LABELS, *vocabulary.GUIDES), vocabulary.BATCHES, vocabulary.REPLICATES
-    return Measurements(
-        place, genes, labels, notices, blocks, *(columns_named(labels, w) for w in words)
-    )
 
 
 def _is_expression(table: Table, options: ResultsOptions, is_gene: IsGene) -> bool:
@@ -147,13 +122,13 @@ def _of_pairs(table: Table, options: ResultsOptions, names: GeneNames) -> Direct
         return differential_table(table, offered, options, names)
     if any(map(is_statistic, table.header)) or options.measured_column is not None:
         raise InputError(
-            f"{table.place}: none of ({listing(table.header, most=20)}) is known as an adjusted "
+            f"{table.place}: none of ({every(table.header)}) is known as an adjusted "
             "p-value. Name that column with --p-column."
         )
     source, target = named_ends(table.header)
     if source is None or target is None:
         raise InputError(
-            f"{table.place}: cannot tell what the columns ({listing(table.header)}) hold. {_FORMS}"
+            f"{table.place}: cannot tell what the columns ({every(table.header)}) hold. {_FORMS}"
         )
     perturbed = column_named(table.header, (*vocabulary.PERTURBED, "experiment"))
     if options.perturbed_column is not None:

@@ -7,13 +7,14 @@ from typing import Any
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.networks.edges.attributes import Annotated, Column, Value
-from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE, Graph
+from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE, Graph, check_defaults
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.content import Text
 from probal_graphdb.network import Mark
 
 _Aspects = Mapping[str, list[Any]]
 
+_SHORTEST_OBJECT = 8  # characters, on average
 _SCOPES = {"graph": "networkAttributes", "node": "nodes", "edge": "edges"}
 
 
@@ -75,6 +76,14 @@ def cx2_text(network: Annotated) -> str:
 
 
 def _load(text: Text) -> Any:
+    # An object costs some 200 bytes however short it is, and those of CX are never short.
+    objects = text.content.count("{") + text.content.count("[")
+    most = min(len(text.content) // _SHORTEST_OBJECT + 10_000, limits.MAX_JSON_OBJECTS)
+    if objects > most or text.content.count(",") > limits.MAX_JSON_VALUES:
+        raise InputError(
+            f"{text.place}: holds more objects or values than a network of its size can. "
+            "Export it again, or as a table."
+        )
     try:
         return json.loads(text.content, strict=False)
     except RecursionError:
@@ -97,6 +106,7 @@ def _fill_from_cx2(graph: Graph, aspects: _Aspects) -> None:
                 aliases[aspect][declared.get("a", name)] = name
                 if "v" in declared:
                     defaults[aspect][name] = declared["v"]
+                    check_defaults(defaults[aspect], graph.place)
 
     def attributes(aspect: str, element: Any) -> dict[str, object]:
         given = (element.get("v") or {}).items()

@@ -69,8 +69,8 @@ def _read_block(
             else:
                 nodes = _read_block(tokens, graph, latent, depth + 1)
             if arrow:
-                if len(graph.edges) + len(before) * len(nodes) > limits.MAX_LINES:
-                    raise InputError(f"{place}: makes more than {limits.MAX_LINES:,} edges.")
+                if len(graph.edges) + len(before) * len(nodes) > limits.MAX_IMPLIED:
+                    raise InputError(f"{place}: makes more than {limits.MAX_IMPLIED:,} edges.")
                 ends = (nodes, before) if arrow in vocabulary.REVERSED_ARROWS else (before, nodes)
                 graph.edges += [
                     (*pair, vocabulary.ARROWS[arrow], {}, line) for pair in product(*ends)

@@ -8,10 +8,17 @@ import numpy as np
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.networks.edges.assembly import Listing
-from probal_graphdb.formats.networks.edges.columns import Columns, find_columns
-from probal_graphdb.formats.networks.edges.headers import SAMPLE
+from probal_graphdb.formats.networks.edges.columns import ALIAS_TABLE, Columns, find_columns
+from probal_graphdb.formats.networks.edges.gene_facts import with_table_facts
+from probal_graphdb.formats.networks.edges.headers import SAMPLE, describes_an_edge
+from probal_graphdb.formats.networks.edges.lists import with_lists_split
+from probal_graphdb.formats.networks.edges.not_genes import (
+    marked_as_no_gene,
+    with_regulators_named_by_gene,
+)
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.delimited import Cells
 from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.network import Kind, Origin
 
@@ -28,12 +35,17 @@ def list_rows(table: Table, options: ReadOptions) -> Listing:
     table, skipped["note below the table"] = _without_footer(table)
     if not (table.header or options.header) and _starts_with_prose(table, columns):
         table = table.without_title(1)
-    _refuse_lists(table, columns)
     _check_widths(table, columns)
-    not_genes = _complexes(table, columns)
+    kinds = set() if columns.kind is None else set(table.cells[:, columns.kind]) - {""}
+    exported = len(kinds) == 1 and kinds <= set(get_args(Kind))
+    not_genes = marked_as_no_gene(table, columns)
     if columns.regulator_gene is not None:
-        table, others = _name_regulators_by_gene(table, columns.source, columns.regulator_gene)
+        table, others = with_regulators_named_by_gene(table, columns.source, columns.regulator_gene)
         not_genes |= others
+    elif not exported:
+        table = with_lists_split(table, columns)
+    if not (table.header or options.source or options.target):
+        _refuse_one_to_one(table, columns)
     origin = Origin(
         table.place,
         "table",
@@ -41,9 +53,9 @@ def list_rows(table: Table, options: ReadOptions) -> Listing:
         notices=() if table.header or options.header else _doubt_first_row(table, columns),
         not_genes=tuple(not_genes),
     )
-    kinds = set() if columns.kind is None else set(table.cells[:, columns.kind]) - {""}
-    exported = len(kinds) == 1 and kinds <= set(get_args(Kind))
     kind = kinds.pop() if exported else None
+    if exported:
+        origin = with_table_facts(origin, table, columns)
     if exported and not options.score:  # its other columns are results, whatever their names
         columns = replace(columns, score=None, relation=None)
     return Listing(table, columns, origin, kind=kind, exact_names=exported, candidates=True)
@@ -73,19 +85,34 @@ def _without_footer(table: Table) -> tuple[Table, int]:
 
 
 def _starts_with_prose(table: Table, columns: Columns) -> bool:
-    """A title that holds a separator splits into phrases, where every other row has names."""
+    """A title that holds a comma splits into phrases, where every other row has names."""
+    if table.separator not in (",", ";") or (
+        table.width > 2 and describes_an_edge(table.cells[0, 2])
+    ):
+        return False
     ends = table.cells[:SAMPLE, [columns.source, columns.target]]
     spaced = [" " in name for name in ends.ravel()]
     return len(ends) > 2 and all(spaced[:2]) and not any(spaced[2:])
 
 
-def _refuse_lists(table: Table, columns: Columns) -> None:
-    label, cells = table.label(columns.target), table.cells[:SAMPLE, columns.target]
-    lists = [row for row, cell in enumerate(cells) if re.search(r"[,;|]\s*\D", cell)]
-    if label.lower().endswith("s") and 2 * len(lists) > len(cells):
-        raise InputError(
-            f"{table.at(lists[0])}: {label} holds a list of genes. Write one row for each target."
-        )
+def _refuse_one_to_one(table: Table, columns: Columns) -> None:
+    """In a network some gene has two edges, unless a header or a column of signs says otherwise."""
+    ends = table.cells[:, [columns.source, columns.target]]
+    if len(table) < 3 or columns.relation is not None or columns.directed is not None:
+        return
+    renamed = ends[ends[:, 0] != ends[:, 1]]  # a table of names may give some their own
+    if len(renamed) < 3 or not all(_are_distinct(rows) for rows in (renamed[:SAMPLE], renamed)):
+        return
+    raise InputError(
+        f"{table.place}: no name repeats, so it maps names one to one "
+        f"({' to '.join(renamed[-1])}), and is no network. {ALIAS_TABLE} "
+        f"If each row is an edge, pass --source {columns.source + 1} --target {columns.target + 1}."
+    )
+
+
+def _are_distinct(ends: Cells) -> bool:
+    names = [name for name in ends.ravel().tolist() if name]
+    return len(set(map(str.casefold, names))) == len(names) > len(ends)
 
 
 def _check_widths(table: Table, columns: Columns) -> None:
@@ -102,26 +129,6 @@ def _check_widths(table: Table, columns: Columns) -> None:
         extra = set(table.cells[:, usual:].ravel()) - {""}
         if not all(map(vocabulary.is_relation, extra)):  # a sign may be left off most rows
             table.refuse_wider(usual)
-
-
-def _complexes(table: Table, columns: Columns) -> set[str]:
-    """OmniPath marks a complex in its column of ids."""
-    found: set[str] = set()
-    for role, names in (("source", columns.source), ("target", columns.target)):
-        if role in table.header and table.header.index(role) != names:
-            pairs = zip(
-                table.cells[:, table.header.index(role)], table.cells[:, names], strict=True
-            )
-            found |= {name for id_, name in pairs if id_.startswith("COMPLEX:")}
-    return found
-
-
-def _name_regulators_by_gene(table: Table, source: int, gene: int) -> tuple[Table, set[str]]:
-    """A one-gene regulator takes its gene's name. A complex or metabolite keeps its own."""
-    cells = table.cells.copy()
-    single = np.array([bool(re.fullmatch(r"[^;,\s]+", genes)) for genes in cells[:, gene]])
-    cells[single, source] = cells[single, gene]
-    return replace(table, cells=cells), set(cells[~single, source])
 
 
 def _doubt_first_row(table: Table, columns: Columns) -> tuple[str, ...]:

@@ -5,13 +5,12 @@ networkx's reader is not used: it expands entities, and refuses a graph with bot
 
 import re
 from collections.abc import Mapping
-from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.networks.edges.attributes import Annotated, Column, Value
-from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE, Graph
-from probal_graphdb.formats.tables import limits
+from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE, Graph, check_defaults
+from probal_graphdb.formats.networks.xml_reader import XmlReader
 from probal_graphdb.formats.tables.content import Text
 from probal_graphdb.network import Mark
 
@@ -19,15 +18,7 @@ _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def read_graphml(text: Text) -> Graph:
-    reader = _Reader(text)
-    try:
-        reader.parser.Parse(text.content.lstrip(), True)
-    except expat.ExpatError as error:
-        raise InputError(
-            f"{text.place}, line {error.lineno + reader.blank_lines}: is not well-formed XML "
-            f"({expat.ErrorString(error.code)}). Export or download it again."
-        ) from None
-    return reader.graph
+    return _Reader(text).read()
 
 
 def graphml_text(network: Annotated) -> str:
@@ -74,43 +65,20 @@ def _spell(value: Value) -> str:
     return str(value).lower()
 
 
-class _Reader:
-    """Builds the graph from the parser's events."""
-
+class _Reader(XmlReader):
     def __init__(self, text: Text) -> None:
-        self.graph = Graph(text.place, "graphml")
-        self.blank_lines = text.content.count("\n", 0, text.content.find("<"))
+        super().__init__(text, "graphml")
         self.names: dict[str, str] = {}  # of keys, by id
         self.defaults: dict[str, dict[str, object]] = {"node": {}, "edge": {}}
-        self.open: list[tuple[str, dict[str, str]]] = []
         self.owners: list[dict[str, object]] = [{}]  # attributes of what is open, the graph first
         self.directed: list[bool] = []
         self.graphs = 0
-        self.characters: list[str] = []
-        self.parser = expat.ParserCreate()
-        self.parser.buffer_text = True
-        self.parser.StartElementHandler = self.start
-        self.parser.EndElementHandler = self.end
-        self.parser.CharacterDataHandler = self.characters.append
-        self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self.refuse_entity
 
-    def refuse(self, cause: str) -> InputError:
-        line = self.parser.CurrentLineNumber + self.blank_lines
-        return InputError(f"{self.graph.place}, line {line}: {cause}")
-
-    def refuse_entity(self, *_: object) -> None:
-        raise self.refuse("uses an XML entity, which is not expanded. Write its text in place.")
-
-    def start(self, qualified: str, attributes: dict[str, str]) -> None:
-        tag = qualified.rpartition(":")[2]
+    def start(self, tag: str, attributes: dict[str, str]) -> str:
         if not self.open and tag != "graphml":
             raise self.refuse(f"is XML of the kind <{tag}>. Export the network as GraphML.")
-        if len(self.open) >= limits.MAX_NESTING:
-            raise self.refuse(f"is nested deeper than the limit of {limits.MAX_NESTING}.")
         if self.open and self.open[-1][0] in ("data", "default", ""):
             tag = "label" if tag == "NodeLabel" else ""  # the content of a value is not structure
-        self.open.append((tag, attributes))
-        self.characters.clear()
         if tag == "key":
             id_ = attributes.get("id", "")
             self.names[id_] = attributes.get("attr.name", id_)
@@ -124,6 +92,7 @@ class _Reader:
         elif tag in ("node", "edge"):
             self.owners.append(dict(self.defaults[tag]))
             self.add(tag, attributes)
+        return tag
 
     def add(self, tag: str, attributes: dict[str, str]) -> None:
         needed = ("id",) if tag == "node" else ("source", "target")
@@ -137,12 +106,10 @@ class _Reader:
         said = attributes.get("directed", "").strip().lower()
         directed = said in ("true", "1") if said else self.directed[-1]
         mark = Mark.DIRECTED if directed else Mark.UNDIRECTED
-        line = self.parser.CurrentLineNumber + self.blank_lines
-        self.graph.edges.append((ids[0], ids[1], mark, self.owners[-1], line))
+        self.graph.edges.append((ids[0], ids[1], mark, self.owners[-1], self.line))
 
-    def end(self, _: str) -> None:
-        tag, attributes = self.open.pop()
-        value = "".join(self.characters)
+    def end(self, tag: str, attributes: dict[str, str]) -> None:
+        value = "".join(self.characters) if tag in ("data", "label", "default") else ""
         if tag == "data":
             key = attributes.get("key", "")
             self.owners[-1][self.names.get(key, key)] = value
@@ -153,6 +120,7 @@ class _Reader:
             for scope, defaults in self.defaults.items():
                 if declared.get("for", "all") in (scope, "all"):
                     defaults[self.names[declared.get("id", "")]] = value
+                    check_defaults(defaults, self.graph.place)
         elif tag in ("node", "edge"):
             self.owners.pop()
         elif tag == "graph":

@@ -1,6 +1,7 @@
 """Adjacency matrices, with or without names, in the codings of the common tools."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from probal_graphdb.formats.networks.edges.columns import Columns
 from probal_graphdb.formats.networks.edges.headers import names_both_ends
 from probal_graphdb.formats.networks.edges.signs_and_marks import pag_error
 from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.delimited import Cells, check_size
 from probal_graphdb.formats.tables.numbers import is_missing, is_number, parse_numbers
 from probal_graphdb.formats.tables.table import Table
@@ -48,9 +50,14 @@ def list_matrix(table: Table, options: ReadOptions) -> Listing | None:
     genes = list(dict.fromkeys([*row_names, *column_names]))
     for names in (row_names, column_names):
         if "" in names or len(set(names)) < len(names):
-            odd = next(name for name in names if not name or names.count(name) > 1)
+            odd = next(name for name, count in Counter(names).items() if not name or count > 1)
             raise InputError(f"{table.place}: the name {odd!r} is empty or repeated. Rename it.")
     check_size(len(genes) ** 2, table.place)
+    if len(genes) ** 2 > 200 * body.cells.size + 5 * limits.MAX_IMPLIED:
+        raise InputError(
+            f"{table.place}: has too few rows or columns for a matrix of {len(genes):,} genes. "
+            "Write its edges as a table."
+        )
     position = {gene: at for at, gene in enumerate(genes)}
     values = np.zeros((len(genes), len(genes)))
     block = np.ix_(range(len(row_names)), [position[name] for name in column_names])

@@ -26,6 +26,7 @@ from probal_graphdb.progress import stage
 # How each format begins. For a graph, the module of the same name has the reader, read_<format>.
 _SIGNATURES = {
     "table": r"\Asource[,\t]target[,\t]",  # whatever the names below it look like
+    "xgmml": r"\A\s*+(<[?!][^>]*+>\s*+)*+<graph[\s>]",
     "graphml": r"\A\s*+<(\?xml|!--|!DOCTYPE (?!html)|(\w+:)?graph(ml)?[\s>])",
     "cx": r'\A\s*+(//.*+\s*+)?(\[\s*+[{\]\[]|\{\s*+["}])',
     "tetrad": r"^[ \t]*+graph nodes ?:",
@@ -38,15 +39,16 @@ _OTHER_FILES = {
     r"\Aversion https://git-lfs": "a Git LFS pointer. Fetch the file itself with git lfs pull",
     r"\A\s*+(strict\s+)?(di)?graph\b[^\n{]*\{": "Graphviz DOT. Export GraphML or a table instead",
     r"\A\s*+\*(vertices|network)\b": "a Pajek file. Export GraphML or a table instead",
-    r"\A%%MatrixMarket": "a Matrix Market file. Export a table of edges instead",
+    r"\A%%MatrixMarket": "a Matrix Market file. For counts use learn; else export a table",
 }
 
 
 def read_network(source: object, options: ReadOptions | None = None) -> InputNetwork:
     """The network in a file ("-" is standard input), a pandas edge table or a networkx graph."""
     options = options or ReadOptions()
-    if options.organism:
-        raise InputError("--organism chooses what OmniPath sends. Leave it out for other inputs.")
+    if options.organism or options.license:
+        flag = "--organism" if options.organism else "--license"
+        raise InputError(f"{flag} chooses what OmniPath sends. Leave it out for other inputs.")
     if isinstance(source, str | os.PathLike):
         with stage(f"Reading {place_of(source)}"):
             return read_content(read_bytes(source), place_of(source), options)

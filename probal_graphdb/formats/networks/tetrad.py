@@ -16,7 +16,7 @@ _SYMBOLS = ("---", "-->", "<->")  # indexed by Mark
 
 def read_tetrad(text: Text) -> Graph:
     graph = Graph(text.place, "tetrad", exact_names=True)
-    section, seen, latent = "", set(), []
+    section, seen, latent, selecting = "", set(), [], []
     for number, raw in enumerate(text.content.split("\n"), 1):
         line = " ".join(raw.split())
         heading = re.match(r"(?i)graph (nodes|edges) ?: ?", line)
@@ -31,6 +31,8 @@ def read_tetrad(text: Text) -> Graph:
             for name in filter(None, map(str.strip, line.split(";" if ";" in line else ","))):
                 if name.startswith("(") and name.endswith(")"):
                     latent.append(name := name[1:-1])
+                elif name.startswith("[") and name.endswith("]"):
+                    selecting.append(name := name[1:-1])
                 graph.nodes[name] = {}
         elif section == "edges":
             if edge := _EDGE.fullmatch(line):
@@ -50,12 +52,17 @@ def read_tetrad(text: Text) -> Graph:
     if len(seen) < 2:
         raise InputError(f"{text.place}: needs both 'Graph Nodes:' and 'Graph Edges:'.")
     graph.notices = latent_notices(latent)
+    if selecting:
+        graph.notices += (
+            f"The file marks {listing(selecting)} as selecting the samples, which this method does "
+            "not model. They were read as ordinary genes; --exclude keeps them out of a plan.",
+        )
     return graph
 
 
 def tetrad_text(network: InputNetwork) -> str:
     genes = network.genes
-    unfit = [repr(gene) for gene in genes if re.search(r"[\s;,]|^(#|//|\(.*\)$)", gene)]
+    unfit = [repr(gene) for gene in genes if re.search(r"[\s;,]|^(#|//|\(.*\)$|\[.*\]$)", gene)]
     if unfit:
         raise InputError(
             f"Tetrad text cannot hold the names {listing(unfit)}: it reads spaces, commas, "

@@ -16,7 +16,7 @@ from probal_graphdb.formats.paths import place_of
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.network import FilePath
 
-_COMPRESSED = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
+COMPRESSED = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
 _BYTE_ORDER_MARKS = {  # UTF-32 first: its mark begins like that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -52,18 +52,6 @@ class Text:
         return f"{self.place}, line {line}"
 
 
-def is_hdf5(path: str) -> bool:
-    file = Path(os.path.expanduser(path))  # noqa: PTH111 (never raises)
-    try:
-        if not file.is_file():  # a pipe can be read only once
-            return False
-        with file.open("rb") as stream:
-            start = stream.read(4_096)  # MuData writes a header of its own before HDF5's
-        return any(start.startswith(b"\x89HDF", at) for at in (0, 512, 1_024, 2_048))
-    except OSError:
-        return False
-
-
 def read_bytes(path: FilePath) -> bytes:
     """The unpacked content of a file, or of standard input for "-"."""
     place = place_of(path)
@@ -88,11 +76,12 @@ def read_bytes(path: FilePath) -> bytes:
 
 def unpack(data: bytes, place: str) -> bytes:
     """Undo gzip, bzip2, xz or a zip of one file. A workbook stays as it is."""
+    packed = len(data)
     for _ in range(3):  # a browser sometimes packs a .gz once more
-        module = next((name for magic, name in _COMPRESSED.items() if _starts(data, magic)), None)
+        module = next((name for magic, name in COMPRESSED.items() if _starts(data, magic)), None)
         if module:
-            data = _decompress(data, module, place)
-        elif data.startswith(_ZIP) and (member := _only_member(data, place)) is not None:
+            data = _decompress(data, module, place, packed)
+        elif data.startswith(_ZIP) and (member := _only_member(data, place, packed)) is not None:
             data = member
         else:
             return data
@@ -159,33 +148,40 @@ def _starts(data: bytes, magic: bytes) -> bool:
     return re.match(magic, data) is not None
 
 
-def _read_bounded(file: IO[bytes], place: str) -> bytes:
-    chunks, size = [], 0
+def _read_bounded(file: IO[bytes], place: str, packed: int = limits.MAX_BYTES) -> bytes:
+    content = io.BytesIO()
     while chunk := file.read(2**24):
-        size += len(chunk)
-        if size > limits.MAX_BYTES:
-            raise too_large(place)
-        chunks.append(chunk)
-    return b"".join(chunks)
+        _check_unpacked(content.tell() + len(chunk), packed, place)
+        content.write(chunk)
+    return content.getvalue()
 
 
-def _decompress(data: bytes, module: str, place: str) -> bytes:
+def _check_unpacked(size: int, packed: int, place: str) -> None:
+    if size > limits.MAX_BYTES:
+        raise too_large(place)
+    if size > max(limits.SMALL_BYTES, limits.MAX_PACKING * packed):
+        raise InputError(
+            f"{place}: unpacks to more than {limits.MAX_PACKING} times its size, which real data "
+            "seldom do. If it is sound, unpack it first."
+        )
+
+
+def _decompress(data: bytes, module: str, place: str, packed: int) -> bytes:
     library = import_module(module)
     try:
         with library.open(io.BytesIO(data)) as file:
-            return _read_bounded(file, place)
+            return _read_bounded(file, place, packed)
     except (OSError, EOFError, zlib.error, getattr(library, "LZMAError", OSError)) as error:
         raise _damaged_archive(place, error) from None
 
 
-def _only_member(data: bytes, place: str) -> bytes | None:
+def _only_member(data: bytes, place: str, packed: int) -> bytes | None:
     """The one file in a zip archive, or None for a workbook."""
     import zipfile
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
-                raise too_large(place)
+            _check_unpacked(sum(member.file_size for member in archive.infolist()), packed, place)
             names = [name for name in archive.namelist() if not re.search("^__MACOSX|/$", name)]
             if "[Content_Types].xml" in names:
                 return None
@@ -195,7 +191,7 @@ def _only_member(data: bytes, place: str) -> bytes | None:
                     "if it is a spreadsheet, save it as xlsx or CSV."
                 )
             with archive.open(names[0]) as file:
-                return _read_bounded(file, place)
+                return _read_bounded(file, place, packed)
     except InputError:
         raise
     except Exception as error:  # zipfile has no one error for damage

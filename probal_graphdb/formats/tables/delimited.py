@@ -70,6 +70,11 @@ def grid_of(rows: Sequence[Sequence[str]], lines: Sequence[int], place: str) -> 
     widths = np.fromiter(map(len, rows), dtype=np.int64, count=len(rows))
     width = int(widths.max(initial=0))
     check_size(len(rows) * width, place)
+    if len(rows) * width > 10 * int(widths.sum()) + limits.MAX_IMPLIED:
+        raise InputError(
+            f"{place}, line {lines[int(widths.argmax())]}: has {width:,} cells, far more than the "
+            "other rows. Check its separators and its line end."
+        )
     flat = list(map(str.strip, chain.from_iterable(rows)))
     if not all(map(str.isascii, flat)):
         flat = list(map(trim, flat))

@@ -14,6 +14,8 @@ from probal_graphdb.phrases import listing
 
 # A spreadsheet runs a cell that starts with one of the first four; a # would make a comment.
 _RISKY = re.compile(r"'*[=+\-@#\t\r\n]")
+# Between digits it tells genes apart, as in NKX2-1 and NKX21.
+_PUNCTUATION = re.compile(r"[-_. ](?:(?<=[^\W\d].)(?=\w)|(?<=\w.)(?=[^\W\d]))")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)"
 _DAMAGED = re.compile(
     rf"\n(\d\d?[-. ]+{_MONTH}(?:-\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d(?: 00:00:00)?"
@@ -76,3 +78,21 @@ def damaged_name_notices(names: Sequence[str]) -> list[str]:
         f"Some names look like a spreadsheet's dates, numbers or errors: {shown}. "
         "They were kept as they are; check them against the original."
     ]
+
+
+def split_name_notices(names: Sequence[str]) -> list[str]:
+    """A warning of names that differ only in punctuation, as a protein's and its gene's may."""
+    if not _PUNCTUATION.search(joined := "\0".join(names)):
+        return []
+    spelling: dict[str, str] = {}
+    bare = _PUNCTUATION.sub("", joined).casefold().split("\0")
+    pairs = [
+        f"{spelling[key]} and {name}"
+        for key, name in sorted(zip(bare, names, strict=True))
+        if spelling.setdefault(key, name).casefold() != name.casefold()
+    ]
+    notice = (
+        f"These differ only in punctuation, and were kept apart: {listing(pairs, most=20)}. "
+        "If they are the same genes, --aliases joins them."
+    )
+    return [notice] if pairs else []

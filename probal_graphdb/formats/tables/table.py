@@ -12,7 +12,7 @@ from probal_graphdb.formats.tables.content import Text, decode, is_workbook, rea
 from probal_graphdb.formats.tables.delimited import Cells, Grid, split_text
 from probal_graphdb.formats.tables.numbers import is_missing, is_number, parse_numbers
 from probal_graphdb.network import FilePath, Floats, Ints, Mask
-from probal_graphdb.phrases import listing
+from probal_graphdb.phrases import every
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ class Table:
                 return found[0]
         if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
             return int(wanted) - 1
-        named = f"one of ({listing(self.header, most=12)}) or " if self.header else ""
+        named = f"one of ({every(self.header)}) or " if self.header else ""
         raise InputError(
             f"{self.place}: has no single column {wanted!r}. "
             f"Pass {option} with {named}a number from 1 to {self.width}."

@@ -19,7 +19,8 @@ TARGETS = _words(
     "target regulated tgt tg to child downstream head end regulatee controlled dst dest "
     "destination sink"
 )
-LOOSE_TARGETS = ("gene", "", "effect")  # the target, where another column is the regulator
+# The target, where another column is the regulator.
+LOOSE_TARGETS = ("gene", "firstgene", "geneid", "", "locustag", "locus", "orf", "effect")
 # These pair up as gene1 and gene2, or as interactor_a and interactor_b.
 PAIRED = _words("gene node protein interactor entity participant vertex var v item id name symbol")
 # A role's word may carry one of these, after or before it. Symbols are better names than ids.
@@ -29,10 +30,18 @@ SUFFIXES = _words(
 )
 SYMBOL_SUFFIXES = SUFFIXES[:5]
 REGULATOR_GENES = ("regulatorgenename", "regulatorgene", "tfgenename")
+REGULATOR_LOCI = ("regulatorlocustag", "regulatorlocus", "tflocustag")
+# Columns that say what kind of thing an end is, and the kinds that no knockout removes.
+SOURCE_TYPES = _words("entitytypesource sourcetype regulatortype typea ritype sourceentitytype")
+TARGET_TYPES = _words("entitytypetarget targettype typeb targetentitytype")
+_NO_GENE = re.compile(
+    r"(protein)?(complex|family)|phenotype|stimulus|smallmolecule|chemical|drug|metabolite"
+    r"|(compound|ppgpp)(promoter|tu|gene)?|simplechemical|biologicalprocess"
+)
 
 SIGNS = _words(
     "sign mor mode modeofregulation effect regulatoryeffect function regulation regulationtype "
-    "polarity"
+    "polarity rifunction"
 )
 RELATIONS = _words(
     "interaction interactiontype edgetype relation relationship type edge sharedinteraction "
@@ -43,6 +52,7 @@ SCORES = _words(
     "mutualinformation likelihood coefmean coefficient coef correlation cor corr zscore value "
     "confidence"
 )
+SYMMETRIC_SCORES = _words("correlation cor corr mi mivalues mutualinformation")
 P_VALUES = _words("p pvalue pval pvalues padj adjpval fdr qvalue qval")
 DIRECTED = ("directed", "isdirected")
 STIMULATION = ("isstimulation",)
@@ -91,7 +101,8 @@ GENE_IDS = _words(
 NUMERIC_LABELS = _words(
     "batch batchid gemgroup gemwell replicate biorep lane plate donor "
     "timepoint time cluster condition ncounts ngenes ncountrna "
-    "nfeaturerna totalcounts start end length chr chromosome index unnamed0"
+    "nfeaturerna totalcounts ngenesbycounts pctcountsmt percentmt percentmito numfeatures numumis "
+    "umicount start end length chr chromosome index unnamed0"
 )
 
 NATIVE_HEADER = ("source", "target", "directed", "sign", "kind")
@@ -146,6 +157,10 @@ def sign_of(word: str) -> Sign:
     return next(
         (sign for pattern, sign in _SIGN_PATTERNS if re.search(pattern, word)), Sign.UNKNOWN
     )
+
+
+def is_no_gene(kind: str) -> bool:
+    return bool(_NO_GENE.fullmatch(key(kind)))
 
 
 def is_sign(word: str) -> bool:

@@ -11,7 +11,7 @@ import openpyxl
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.tables.delimited import Grid, check_size, grid_of
-from probal_graphdb.phrases import listing
+from probal_graphdb.phrases import every
 
 
 def read_sheet(data: bytes, place: str, wanted: str | None) -> tuple[Grid, tuple[str, ...]]:
@@ -42,7 +42,7 @@ def read_sheet(data: bytes, place: str, wanted: str | None) -> tuple[Grid, tuple
         raise InputError(f"{place}: is empty. Check the step that made it.")
     if len(candidates) > 1:
         raise InputError(
-            f"{place}: has several sheets ({listing(candidates)}). "
+            f"{place}: has several sheets ({every(candidates)}). "
             "Choose the network's with --sheet; save any other table as a file of its own."
         )
     notice = f"Of the workbook's sheets, {candidates[0]!r} was read. --sheet chooses another."
@@ -62,7 +62,7 @@ def _find(titles: list[str], wanted: str, place: str) -> str:
             wanted == str(number) and wanted not in titles
         ):
             return title
-    raise InputError(f"{place}: has no sheet {wanted!r}. Pass --sheet with {listing(titles)}.")
+    raise InputError(f"{place}: has no sheet {wanted!r}. Pass --sheet with {every(titles)}.")
 
 
 def _cells(sheet: Any, place: str) -> Grid:

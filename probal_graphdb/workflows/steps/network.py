@@ -15,6 +15,7 @@ from probal_graphdb.causal.faults import require_sound
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.evidence.rounds import with_chordless_edges, with_past_rounds
+from probal_graphdb.formats.aliases import read_aliases
 from probal_graphdb.formats.networks.reading import read_network
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.paths import default_name, existing_files
@@ -36,6 +37,10 @@ class OpenNetwork:
     locked: "LockedNetwork | None" = None  # none in memory
     warnings: tuple[str, ...] = ()
 
+    @property
+    def is_as_stored(self) -> bool:
+        return self.locked is not None and self.graph.status is self.locked.graph.status
+
 
 def read(source: Source, locks: ExitStack) -> OpenNetwork:
     """The network as its essential graph. A stored one stays locked until `locks` is left."""
@@ -47,13 +52,16 @@ def read(source: Source, locks: ExitStack) -> OpenNetwork:
     graph = with_chordless_edges(locked.graph)
     if source.strict:
         require_sound(graph)
-    return OpenNetwork(str(source.network), graph, locked=locked)
+    return _with_aliases(OpenNetwork(str(source.network), graph, locked=locked), source)
 
 
 def read_input(source: Source) -> OpenNetwork:
     """As `read`, of anything but a stored network."""
     given = source.network
-    network = given if isinstance(given, OpenNetwork) else _read_anew(given, source.read_options)
+    if isinstance(given, OpenNetwork):
+        network = _with_aliases(given, source)
+    else:
+        network = _read_anew(given, source.read_options)
     network = replace(network, name=network.name if source.name is None else source.name)
     if not source.no_db:
         check_name(network.name, chosen=source.name is not None)
@@ -83,15 +91,15 @@ def store(network: OpenNetwork, source: Source, locks: ExitStack) -> OpenNetwork
 
 def up_to_date(network: OpenNetwork) -> OpenNetwork:
     """Store the edges that format 1 set aside as chordless, and that reading has put back."""
-    if network.locked is None or network.graph is network.locked.graph:
+    if network.locked is None or network.is_as_stored:
         return network
     return replace(network, locked=network.locked.update(network.graph))
 
 
 def decompose(network: OpenNetwork) -> Analysis:
     """The components and their cysts: as Cypher found them, if the network is stored."""
-    if network.locked and network.graph is network.locked.graph:
-        return network.locked.analysis()
+    if network.locked and network.is_as_stored:
+        return replace(network.locked.analysis(), graph=network.graph)
     with stage("Finding components and cysts"):
         found = components.decompose(network.graph)
         return Analysis(network.name, network.graph, components.components(network.graph, found))
@@ -100,6 +108,15 @@ def decompose(network: OpenNetwork) -> Analysis:
 def write_back(network: OpenNetwork, plan: Plan) -> Plan:
     """Flag the chosen genes, and give each component its loss."""
     return network.locked.write_plan(plan) if network.locked else plan
+
+
+def _with_aliases(network: OpenNetwork, source: Source) -> OpenNetwork:
+    """A network that was read before keeps its names, and gains others to be found by."""
+    if source.read_options.aliases is None:
+        return network
+    aliases, own = read_aliases(source.read_options.aliases), network.graph.network
+    graph = replace(network.graph, network=own.with_aliases(aliases.of_genes(own.genes)))
+    return replace(network, graph=graph, warnings=(*network.warnings, aliases.notice(own.genes)))
 
 
 def _read_anew(given: object, options: ReadOptions) -> OpenNetwork:
@@ -113,5 +130,6 @@ def _read_anew(given: object, options: ReadOptions) -> OpenNetwork:
     with stage("Deriving the essential graph"):
         graph = with_past_rounds(essential_graph(network))
     values = vars(options) | {"refresh": False}
+    values["aliases"] = options.aliases if isinstance(options.aliases, str) else None
     options_set = {key: v for key, v in values.items() if v is not None and v is not False}
-    return OpenNetwork(name, graph, options_set, existing_files([given]))
+    return OpenNetwork(name, graph, options_set, existing_files([given, options.aliases]))

@@ -67,7 +67,7 @@ class Request:
 
 def validate(request: Request, graph: EssentialGraph, budget: int | None = None) -> Constraints:
     """Read the request's files, and find its genes in the network."""
-    network, names = graph.network, GeneNames(graph.network.genes)
+    network, names = graph.network, GeneNames.of(graph.network)
     model = request.model or default_model(network)
     if model == "essential":
         refuse_crowded(graph)
@@ -146,9 +146,12 @@ def _weights(
             raise InputError(f"{place}: the weight of {name} is {weight!r}, but must be 0 or more.")
     if not any(given.values()):
         raise InputError(f"{place}: no gene has a weight above 0.")
-    if unknown := [name for name in map(str, given) if not names.has_exactly(name)]:
+    if unknown := [name for name in map(str, given) if name not in names]:
         raise unknown_genes(place, unknown, names)
-    genes = network.locate(map(str, given))
+    genes, by_gene = [names.find(str(name)) for name in given], dict[int, float]()
+    for gene, weight in zip(genes, given.values(), strict=True):
+        if by_gene.setdefault(gene, weight) != weight:
+            raise InputError(f"{place}: {network.genes[gene]} has two weights. Keep one of them.")
     weights = np.ones(len(network.genes))
     weights[genes] = list(given.values())
     unlisted = np.zeros(len(weights), dtype=bool)

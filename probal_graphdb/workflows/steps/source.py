@@ -34,13 +34,19 @@ class Source:
     replace: bool = False
 
     @property
+    def inputs(self) -> list[object]:
+        """All that may name a file."""
+        return [self.network, self.read_options.aliases]
+
+    @property
     def is_stored(self) -> bool:
         text = self.network
         if self.no_db or not isinstance(text, str):
             return False
         if not isinstance(text, StoredName) and (_looks_like_input(text) or os.path.isfile(text)):  # noqa: PTH113
             return False
-        if replace(self, strict=False, server=None) != Source(text):
+        options = replace(self.read_options, aliases=None)
+        if replace(self, read_options=options, strict=False, server=None) != Source(text):
             way_out = (
                 "For a file, add --no-db" if isinstance(text, StoredName) else "Check the path"
             )

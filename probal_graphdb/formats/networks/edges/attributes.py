@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from probal_graphdb.formats.networks.edges.gene_facts import gene_columns
 from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE
 from probal_graphdb.formats.tables.vocabulary import SIGN_WORDS
 from probal_graphdb.network import InputNetwork, Mark
@@ -52,6 +53,7 @@ def annotate(
             "sign": Column("string", [SIGN_WORDS[sign] or None for sign in network.sign.tolist()]),
         },
     }
+    scopes["node"] |= {name: _typed(values) for name, values in gene_columns(network).items()}
     scopes["edge"] |= {name: _typed(values.tolist()) for name, values in network.beliefs.items()}
     for scope, extra, size in (
         ("node", of_genes, len(network.genes)),

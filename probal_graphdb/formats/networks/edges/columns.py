@@ -1,5 +1,6 @@
 """Finds which columns of a table hold the regulator, target, sign and score."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,9 +16,16 @@ from probal_graphdb.formats.networks.edges.headers import (
 from probal_graphdb.formats.networks.edges.rounds import has_rounds
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table
-from probal_graphdb.phrases import listing
+from probal_graphdb.phrases import every
+
+_SIGN = re.compile(
+    r"(?i)[-+\u2212\u2013\xb1?/]{1,3}|<?-+[>|]|dual|unknown|positive|negative"
+    r"|(activat|repress|inhibit|stimulat)(ion|or|e?s|ed)"
+)
+ALIAS_TABLE = "If it gives other names of genes, pass it with --aliases."
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     if source is not None and source == target:
         raise InputError(f"{table.place}: --source and --target name the same column.")
     if source is None or target is None:
-        found = named_ends(table.header) if table.header else _shown_ends(table)
+        found = _named_ends(table) if table.header else _shown_ends(table)
         if table.width == 2 and (source, target) != (None, None):
             found = (0, 1)
         # Naming the usual target as the source turns the edges round.
@@ -64,13 +72,22 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
             found = found[::-1]
         source, target = _first(source, found[0]), _first(target, found[1])
     if source is None or target is None or source == target:
-        shown = listing(table.header or list(table.cells[0]))
+        shown = every(table.header or list(table.cells[0]))
         place = table.place if table.header else table.at(0)
         raise InputError(
             f"{place}: cannot tell which of ({shown}) holds the "
             f"{'regulator' if source is None else 'target'}. Pass --source and --target"
             f"{', or --header no if these are genes' if table.header else ' with column numbers'}."
+            + f" {ALIAS_TABLE}"
+            * (table.width == 2)
         )
+    for role, at in (("regulator", source), ("target", target)):
+        if _holds_signs(table, at):
+            sign, first = next(filter(None, table.cells[:, at])), table.header or table.cells[0]
+            raise InputError(
+                f"{table.place}: {table.label(at)} holds signs, such as {sign!r}, so it is not the "
+                f"{role}. Pass --source and --target with two of ({every(list(first))})."
+            )
     columns = Columns(source, target)
     if table.header and not options.source:
         gene = _named(table, vocabulary.REGULATOR_GENES, (source, target))
@@ -110,6 +127,37 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
         score = next((at for at in numeric if not _are_ids(table, at, at > after)), None)
     directed = after if after in free and _mostly(table, after, is_truth_word) else None
     return replace(ends, sign=sign, score=score, relation=relation, directed=directed)
+
+
+def _named_ends(table: Table) -> tuple[int | None, int | None]:
+    """By the header, less the columns whose cells cannot be genes."""
+    header = list(table.header)
+    while True:
+        ends = named_ends(header)
+        unfit = [
+            at
+            for at in ends
+            if at is not None and (_holds_signs(table, at) or _holds_scores(table, at))
+        ]
+        if not unfit:
+            return ends
+        for at in unfit:
+            header[at] = ""
+
+
+def _holds_signs(table: Table, column: int) -> bool:
+    """A few distinct words that are all signs or arrows, or the numbers 1 and -1."""
+    cells = {cell for cell in set(table.cells[:SAMPLE, column]) if not is_missing(cell)}
+    if "-1" in cells and cells <= {"-1", "0", "1", "+1"} and len(table) > len(cells):
+        return True
+    return 0 < len(cells) <= 12 and all(_SIGN.fullmatch(unescape(cell)) for cell in cells)
+
+
+def _holds_scores(table: Table, column: int) -> bool:
+    """Under a word such as effect, which can also head the target."""
+    return vocabulary.key(table.header[column]) in vocabulary.SIGNS and _has_fractions(
+        table, column
+    )
 
 
 def _shown_ends(table: Table) -> tuple[int | None, int | None]:

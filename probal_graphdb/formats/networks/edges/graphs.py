@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.networks.edges import beliefs, rounds
+from probal_graphdb.formats.networks.edges import beliefs, gene_facts, rounds
 from probal_graphdb.formats.networks.edges.assembly import Listing
 from probal_graphdb.formats.networks.edges.columns import Columns, with_details
 from probal_graphdb.formats.options import ReadOptions
@@ -22,9 +22,8 @@ Attributes = Mapping[str, object]
 KIND_ATTRIBUTE = "probal_kind"  # on the graph, in the files that this package writes
 
 _NAME_ATTRIBUTES = ("name", "sharedname", "label", "canonicalname", "genesymbol", "symbol")
-_NOT_GENES = frozenset(
-    {"complex", "proteinfamily", "phenotype", "stimulus", "smallmolecule", "chemical", "drug"}
-)
+_TYPE_ATTRIBUTES = ("type", "TYPE", "Type", "entity_type", "node_type")
+_MOST_DEFAULTS = 100  # values that a file gives to every node or edge
 _EDGE_ATTRIBUTES = frozenset(
     (
         *vocabulary.SIGNS,
@@ -76,6 +75,10 @@ def list_graph(graph: Graph, options: ReadOptions) -> Listing:
     wanted += [
         name for name in rounds.EDGE_COLUMNS if has_rounds and name in present.keys() - wanted
     ]
+    if len(wanted) > _MOST_DEFAULTS:
+        raise InputError(
+            f"{graph.place}: has {len(wanted):,} spellings of the attributes of an edge."
+        )
     cells = np.empty((len(graph.edges), 2 + len(wanted) + len(of_ends)), dtype=object)
     for end in (0, 1):
         cells[:, end] = [names[edge[end]] for edge in graph.edges]
@@ -94,19 +97,37 @@ def list_graph(graph: Graph, options: ReadOptions) -> Listing:
     not_genes = [
         names[node]
         for node, attributes in graph.nodes.items()
-        if (kind := attributes.get("type") or attributes.get("TYPE"))
-        and vocabulary.key(str(kind)) in _NOT_GENES
+        if (kind := next(filter(None, map(attributes.get, _TYPE_ATTRIBUTES)), None))
+        and vocabulary.is_no_gene(str(kind))
     ]
     notices = (*graph.notices, *_shared_name_notices(names), *_placeholder_notices(table, options))
+    origin = Origin(graph.place, graph.format, notices=notices, not_genes=tuple(not_genes))
+    if graph.kind:
+        facts = (
+            {names[node]: text_of(own[name]) for node, own in graph.nodes.items() if name in own}
+            for name in (gene_facts.IS_GENE, gene_facts.ALIASES)
+        )
+        origin = gene_facts.with_facts(origin, *facts)
+    columns = with_details(table, Columns(0, 1), options)
+    if columns.relation is not None and graph.format != "sif":
+        relations = cells[:, columns.relation]
+        if "+" not in relations:  # Cytoscape writes "-" for an edge with no type
+            relations[relations == "-"] = ""
     return Listing(
         table,
-        with_details(table, Columns(0, 1), options),
-        Origin(graph.place, graph.format, notices=notices, not_genes=tuple(not_genes)),
+        columns,
+        origin,
         genes=list(names.values()),
         marks=np.array([edge[2] for edge in graph.edges], dtype=np.int8),
         kind=text_of(graph.kind) or None,
         exact_names=graph.exact_names or graph.kind is not None,
     )
+
+
+def check_defaults(defaults: Attributes, place: str) -> None:
+    """Each is copied to every node or edge, so a small file could fill the memory."""
+    if len(defaults) > _MOST_DEFAULTS:
+        raise InputError(f"{place}: gives defaults to more than {_MOST_DEFAULTS} attributes.")
 
 
 def latent_notices(latent: Sequence[str]) -> tuple[str, ...]:
@@ -123,7 +144,7 @@ def _node_names(graph: Graph) -> dict[Hashable, str]:
     ranked: Sequence[str] = [
         name
         for wanted in (() if graph.ids_are_names else _NAME_ATTRIBUTES)
-        for name in sorted(present)
+        for name in sorted(map(str, present))
         if vocabulary.key(name) == wanted
     ]
     names = {}
@@ -145,5 +166,5 @@ def _placeholder_notices(table: Table, options: ReadOptions) -> list[str]:
         return []
     return [
         "Edges of Cytoscape's default type, 'interacts with', were read as they are drawn. "
-        "If their directions mean nothing, pass --kind undirected."
+        "If their directions mean nothing, pass --kind association."
     ]

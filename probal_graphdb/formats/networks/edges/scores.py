@@ -50,6 +50,23 @@ def strongest(
     return chosen[pair], notice if room < len(tied) else ""
 
 
+def are_symmetric(scores: Floats, tails: Ints, heads: Ints, size: int) -> bool:
+    """Whether each pair has one score: the same both ways, or all pairs are listed once."""
+    apart = (tails != heads) & ~np.isnan(scores)
+    scores, tails, heads = scores[apart], tails[apart], heads[apart]
+    if len(scores) < 4 or (np.abs(scores) == abs(scores[0])).all():
+        return False
+    ahead, back = tails * size + heads, heads * size + tails
+    order = np.argsort(ahead)
+    mirror = order[np.minimum(np.searchsorted(ahead[order], back), len(order) - 1)]
+    if not (both := ahead[mirror] == back).any():
+        genes = len(np.union1d(tails, heads))
+        return genes >= 5 and len(np.unique(ahead)) == genes * (genes - 1) // 2
+    # A cut through a ranking can leave a pair with one row.
+    is_mirrored = np.sum(~both) <= max(len(both) // 10, len(both) > 4)
+    return bool(is_mirrored and np.allclose(scores[both], scores[mirror[both]], rtol=1e-4, atol=0))
+
+
 def ranks_every_pair(scores: Floats, tails: Ints, heads: Ints, size: int) -> bool:
     """Whether the rows are candidates, as inference tools write them, rather than edges."""
     if len(scores) < 6 or (np.abs(scores) == abs(scores[0])).all():

@@ -1,0 +1,49 @@
+"""A table of other names for genes: each alias, then the name that it stands for."""
+
+import re
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.options import AliasSource
+from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name
+from probal_graphdb.formats.tables.names import unescape
+from probal_graphdb.formats.tables.table import Table, read_table
+from probal_graphdb.genes import Aliases
+from probal_graphdb.phrases import every
+
+_ALIAS_HEADER = re.compile(
+    r".*(alias|aliases|synonyms?|ids?|idversion|identifier|accession|locus|locustag|protein|orf)"
+    r"|(ensembl|entrez|uniprot|old|previous|systematic|protein).*|from"
+)
+_NAME_HEADER = re.compile(r".*(symbol|name)|gene|to|new|canonical")
+_NO_NAME = ("", "NA", "N/A", "NaN", "-", "#N/A", "<NA>")
+
+
+def read_aliases(given: AliasSource) -> Aliases:
+    if isinstance(given, tuple):
+        return Aliases("--aliases", given)
+    table = read_table(given)
+    if table.width != 2:
+        raise InputError(
+            f"{table.place}: has the columns ({every(list(table.cells[0]))}), but --aliases takes "
+            "two: each other name, then the name to use."
+        )
+    table, columns = _without_header(table)
+    pairs = [tuple(map(unescape, row)) for row in table.cells[:, columns].tolist()]
+    if any(ILLEGIBLE in name for pair in pairs for name in pair):
+        raise illegible_name(table.place)
+    pairs = [(alias, name) for alias, name in pairs if not {alias, name} & {*_NO_NAME}]
+    if not pairs:
+        raise InputError(f"{table.place}: has no row with two names. Fill it in.")
+    return Aliases(table.place, pairs)
+
+
+def _without_header(table: Table) -> tuple[Table, list[int]]:
+    """A header that puts the name to use first turns the columns round."""
+    for header, rest in ((table.cells[0], table.take(slice(1, None))), (table.last_comment, table)):
+        keys = list(map(vocabulary.key, header))
+        is_alias = [bool(_ALIAS_HEADER.fullmatch(key)) for key in keys]
+        is_name = [bool(_NAME_HEADER.fullmatch(key)) for key in keys]
+        if len(keys) == 2 and all(a or n for a, n in zip(is_alias, is_name, strict=True)):
+            return rest, [1, 0] if is_alias == [False, True] else [0, 1]
+    return table, [0, 1]

@@ -1,0 +1,56 @@
+"""Single-cell data as their formats hold them: tables of cells and of features, and a matrix."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.evidence.screens import Block
+from probal_graphdb.expression import Labels
+from probal_graphdb.phrases import every
+
+
+@dataclass(frozen=True, eq=False)
+class Annotated:
+    """The labels and the genes, and the way to the matrix, which has not been read."""
+
+    place: str
+    obs: pd.DataFrame
+    var: pd.DataFrame
+    blocks: Callable[[], Iterator[Block]]
+    notices: tuple[str, ...] = ()
+
+    def labels(self) -> dict[str, Labels]:
+        kept = [name for name, column in self.obs.items() if not _is_measure(column)]
+        return {str(name): _text(self.obs[name]) for name in kept}
+
+    def gene_names(self, asked: str | None) -> dict[str, tuple[str, ...]]:
+        """By the index, under "", and by each column of text; or only as asked."""
+        if asked is not None and asked not in self.var:
+            raise InputError(
+                f"{self.place}: var has no column {asked!r} for --gene-names. "
+                f"It has {every(list(map(str, self.var))) or 'none'}."
+            )
+        index = _text(self.var.index.to_series())
+
+        def spelled(column: Any) -> tuple[str, ...]:
+            names = _text(self.var[column])
+            return tuple(np.where(names == "", index, names).tolist())
+
+        if asked is not None:
+            return {"": spelled(asked)}
+        worded = [name for name, column in self.var.items() if column.dtype.kind == "O"]
+        return {"": tuple(index.tolist())} | {str(name): spelled(name) for name in worded}
+
+
+def _is_measure(column: "pd.Series[Any]") -> bool:
+    """Such as a cell's share of mitochondrial counts: no label, and slow to spell."""
+    return column.dtype.kind == "f" and column.iloc[:2_000].nunique() > 1_000
+
+
+def _text(column: "pd.Series[Any]") -> Labels:
+    codes, distinct = pd.factorize(column)
+    return np.array([*(str(value).strip() for value in distinct), ""], dtype=object)[codes]

@@ -1,0 +1,91 @@
+"""An HDF5 file, packed or not, whose failures come out as our own errors."""
+
+import os
+import re
+import shutil
+import tempfile
+import warnings
+import weakref
+import zipfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import IO, Any
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.tables import limits
+from probal_graphdb.formats.tables.content import COMPRESSED
+from probal_graphdb.progress import stage
+
+
+def is_hdf5(path: str) -> bool:
+    file = Path(os.path.expanduser(path))  # noqa: PTH111 (never raises)
+    try:
+        if not file.is_file():  # a pipe can be read only once
+            return False
+        with ExitStack() as files:
+            start = (_unpacking(file, files) or files.enter_context(file.open("rb"))).read(4_096)
+    except Exception:  # the reader of tables says what is wrong
+        return False
+    # MuData writes a header of its own before HDF5's.
+    return any(start.startswith(b"\x89HDF", at) for at in (0, 512, 1_024, 2_048))
+
+
+class Hdf5File:
+    def __init__(self, place: str) -> None:
+        """A packed file is unpacked into a temporary one, as HDF5 needs to seek."""
+        self.place, self.path = place, Path(place).expanduser()
+        with self._explaining_errors(), ExitStack() as files:
+            if packed := _unpacking(self.path, files):
+                most = max(limits.SMALL_BYTES, limits.MAX_PACKING * self.path.stat().st_size)
+                folder = tempfile.mkdtemp(prefix="probal-")
+                weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+                self.path = Path(folder, "unpacked.h5")
+                self._unpack(packed, min(most, shutil.disk_usage(folder).free))
+
+    @contextmanager
+    def opened(self) -> Iterator[Any]:
+        import h5py
+
+        # anndata warns of repeated names, which we handle.
+        with (
+            self._explaining_errors(),
+            warnings.catch_warnings(action="ignore"),
+            h5py.File(self.path) as file,
+        ):
+            yield file
+
+    def _unpack(self, packed: IO[bytes], most: int) -> None:
+        with stage(f"Unpacking {self.place}"), self.path.open("wb") as file:
+            while chunk := packed.read(2**24):
+                if file.tell() + len(chunk) > most:
+                    raise InputError(
+                        f"{self.place}: unpacks to more than the temporary folder holds, or than "
+                        f"{limits.MAX_PACKING} times its size. Unpack it first."
+                    )
+                file.write(chunk)
+
+    @contextmanager
+    def _explaining_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # neither anndata nor h5py has one error for damage
+            cause = str(error).partition("\n")[0][:200]
+            raise InputError(
+                f"{self.place}: is damaged, or not an AnnData, MuData or 10x file ({cause}). "
+                "Copy it again, or write it again with anndata."
+            ) from None
+
+
+def _unpacking(path: Path, files: ExitStack) -> IO[bytes] | None:
+    with path.open("rb") as file:
+        start = file.read(16)
+    if start.startswith(b"PK\x03\x04"):
+        archive = files.enter_context(zipfile.ZipFile(path))
+        (name,) = (name for name in archive.namelist() if not re.search("^__MACOSX|/$", name))
+        return files.enter_context(archive.open(name))
+    module = next((name for magic, name in COMPRESSED.items() if re.match(magic, start)), None)
+    return files.enter_context(import_module(module).open(path)) if module else None

@@ -1,0 +1,145 @@
+"""Expression data from any source in the one form that `learn` and `record` take: genes only."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.evidence.screens import Block, Measurements
+from probal_graphdb.expression import Expression, Labels
+from probal_graphdb.extras import require_learn_extra
+from probal_graphdb.formats.lab import h5ad, tenx
+from probal_graphdb.formats.lab.annotated import Annotated
+from probal_graphdb.formats.lab.blocks import matrix_blocks, of_columns
+from probal_graphdb.formats.lab.expression import (
+    IsGene,
+    checked_names,
+    columns_named,
+    file_table,
+    frame_expression,
+    table_expression,
+)
+from probal_graphdb.formats.lab.hdf5 import Hdf5File, is_hdf5
+from probal_graphdb.formats.options import ExpressionOptions
+from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.network import Mask
+from probal_graphdb.phrases import counted, listing
+
+# What STAR, HTSeq and featureCounts add to their counts, and spike-ins.
+_NO_GENE = re.compile(
+    r"N_(unmapped|multimapping|noFeature|ambiguous)|__\w+|Unassigned_\w+|ERCC-\d{5}"
+    r"|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique"
+)
+_TYPE_COLUMNS = ("featuretypes", "featuretype", "featurebiotype", "modality")
+_GUIDES = r"crispr|guide|s?grna"
+_OTHER_FEATURES = re.compile(
+    rf"(?i).*({_GUIDES}|antibody|antigen|capture|peaks?$|atac|custom|hashtag|spike).*"
+    r"|adt|hto|protein expression"
+)
+
+
+def read_measurements(given: object, options: ExpressionOptions, is_gene: IsGene) -> Measurements:
+    """From a file, a 10x folder, a DataFrame or an AnnData.
+
+    `is_gene` tells the names that are known to be genes, and so which way a table runs.
+    """
+    if is_annotated(given):
+        return of_annotated(given, options)
+    if isinstance(given, pd.DataFrame):
+        return of_expression(frame_expression(given, options, is_gene))
+    return of_expression(table_expression(file_table(given, options), options, is_gene))
+
+
+def is_annotated(given: object) -> bool:
+    """Whether it is single-cell data in a form of their own, and no table."""
+    if isinstance(given, str | os.PathLike):
+        return _is_folder(os.fspath(given)) or is_hdf5(os.fspath(given))
+    return not isinstance(given, pd.DataFrame) and hasattr(given, "obs") and hasattr(given, "var")
+
+
+def of_expression(data: Expression) -> Measurements:
+    blocks, is_gene = partial(matrix_blocks, data.values), np.ones(len(data.genes), dtype=bool)
+    genes = {"": data.genes}
+    return _of_genes(
+        data.place, len(data.values), genes, is_gene, data.labels, data.notices, blocks
+    )
+
+
+def of_annotated(given: object, options: ExpressionOptions) -> Measurements:
+    data = _opened(given, options)
+    genes, notices = data.gene_names(options.gene_names), list(data.notices)
+    genes[""] = tuple(checked_names(list(genes[""]), data.place))
+    is_gene = np.ones(len(data.var), dtype=bool)
+    for column in columns_named(
+        [name for name in data.var if isinstance(name, str)], _TYPE_COLUMNS
+    ):
+        kinds = data.var[column].astype(str).to_numpy()
+        if others := sorted(filter(_OTHER_FEATURES.fullmatch, map(str, set(kinds[is_gene])))):
+            is_gene &= ~(dropped := np.isin(kinds, others))
+            notices.append(f"Left out {counted(dropped.sum(), 'feature')} of {listing(others)}.")
+            if re.search(_GUIDES, " ".join(others), re.IGNORECASE) and data.obs.columns.empty:
+                notices.append(
+                    "The data hold guides, but no label says which cells are controls. Perturbed "
+                    "cells can add false edges: add such a label, or keep only the controls."
+                )
+    return _of_genes(
+        data.place, len(data.obs), genes, is_gene, data.labels(), tuple(notices), data.blocks
+    )
+
+
+def _is_folder(path: str) -> bool:
+    expanded = os.path.expanduser(path)  # noqa: PTH111 (never raises)
+    is_matrix = path.endswith((".mtx", ".mtx.gz")) and os.path.isfile(expanded)  # noqa: PTH113
+    return is_matrix or os.path.isdir(expanded)  # noqa: PTH112
+
+
+def _opened(given: object, options: ExpressionOptions) -> Annotated:
+    """The caller's own object is left as it is."""
+    is_path = isinstance(given, str | os.PathLike)
+    place = os.fspath(given) if isinstance(given, str | os.PathLike) else type(given).__name__
+    if options.genes_in == "rows":
+        raise InputError(f"{place}: says itself where its genes are. Leave out --genes-in.")
+    if not is_path:
+        return h5ad.of_object(given, place, options.layer)
+    if not _is_folder(place):
+        require_learn_extra("anndata", "Reading an HDF5 file")
+        source = Hdf5File(place)
+        with source.opened() as file:
+            if not tenx.is_tenx(file):
+                return h5ad.of_file(source, file, options.layer)
+            data = tenx.open_hdf5(source, file)
+    else:
+        data = tenx.open_folder(place)
+    if options.layer is not None:
+        raise InputError(f"{place}: is from 10x, and has no layers. Leave out --layer.")
+    return data
+
+
+def _of_genes(
+    place: str,
+    samples: int,
+    genes: Mapping[str, tuple[str, ...]],
+    is_gene: Mask,
+    labels: Mapping[str, Labels],
+    notices: tuple[str, ...],
+    blocks: Callable[[], Iterator[Block]],
+) -> Measurements:
+    if sums := [at for at, name in enumerate(genes[""]) if _NO_GENE.fullmatch(name)]:
+        is_gene[sums] = False
+        named = listing([genes[""][at] for at in sums])
+        notices += (f"Left out, as a counter's summaries or spike-ins: {named}.",)
+    if not is_gene.any():
+        raise InputError(f"{place}: holds no genes. {notices[-1]}")
+    if not is_gene.all():
+        kept = np.flatnonzero(is_gene)
+        genes = {
+            column: tuple(names[at] for at in kept.tolist()) for column, names in genes.items()
+        }
+        blocks = partial(of_columns, blocks, kept)
+    words = (*vocabulary.LABELS, *vocabulary.GUIDES), vocabulary.BATCHES, vocabulary.REPLICATES
+    likely, batches, replicates = (columns_named(labels, each) for each in words)
+    return Measurements(place, samples, genes, labels, notices, blocks, likely, batches, replicates)

@@ -1,0 +1,43 @@
+"""Raw counts, in which every gene follows the depth of its sample."""
+
+import numpy as np
+
+from probal_graphdb.evidence.screens import Measurements
+from probal_graphdb.evidence.sums import depths
+from probal_graphdb.learning.values import Scaled, Values, covariance, in_column_groups
+from probal_graphdb.network import Floats, Mask
+from probal_graphdb.phrases import counted
+
+FEW_GENES = 100  # whose total is so rough a depth that dividing by it links them
+
+
+def normalised(data: Measurements, samples: Mask) -> tuple[Scaled, str]:
+    """Each sample is divided by its total, as in `record`. Also gives the notice of that."""
+    depth = depths(data, data.samples)
+    empty, samples = int(np.sum(samples & (depth <= 0))), samples & (depth > 0)
+    genes = len(data.genes[""])
+    notice = (
+        "The values were taken as raw counts, normalised for each sample's depth"
+        + f", which {counted(genes, 'gene')} tell only roughly," * (genes < FEW_GENES)
+        + " and logged. --counts no uses them as they are."
+        + f" Left out {counted(empty, 'sample')} with no count." * bool(empty)
+    )
+    return Scaled(
+        data, samples, depth / np.median(depth[samples]) if samples.any() else depth, True
+    ), notice
+
+
+def remove_depth(values: Values, depth: Floats, measured: int) -> None:
+    """In place, from centred values. Shallow samples have more zeros, even once normalised."""
+    logs = np.log(depth) - np.log(depth).mean()
+    basis, strengths, _ = np.linalg.svd(np.column_stack([logs, logs**2 - np.mean(logs**2)]), False)
+    basis = basis[:, strengths > 1e-6][:, : max(len(values) - values.shape[1] - 1, 0)]
+    for some in in_column_groups(values):
+        values[:, some] -= basis @ (basis.T @ values[:, some])
+    if measured < FEW_GENES:
+        # Shares of a total add up, so each gene falls as the others rise. A common noise of that
+        # size gives back what the division took.
+        linked = np.median(covariance(values)[np.triu_indices(values.shape[1], 1)])
+        noise = np.random.default_rng(0).normal(size=len(values))
+        noise -= noise.mean() + values @ np.linalg.lstsq(values, noise)[0]
+        values += (np.sqrt(max(-linked, 0)) * noise / max(noise.std(ddof=1), 1e-9))[:, None]
