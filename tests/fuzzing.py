@@ -134,8 +134,8 @@ def as_results(file):
     json.dumps(api.record(NETWORK, file).to_dict(), allow_nan=False)
 
 
-SCREEN = screen("b", samples=6).round(1)
-COUNTS = SCREEN.assign(**SCREEN.select_dtypes("number").round().astype(int), batch=["x", "y"] * 6)
+SCREEN = screen("b", samples=12).round(1)
+COUNTS = SCREEN.assign(**SCREEN.select_dtypes("number").round().astype(int), batch=["x", "y"] * 12)
 TABLES = texts(
     SCREEN.to_csv(), COUNTS.to_csv(index=False), COUNTS.T.add_prefix("S").to_csv(sep="\t")
 )
@@ -150,7 +150,7 @@ PARSERS = {
             "csv",
             *MARKED.values(),
             "a\tb\t+\nb, c\td\t-\nc\ta\t?\n",
-            "G1;G2;score\na;b;0,5\nb;a;0,5\nb;c;2\nc;b;2\n",
+            "Gene1;Gene2;score\na;b;0,5\nb;a;0,5\nb;c;2\nc;b;2\n",
         ),
         as_network,
     ),
@@ -172,7 +172,8 @@ PARSERS = {
     ),
     "BIF": Parser(
         texts(
-            "network n {\n}\nvariable a { }\nvariable b { }\nprobability ( a ) { }\nprobability ( b | a ) { }\n"
+            "network n {\n}\nvariable a { }\nvariable b { }\n"
+            "probability ( a ) { }\nprobability ( b | a ) { }\n"
         ),
         as_network,
     ),

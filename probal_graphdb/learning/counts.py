@@ -9,6 +9,7 @@ from probal_graphdb.network import Floats, Mask
 from probal_graphdb.phrases import counted
 
 FEW_GENES = 100  # whose total is so rough a depth that dividing by it links them
+_FEWEST_TO_WEIGH = 4
 
 
 def normalised(data: Measurements, samples: Mask) -> tuple[Scaled, str]:
@@ -29,15 +30,37 @@ def normalised(data: Measurements, samples: Mask) -> tuple[Scaled, str]:
 
 def remove_depth(values: Values, depth: Floats, measured: int) -> None:
     """In place, from centred values. Shallow samples have more zeros, even once normalised."""
-    logs = np.log(depth) - np.log(depth).mean()
+    logs, uncertainty = np.log2(depth), 0.0
+    if measured < FEW_GENES and values.shape[1] >= _FEWEST_TO_WEIGH:
+        precision = 1 / _own_variances(covariance(values))
+        common = values @ (precision / precision.sum())
+        values -= common[:, None]
+        logs, uncertainty = logs + common, float(np.sqrt(1 / precision.sum()))
+    logs -= logs.mean()
     basis, strengths, _ = np.linalg.svd(np.column_stack([logs, logs**2 - np.mean(logs**2)]), False)
     basis = basis[:, strengths > 1e-6][:, : max(len(values) - values.shape[1] - 1, 0)]
     for some in in_column_groups(values):
         values[:, some] -= basis @ (basis.T @ values[:, some])
-    if measured < FEW_GENES:
-        # Shares of a total add up, so each gene falls as the others rise. A common noise of that
-        # size gives back what the division took.
-        linked = np.median(covariance(values)[np.triu_indices(values.shape[1], 1)])
+    if uncertainty:
+        # Less their mean, each gene falls as the others rise. A common noise as large as that
+        # mean's error undoes this.
         noise = np.random.default_rng(0).normal(size=len(values))
-        noise -= noise.mean() + values @ np.linalg.lstsq(values, noise)[0]
-        values += (np.sqrt(max(-linked, 0)) * noise / max(noise.std(ddof=1), 1e-9))[:, None]
+        noise -= noise.mean()
+        noise -= values @ np.linalg.lstsq(values, noise, rcond=1e-6)[0]
+        values += (uncertainty * noise / max(noise.std(ddof=1), 1e-9))[:, None]
+
+
+def _own_variances(covariances: Floats) -> Floats:
+    """What each gene varies beside a factor that all share, as most pairs of others tell it."""
+    variances = np.diag(covariances).copy()
+    for gene in range(len(variances)):
+        others = np.delete(np.arange(len(variances)), gene)
+        j, k = (others[at] for at in np.triu_indices(len(others), 1))
+        told = (
+            covariances[gene, gene]
+            - covariances[gene, j]
+            - covariances[gene, k]
+            + covariances[j, k]
+        )
+        variances[gene] = max(np.median(told), covariances[gene, gene] / 20)
+    return variances

@@ -3,6 +3,8 @@
 import random
 import signal
 import sys
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,14 +14,21 @@ from scipy import sparse
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression
-from probal_graphdb.formats.lab.expression import read_expression
+from probal_graphdb.formats.lab.blocks import matrix_blocks
+from probal_graphdb.formats.lab.expression import file_table, table_expression
+from probal_graphdb.formats.lab.measurements import of_expression
 from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.learning import flop
 from probal_graphdb.learning.stability import beliefs
+from probal_graphdb.learning.values import Scaled
 from tests.lab import GENES, measure, screen, write_h5ad
 
 DATA = measure(600)
 ESSENTIAL = {"a - b", "b - c", "c - d", "x > z", "y > z"}
+
+
+def read_table(path, is_gene=lambda name: False):
+    return table_expression(file_table(path, ExpressionOptions()), ExpressionOptions(), is_gene)
 
 
 @pytest.fixture
@@ -137,7 +146,7 @@ WAYS = {
 @pytest.mark.parametrize("way", WAYS)
 def test_a_table_reads_the_same_however_it_was_saved(way, tmp_path):
     WAYS[way](path := tmp_path / ("data.xlsx" if way == "workbook" else "data.txt"))
-    read = read_expression(str(path), ExpressionOptions(), lambda name: False)
+    read = read_table(path)
     assert list(read.genes) == GENES
     assert np.array_equal(read.values, NAMED)
 
@@ -153,7 +162,7 @@ def test_a_doubtful_orientation_is_said_and_settled(learn, tmp_path):
 def test_names_stay_text(tmp_path):
     for names in (["7157", "007", "672"], ["nan", "NA", "1-Mar"], ["ADE5,7", "=SUM(A1)", "None"]):
         DATA.iloc[:20, :3].set_axis(names, axis=1).to_csv(path := tmp_path / "x.csv", index=False)
-        assert list(read_expression(str(path), ExpressionOptions(), bool).genes) == names
+        assert list(read_table(path, bool).genes) == names
 
 
 def test_unusable_genes_are_named_and_left_out(learn):
@@ -207,7 +216,11 @@ def test_sparse_data_have_the_variances_of_dense_data(log):
     counts += [0, 0, 0, 2, 0, 0.1]
     expected = np.var(np.log2(1 + counts) if log else counts, axis=0, ddof=1).round(12)
     for values in (counts, sparse.csc_array(counts)):
-        variances, _ = Expression("test", tuple("abcdef"), values).spread(np.arange(6), log)
+        data = replace(
+            of_expression(Expression("test", tuple("abcdef"), np.ones((1, 6)))),
+            blocks=partial(matrix_blocks, values),
+        )
+        variances, _ = Scaled(data, np.ones(values.shape[0], bool), None, log).spread(np.arange(6))
         assert variances == pytest.approx(expected, abs=0, rel=1e-9)
 
 
@@ -272,7 +285,7 @@ def test_a_damaged_table_gives_our_error_or_a_matrix(tmp_path):
             text[at : at + rng.choice([0, 1, 9])] = rng.choice([",", "\n", '"', "", "#", "NA", ";"])
         path.write_text("".join(text))
         try:
-            read = read_expression(str(path), ExpressionOptions(), lambda name: False)
+            read = read_table(path)
         except InputError:
             refused += 1
         else:

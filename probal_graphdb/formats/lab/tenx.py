@@ -1,15 +1,17 @@
 """The counts that 10x Genomics' Cell Ranger writes: a folder of three files, or one HDF5 file."""
 
+import gzip
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import io, sparse
+from scipy import sparse
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.evidence.screens import Block
@@ -21,41 +23,21 @@ from probal_graphdb.formats.tables.table import read_table
 from probal_graphdb.phrases import every
 
 _MATRIX = re.compile(r"(.*?)(?:matrix)?\.mtx(?:\.gz)?")  # GEO puts a sample's name before each file
-_DAMAGE = (OSError, ValueError, OverflowError, EOFError, RuntimeError, zlib.error)
+_BANNER = re.compile(rb"(?i)%%MatrixMarket matrix coordinate (integer|real) general\s*")
+_LONGEST_LINE, _MOST_COMMENTS = 100_000, 100
 
 
 def open_folder(place: str) -> Annotated:
     """From the folder, one that holds it, or its matrix."""
     file = _matrix_file(Path(place).expanduser(), place)
     features = read_table(_beside(file, "features|genes"), spaces_separate=False).cells
-    try:
-        rows, cells, stored, layout, numbers, symmetry = io.mminfo(file)
-    except _DAMAGE as error:
-        raise _damaged(file, error) from None
-    if (
-        rows != len(features)
-        or (layout, symmetry) != ("coordinate", "general")
-        or numbers == "complex"
-    ):
-        raise InputError(
-            f"{file}: has {rows:,} rows for {len(features):,} features, or is no sparse matrix of "
-            "counts. Take the three files from one run."
-        )
-    if not 0 < cells <= limits.MAX_SAMPLES or stored > min(
-        limits.MAX_MTX_VALUES, 400 * file.stat().st_size
-    ):
-        raise InputError(
-            f"{file}: declares {cells:,} cells and {stored:,} values, which is none, or more than "
-            "it can hold or than can be read. Pass the .h5 file of the same run."
-        )
-
-    @cache
-    def matrix() -> Any:
-        try:
-            return sparse.csr_array(io.mmread(file, spmatrix=False).T)
-        except _DAMAGE as error:
-            raise _damaged(file, error) from None
-
+    with _reading(file) as (rows, cells, _, _):
+        if rows != len(features):
+            raise InputError(
+                f"{file}: has {rows:,} rows for {len(features):,} features. "
+                "Take the three files from one run."
+            )
+    matrix = cache(lambda: _read_matrix(file))
     var = pd.DataFrame({"id": features[:, 0]}, index=features[:, min(1, features.shape[1] - 1)])
     if features.shape[1] > 2:
         var["feature_types"] = features[:, 2]
@@ -131,5 +113,46 @@ def _beside(matrix: Path, names: str) -> Path:
     return max(found, key=lambda file: len(file.name))
 
 
-def _damaged(file: Path, error: Exception) -> InputError:
-    return InputError(f"{file}: is damaged ({str(error)[:200]}). Copy or download it again.")
+def _read_matrix(file: Path) -> Any:
+    """Cells by genes. SciPy's reader is not used, as a damaged file can crash it."""
+    with _reading(file) as (rows, cells, stored, body):
+        places, values, done = np.empty((2, stored), np.int32), np.empty(stored, np.float32), 0
+        options: Any = {"sep": r"\s+", "header": None, "dtype": float, "chunksize": 2**20}
+        for chunk in pd.read_csv(body, na_filter=False, **options) if stored else ():
+            part = chunk.to_numpy()
+            if part.shape[1] != 3 or done + len(part) > stored or not np.abs(part).max() < 1e30:
+                raise ValueError("its lines are not as its header says")
+            at = part[:, :2]
+            if (at % 1).any() or at.min() < 1 or (at.max(axis=0) > [rows, cells]).any():
+                raise ValueError("it has values outside its shape")
+            span = slice(done, done := done + len(part))
+            places[:, span], values[span] = at.T - 1, part[:, 2]
+        if done < stored:
+            raise ValueError("it is cut short")
+    return sparse.csr_array((values, (places[1], places[0])), shape=(cells, rows))
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[tuple[int, int, int, Any]]:
+    """The rows, columns and values that a Matrix Market file declares, and the rest of it."""
+    try:
+        with file.open("rb") as raw:
+            body: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            if not _BANNER.fullmatch(line := body.readline(_LONGEST_LINE)):
+                raise ValueError("it is no sparse matrix of numbers")
+            for _ in range(_MOST_COMMENTS):
+                if (line := body.readline(_LONGEST_LINE)).strip() and line[:1] != b"%":
+                    break
+            rows, cells, stored = map(int, line.split())
+            most = min(limits.MAX_MTX_VALUES, limits.MAX_PACKING * file.stat().st_size // 6)
+            if not (0 < cells <= limits.MAX_SAMPLES and 0 <= stored <= most):
+                raise InputError(
+                    f"{file}: declares no cells, or more cells or values than it holds or than can "
+                    "be read. Pass the .h5 file of the same run."
+                )
+            yield rows, cells, stored, body
+    except InputError:
+        raise
+    except (OSError, ValueError, OverflowError, EOFError, zlib.error) as error:
+        cause = str(error).strip()[:200]
+        raise InputError(f"{file}: is damaged ({cause}). Copy or download it again.") from None

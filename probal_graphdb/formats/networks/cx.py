@@ -81,8 +81,8 @@ def _load(text: Text) -> Any:
     most = min(len(text.content) // _SHORTEST_OBJECT + 10_000, limits.MAX_JSON_OBJECTS)
     if objects > most or text.content.count(",") > limits.MAX_JSON_VALUES:
         raise InputError(
-            f"{text.place}: holds more objects or values than a network of its size can. "
-            "Export it again, or as a table."
+            f"{text.place}: holds more objects or values, or more nested ones, than a network of "
+            "its size can. Export it again, or as a table."
         )
     try:
         return json.loads(text.content, strict=False)

@@ -98,10 +98,13 @@ def _starts_with_prose(table: Table, columns: Columns) -> bool:
 def _refuse_one_to_one(table: Table, columns: Columns) -> None:
     """In a network some gene has two edges, unless a header or a column of signs says otherwise."""
     ends = table.cells[:, [columns.source, columns.target]]
-    if len(table) < 3 or columns.relation is not None or columns.directed is not None:
+    fewest = 3 if len(table.last_comment) == table.width else 4  # so few edges may well lie apart
+    if columns.relation is not None or columns.directed is not None:
         return
     renamed = ends[ends[:, 0] != ends[:, 1]]  # a table of names may give some their own
-    if len(renamed) < 3 or not all(_are_distinct(rows) for rows in (renamed[:SAMPLE], renamed)):
+    if len(renamed) < fewest or not all(
+        _are_distinct(rows) for rows in (renamed[:SAMPLE], renamed)
+    ):
         return
     raise InputError(
         f"{table.place}: no name repeats, so it maps names one to one "

@@ -87,7 +87,6 @@ def test_layout_is_found_from_content(read, content, edges):
         ("source,target,weight\na,b,1\nb,c,1\nc,d,1x\n", "line 4: '1x' is not a number"),
         ("from,to,edge\na,b,o->\n", "line 2.*PAG"),
         ("a b\nb\tc\n", "line 1: 'a b' ends before"),
-        ("tf,targets\na,b;c\n", "line 2: targets holds a list"),
         ("a\nb\n", "one column"),
         ("source,target\n", "no rows"),
         ("source,target\na,\nb,\n", "no row is left"),

@@ -33,7 +33,7 @@ def test_signs_alone_are_refused_and_genes_under_effect_are_not(read):
     ):
         with pytest.raises(InputError, match="holds signs"):
             read(content, **options)
-    with pytest.raises(InputError, match="which of .*zielgen.* holds the target"):
+    with pytest.raises(InputError, match=r"which of .*zielgen.* holds the target"):
         read("regulator,effect,zielgen\nr,+,x\nr,-,y\n")
     assert spelled(read("cause,effect\na,b\nb,c\n")) == {"a->b", "b->c"}
 
@@ -77,14 +77,14 @@ def test_scores_that_are_the_same_both_ways_make_an_association_network(read):
 
 
 def test_a_table_in_which_no_name_repeats_is_no_network(read):
-    rows = "ENSG1\tTP53\nENSG2\tMYC\nENSG3\tJUN\nsame\tsame\n"
+    rows = "ENSG1\tTP53\nENSG2\tMYC\nENSG3\tJUN\nENSG4\tFOS\nsame\tsame\n"
     for content in (rows, "#id\tname\n" + rows, "ensembl_id\tsymbol\n" + rows):
         with pytest.raises(InputError, match="--aliases"):
             read(content)
     assert (
         len(read("source\ttarget\n" + rows).source)
         == len(read(rows, source=1, target=2).source)
-        == 4
+        == 5
     )
     assert len(read("a\tb\t+\nc\td\t-\ne\tf\t+\n").source) == 3
 
@@ -119,7 +119,8 @@ def test_regulondbs_table_of_binding_sites(read):
 
 XGMML = """<?xml version="1.0"?><!-- by Cytoscape -->
 <graph label="n" directed="1" xmlns:cy="http://www.cytoscape.org"><att name="name" value="n"/>
-<node id="1" label="-1"><att name="name" value="a"/><graphics><att name="name" value="no"/></graphics></node>
+<node id="1" label="-1"><att name="name" value="a"/>
+<graphics><att name="name" value="no"/></graphics></node>
 <node id="2" label="b"/><node id="3" label="c"><att name="type" value="complex"/></node>
 <edge source="1" target="2" label="a (inhibits) b"/><edge source="2" target="3" cy:directed="0"/>
 <edge source="3" target="1"><att name="interaction" value="-"/></edge></graph>"""
@@ -128,7 +129,7 @@ XGMML = """<?xml version="1.0"?><!-- by Cytoscape -->
 def test_xgmml(read):
     network = read(XGMML)
     assert (spelled(network), network.origin.not_genes) == ({"a->b -", "b--c", "c->a"}, ("c",))
-    with pytest.raises(InputError, match="line 5: <edge> needs"):
+    with pytest.raises(InputError, match="line 6: <edge> needs"):
         read(XGMML.replace('source="1" ', ""))
 
 
@@ -144,8 +145,10 @@ def test_tetrads_selection_variables(read):
 
 
 MARKED = {
-    "ids": "source,target,source_genesymbol,target_genesymbol\nCOMPLEX:P1_P2,1,M,x\nCOMPLEX:P1_P2,2,M,y\nCOMPLEX:P3,4,g,w\n",
-    "types": "source,target,entity_type_source\nM,x,small_molecule\nM,y,small_molecule\ng,w,protein\n",
+    "ids": "source,target,source_genesymbol,target_genesymbol\n"
+    "COMPLEX:P1_P2,1,M,x\nCOMPLEX:P1_P2,2,M,y\nCOMPLEX:P3,4,g,w\n",
+    "types": "source,target,entity_type_source\n"
+    "M,x,small_molecule\nM,y,small_molecule\ng,w,protein\n",
     "loci": "regulator,regulator locus tag,gene\nM,,x\nM,,y\ng,B1,w\n",
 }
 

@@ -327,7 +327,7 @@ def _both_ways_notice(tails: Ints, heads: Ints, size: int) -> list[str]:
         return []
     return [
         "Every pair is listed both ways, which was read as feedback. "
-        "If the edges have no direction, pass --kind association."
+        "If the edges have no direction, pass --kind association or --kind undirected."
     ]
 
 

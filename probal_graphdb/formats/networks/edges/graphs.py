@@ -166,5 +166,5 @@ def _placeholder_notices(table: Table, options: ReadOptions) -> list[str]:
         return []
     return [
         "Edges of Cytoscape's default type, 'interacts with', were read as they are drawn. "
-        "If their directions mean nothing, pass --kind association."
+        "If their directions mean nothing, pass --kind association or --kind undirected."
     ]
