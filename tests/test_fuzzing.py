@@ -31,7 +31,7 @@ def test_damage_gives_a_result_or_our_error(parser, tmp_path):
 KEYS = "".join(f'<key id="k{n}"><default>1</default></key>' for n in range(200))
 BOMBS = {
     "more objects": lambda: b"[" + b"{}," * 200_000 + b"{}]",
-    "times its size": lambda: gzip.compress(b"[" + b"{}," * 25_000_000, 4),
+    "times its size": lambda: gzip.compress(b"[" + b"{}," * 6_000_000, 4),
     "gives defaults": lambda: f"<graphml>{KEYS}</graphml>".encode(),
     "far more than": lambda: b"a,b\n" * 3_000 + b"a," * 3_000,
     "makes more than": lambda: b"dag { {" + b"a " * 3_000 + b"} -> {" + b"b " * 3_000 + b"} }",
@@ -43,6 +43,13 @@ def test_a_small_file_that_implies_a_huge_one_is_refused(refusal, content, tmp_p
     (file := tmp_path / "input").write_bytes(content())
     with pytest.raises(api.InputError, match=refusal):
         api.read(file)
+
+
+def test_a_packed_matrix_of_zeros_is_still_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("probal_graphdb.formats.tables.limits.SMALL_BYTES", 1_000)
+    row = b"0," * 599 + b"0\n"
+    (file := tmp_path / "input").write_bytes(gzip.compress(b"0,1" + row[3:] + row * 599))
+    assert api.read(file).edges == 1
 
 
 @pytest.mark.parametrize(

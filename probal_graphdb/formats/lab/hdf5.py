@@ -38,7 +38,9 @@ class Hdf5File:
         self.place, self.path = place, Path(place).expanduser()
         with self._explaining_errors(), ExitStack() as files:
             if packed := _unpacking(self.path, files):
-                most = max(limits.SMALL_BYTES, limits.MAX_PACKING * self.path.stat().st_size)
+                most = max(
+                    limits.SMALL_BYTES_OF_ZEROS, limits.MAX_PACKING * self.path.stat().st_size
+                )
                 folder = tempfile.mkdtemp(prefix="probal-")
                 weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
                 self.path = Path(folder, "unpacked.h5")

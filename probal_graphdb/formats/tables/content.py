@@ -151,15 +151,18 @@ def _starts(data: bytes, magic: bytes) -> bool:
 def _read_bounded(file: IO[bytes], place: str, packed: int = limits.MAX_BYTES) -> bytes:
     content = io.BytesIO()
     while chunk := file.read(2**24):
-        _check_unpacked(content.tell() + len(chunk), packed, place)
+        size = content.tell() + len(chunk)
+        are_zeros = size > packed and 20 * len(chunk.translate(None, b"0.,;\t ")) < len(chunk)
+        _check_unpacked(size, packed, place, are_zeros)
         content.write(chunk)
     return content.getvalue()
 
 
-def _check_unpacked(size: int, packed: int, place: str) -> None:
+def _check_unpacked(size: int, packed: int, place: str, are_zeros: bool) -> None:
     if size > limits.MAX_BYTES:
         raise too_large(place)
-    if size > max(limits.SMALL_BYTES, limits.MAX_PACKING * packed):
+    small = limits.SMALL_BYTES_OF_ZEROS if are_zeros else limits.SMALL_BYTES
+    if size > max(small, limits.MAX_PACKING * packed):
         raise InputError(
             f"{place}: unpacks to more than {limits.MAX_PACKING} times its size, which real data "
             "seldom do. If it is sound, unpack it first."
@@ -181,7 +184,8 @@ def _only_member(data: bytes, place: str, packed: int) -> bytes | None:
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_unpacked(sum(member.file_size for member in archive.infolist()), packed, place)
+            size = sum(member.file_size for member in archive.infolist())
+            _check_unpacked(size, packed, place, are_zeros=len(archive.infolist()) == 1)
             names = [name for name in archive.namelist() if not re.search("^__MACOSX|/$", name)]
             if "[Content_Types].xml" in names:
                 return None
