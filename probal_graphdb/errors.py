@@ -24,6 +24,10 @@ class UnavailableError(ProbalError):
     exit_status = 3
 
 
+class ReadOnlyError(UnavailableError):
+    """The database, or the user's role in it, allows no writing."""
+
+
 def require_one_of(option: str, value: object, choices: Sequence[str]) -> None:
     if value not in choices:
         flag = option.replace("_", "-")

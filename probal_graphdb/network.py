@@ -64,6 +64,12 @@ class Origin:
     learned_from: str | None = None  # a digest of the expression data and the learner's settings
     aliases: Mapping[str, str] = field(default_factory=dict)  # another name -> its gene
 
+    @classmethod
+    def from_facts(cls, facts: Mapping[str, Any]) -> "Origin":
+        """From its fields as JSON gives them back."""
+        fields: Any = {key: tuple(v) if isinstance(v, list) else v for key, v in facts.items()}
+        return cls(**fields)
+
 
 @dataclass(frozen=True, eq=False)
 class InputNetwork:

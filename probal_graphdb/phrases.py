@@ -1,6 +1,9 @@
 """Numbers and lists of names, as messages spell them."""
 
 import difflib
+import re
+import shlex
+import sys
 from collections.abc import Sequence
 
 _MOST_COLUMNS = 300
@@ -16,6 +19,13 @@ def listing(items: Sequence[str], total: int | None = None, most: int = 8) -> st
 def every(columns: Sequence[str]) -> str:
     """Columns or the like to choose from, of which none may be hidden. Only genes are more."""
     return listing([name[:80] for name in columns[:_MOST_COLUMNS]], len(columns), _MOST_COLUMNS)
+
+
+def quoted(word: str) -> str:
+    """As one word of a command. Windows' shells know only double quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w.:/\\-]+", word) else '"' + word.replace('"', '""') + '"'
 
 
 def suggestions(unknown: Sequence[str], genes: Sequence[str]) -> str:

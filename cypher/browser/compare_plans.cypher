@@ -4,4 +4,4 @@ MATCH (network)-[:HAS_PLAN]->(second:GrnPlan {number: $second})
 RETURN [gene IN first.genes WHERE gene IN second.genes] AS in_both,
        [gene IN first.genes WHERE NOT gene IN second.genes] AS only_in_first,
        [gene IN second.genes WHERE NOT gene IN first.genes] AS only_in_second,
-       first.loss AS first_loss, second.loss AS second_loss
+       round(first.loss, 2) AS first_loss, round(second.loss, 2) AS second_loss

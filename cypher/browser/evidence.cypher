@@ -7,5 +7,7 @@ RETURN source.name + CASE
          ELSE ' -> '
        END + target.name AS edge,
        edge.tested_by AS experiment, edge.tested_in_round AS round, edge.outcome AS outcome,
-       round(edge.effect, 2) AS effect, edge.p AS p, edge.other_tests AS other_tests
+       round(edge.effect, 2) AS effect,
+       CASE WHEN edge.p > 1e-300 THEN round(edge.p, 1 - toInteger(floor(log10(edge.p)))) ELSE edge.p END
+         AS p, edge.other_tests AS other_tests
 ORDER BY p, edge

@@ -8,5 +8,5 @@ RETURN other.name AS other,
          WHEN startNode(edge) = gene THEN 'target'
          ELSE 'regulator'
        END AS role,
-       edge.p_oriented AS p_oriented
+       round(edge.p_oriented, 2) AS p_oriented
 ORDER BY role, other

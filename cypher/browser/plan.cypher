@@ -2,5 +2,5 @@
 MATCH (gene:GrnChosen {network: $network})
 OPTIONAL MATCH (component:GrnComponent {key: gene.component_key})
 RETURN gene.rank AS rank, gene.name AS gene, component.number AS component,
-       gene.orients AS orients, gene.alternatives AS equally_good
+       round(gene.orients, 2) AS orients, gene.alternatives AS equally_good
 ORDER BY rank

@@ -1,7 +1,7 @@
-// Returns nothing. Draws the edges of the contracted trees that touch a cyst, from the genes with
-// keys from $first to $end. Its other edges are the UNDIRECTED ones between genes in no cyst.
-MATCH (gene:GrnGene) USING INDEX gene:GrnGene(key)
-WHERE $first <= gene.key < $end AND gene.higher IS NOT NULL
+// Returns nothing. Draws the edges of the contracted trees that touch a cyst, from the genes
+// $keys. Its other edges are the UNDIRECTED ones between genes in no cyst.
+UNWIND $keys AS key
+MATCH (gene:GrnGene {key: key}) WHERE gene.higher IS NOT NULL
 REMOVE gene.higher
 WITH gene
 MATCH (gene)-[edge:UNDIRECTED]->(other)

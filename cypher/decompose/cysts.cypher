@@ -1,7 +1,7 @@
-// Returns nothing. Finds the cysts whose lowest gene has a key from $first to $end, in the
-// network $network: the search of components.cypher, over the edges in triangles.
-MATCH (seed:GrnGene) USING INDEX seed:GrnGene(key)
-WHERE $first <= seed.key < $end AND seed.higher IS NOT NULL
+// Returns nothing. Finds the cysts whose lowest gene is one of $keys, in the network
+// $network: the search of components.cypher, over the edges in triangles.
+UNWIND $keys AS key
+MATCH (seed:GrnGene {key: key}) WHERE seed.higher IS NOT NULL
 WITH seed ORDER BY seed.key
 CALL (seed) {
   WITH seed WHERE seed.cyst_key IS NULL

@@ -1,7 +1,7 @@
-// Returns nothing. Notes on each gene with a key from $first to $end, in one of $components, its
-// neighbours that rank higher by (degree, key). Even a hub has few of those.
-MATCH (gene:GrnGene) USING INDEX gene:GrnGene(key)
-WHERE $first <= gene.key < $end AND gene.component_key IN $components
+// Returns nothing. Notes on each of the genes $keys its neighbours that rank higher by
+// (degree, key). Even a hub has few of those.
+UNWIND $keys AS key
+MATCH (gene:GrnGene {key: key})
 WITH gene, COUNT { (gene)-[:UNDIRECTED|REGULATES_INSIDE]-() } AS degree
 SET gene.higher = COLLECT {
   MATCH (gene)-[:UNDIRECTED|REGULATES_INSIDE]-(other)

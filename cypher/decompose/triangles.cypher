@@ -1,10 +1,10 @@
-// Returns nothing. Flags the edges in a triangle whose lower-ranked end has a key from $first to
-// $end. Working from that end keeps this linear where two hubs share their targets.
+// Returns nothing. Flags the edges in a triangle whose lower-ranked end is one of $keys.
+// Working from that end keeps this linear where two hubs share their targets.
 //
 // The edges are collected first because the planner, until a new index has statistics, would
 // otherwise seek a third gene for all of a hub's edges, and only then keep the few that go up.
-MATCH (low:GrnGene) USING INDEX low:GrnGene(key)
-WHERE $first <= low.key < $end AND low.higher IS NOT NULL
+UNWIND $keys AS own
+MATCH (low:GrnGene {key: own})
 UNWIND COLLECT {
   MATCH (low)-[edge:UNDIRECTED|REGULATES_INSIDE]-(high) WHERE high.key IN low.higher
   RETURN {edge: edge, key: high.key, higher: high.higher}

@@ -1,3 +1,3 @@
-// Returns a row if the network $name is still at $version, and its newest plan is number $plan.
-MATCH (network:GrnNetwork {name: $name, version: $version, plan: $plan})
+// Returns a row if the last change to the network $name is still that of $token.
+MATCH (network:GrnNetwork {name: $name}) WHERE coalesce(network.change, '') = $token
 RETURN true AS is_newest

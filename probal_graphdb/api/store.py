@@ -1,6 +1,5 @@
 """The loop in Neo4j."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -10,8 +9,9 @@ from probal_graphdb.design.doubt import Model
 from probal_graphdb.errors import InputError
 from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import Genes
+from probal_graphdb.network import FilePath
 from probal_graphdb.results import Plan
-from probal_graphdb.results.networks import Deleted, Loaded
+from probal_graphdb.results.networks import BackedUp, Deleted, Loaded, Restored
 from probal_graphdb.results.rounds import RoundChange
 from probal_graphdb.workflows import plan, record
 from probal_graphdb.workflows.steps.network import OpenNetwork, read
@@ -41,7 +41,7 @@ def connect(
     (['PKA'], True)
     """
     from probal_graphdb.store.connection import borrow_database, open_database
-    from probal_graphdb.workflows.steps.database import address_of
+    from probal_graphdb.workflows.steps.starting import address_of
 
     if driver is not None and uri is not None:
         raise InputError("Pass uri or driver, not both.")
@@ -75,8 +75,7 @@ class Store:
         return load(Source(given, server=self._open(), name=name, replace=replace))
 
     def load(self, name: str) -> Network:
-        with ExitStack() as locks:
-            return Network(OpenNetwork(name, read(self._source(name), locks).graph))
+        return Network(OpenNetwork(name, read(self._source(name), None).graph))
 
     def plan(
         self,
@@ -120,6 +119,17 @@ class Store:
     def undo(self, name: str, *, dry_run: bool = False) -> RoundChange:
         """Take the last round back."""
         return record.undo(self._source(name), dry_run)
+
+    def backup(self, path: FilePath, *names: str) -> BackedUp:
+        """Write these networks, or all, with their plans, rounds and evidence."""
+        from probal_graphdb.workflows.backup import backup
+
+        return backup(list(map(_checked, names)), self._open(), path)
+
+    def restore(self, path: FilePath, *names: str, replace: bool = False) -> Restored:
+        from probal_graphdb.workflows.backup import restore
+
+        return restore(path, names, self._open(), replace)
 
     def delete(self, name: str) -> Deleted:
         from probal_graphdb.workflows.delete import delete

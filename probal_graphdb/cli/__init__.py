@@ -26,7 +26,7 @@ app = typer.Typer(
 for command in (
     *(planning.plan, planning.score, planning.curve),
     *(loop.learn, loop.record),
-    *(stored.load, stored.show, stored.export, stored.delete),
+    *(stored.load, stored.show, stored.export, stored.delete, stored.backup, stored.restore),
     *(viewing.report, viewing.browse),
 ):
     app.command(cls=GroupedCommand)(command)

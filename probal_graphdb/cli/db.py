@@ -68,10 +68,12 @@ def env(as_json: AsJson = False) -> None:
 
 
 def _show(server: "ServerStatus", state: str, as_json: bool) -> None:
-    from probal_graphdb.results.server import RunningServer
+    from probal_graphdb.results.server import RunningServer, ServerElsewhere
     from probal_graphdb.server.settings import USERNAME
 
     text, uri = "The local Neo4j is not running.", None
+    if isinstance(server, ServerElsewhere):
+        text = f"The local Neo4j is running on {server.host}, and not on this host."
     if isinstance(server, RunningServer):
         uri = server.uri
         text = (

@@ -117,3 +117,41 @@ def delete(name: Name, as_json: AsJson = False, uri: Uri = None) -> None:
     from probal_graphdb.workflows.delete import delete
 
     console.show(delete(name, uri), lambda _: f"Deleted {name} and its plans.", as_json)
+
+
+def backup(
+    output: Annotated[str, output_flag("The file to write.")],
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", help="Default: all networks.")
+    ] = None,
+    as_json: AsJson = False,
+    uri: Uri = None,
+) -> None:
+    """Write networks with their plans, rounds and evidence to one file.
+
+    Example: probal backup -o lab.probal
+    """
+    from probal_graphdb.report.terminal import carried_text
+    from probal_graphdb.workflows.backup import backup
+
+    console.check_outputs({"-o": output}, [], as_json)
+    console.show(backup(names or [], uri, output), carried_text, as_json)
+
+
+def restore(
+    file: Annotated[str, typer.Argument(help="What `probal backup` wrote.")],
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", help="Default: all of its networks.")
+    ] = None,
+    replace: Replace = False,
+    as_json: AsJson = False,
+    uri: Uri = None,
+) -> None:
+    """Store the networks of a backup, on any server.
+
+    Example: probal restore lab.probal
+    """
+    from probal_graphdb.report.terminal import carried_text
+    from probal_graphdb.workflows.backup import restore
+
+    console.show(restore(file, names or [], uri, replace), carried_text, as_json)

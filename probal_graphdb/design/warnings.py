@@ -1,7 +1,5 @@
 """What a user should know of a plan's model, and of its result."""
 
-import shlex
-
 import numpy as np
 
 from probal_graphdb.causal.components import Analysis
@@ -11,7 +9,7 @@ from probal_graphdb.design.constraints import Constraints
 from probal_graphdb.design.lookalikes import looks_like_no_gene
 from probal_graphdb.design.problem import Problem
 from probal_graphdb.genes import GeneNames
-from probal_graphdb.phrases import listing
+from probal_graphdb.phrases import listing, quoted
 from probal_graphdb.results import Plan
 
 _HUBS_LOOKED_AT, _MOST_OTHERS = 500, 20  # so that the next plan picks no other such name
@@ -81,7 +79,7 @@ def lookalike_warnings(chosen: list[str], analysis: Analysis) -> list[str]:
         others = [gene for gene in others if gene not in marked and looks_like_no_gene(gene, names)]
         listed = list(dict.fromkeys([*picked, *others[:_MOST_OTHERS]]))
         values = listed if any("," in name for name in listed) else [",".join(listed)]
-        flags = " ".join(f"--exclude {shlex.quote(value)}" for value in values)
+        flags = " ".join(f"--exclude {quoted(value)}" for value in values)
         warnings.append(
             f"The plan picks {listing(picked)}, which by name may be a complex or a metabolite, "
             f"and no gene. To leave out such names, add: {flags}"

@@ -1,11 +1,11 @@
 """The command that repeats a plan, and what it needs."""
 
 import re
-import shlex
 from collections.abc import Iterator
 
 from probal_graphdb.design.doubt import default_model
 from probal_graphdb.network import InputNetwork
+from probal_graphdb.phrases import quoted
 from probal_graphdb.results import Plan
 
 _NAMES_A_FLAG = 500  # one argument may hold only so much
@@ -14,7 +14,7 @@ _PIPE = re.compile(r"standard input|/dev/(stdin|fd/\d+)|/proc/self/fd/\d+")
 
 
 def repeating_command(plan: Plan, network: InputNetwork) -> str:
-    """For a POSIX shell. It reads the input again if that can be done, else the stored network."""
+    """For this system's shell. It reads the input again if it can, else the stored network."""
     options, source = plan.options, plan.input["source"]
     flags = {"budget": plan.budget, "method": plan.method, "objective": plan.objective}
     flags |= {"prior": options["prior"], "time_limit": options["time_limit"]}
@@ -37,7 +37,7 @@ def repeating_command(plan: Plan, network: InputNetwork) -> str:
             words += [f"--{option}", names]
     looks_like_flag = named.startswith("-") and named != "-"
     words = [*words, *last, "--", named] if looks_like_flag else [named, *words, *last]
-    return shlex.join(["probal", "plan", *words])
+    return " ".join(map(quoted, ["probal", "plan", *words]))
 
 
 def command_needs(plan: Plan) -> list[str]:

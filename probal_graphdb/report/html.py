@@ -1,7 +1,6 @@
 """The report: one HTML file that needs nothing else. No name is ever read as markup."""
 
 import math
-import shlex
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from markupsafe import Markup
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.causal.tested import resting_on_silence, silence_warning
-from probal_graphdb.phrases import counted, listing, number
+from probal_graphdb.phrases import counted, listing, number, quoted
 from probal_graphdb.report import chart
 from probal_graphdb.report.command import command_needs, repeating_command
 from probal_graphdb.report.drawing import SHADES, Drawing, drawings
@@ -61,7 +60,7 @@ def rounds_html(name: str, graph: EssentialGraph) -> str:
         drawings=[],
         edges=int(graph.analysed.sum()),
         undirected=int(graph.undirected.sum()),
-        warnings=silence_warning(resting_on_silence(graph), len(graph.rounds), shlex.quote(name)),
+        warnings=silence_warning(resting_on_silence(graph), len(graph.rounds), quoted(name)),
     )
 
 

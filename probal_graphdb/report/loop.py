@@ -1,8 +1,6 @@
 """What `learn` and `record` did, as short plain text."""
 
-import shlex
-
-from probal_graphdb.phrases import counted, listing
+from probal_graphdb.phrases import counted, listing, quoted
 from probal_graphdb.report.terminal import labelled, table
 from probal_graphdb.results.networks import Learned
 from probal_graphdb.results.rounds import OrientedEdge, Recorded, RoundChange, round_outcome
@@ -96,7 +94,7 @@ def _what_was_kept(done: Recorded) -> list[str]:
     written = [f"Wrote {done.file}."] if done.file else []
     if done.stored:
         stored = f"Stored as round {done.round} of {done.network}."
-        seen = f"To see the evidence: probal report {shlex.quote(done.network)} -o round.html"
+        seen = f"To see the evidence: probal report {quoted(done.network)} -o round.html"
         return [stored, *written, _next_step(done.doubt, [done.network]), seen]
     if done.file:
         return [*written, _next_step(done.doubt, [done.file, "--no-db"])]
@@ -110,4 +108,4 @@ def _what_was_kept(done: Recorded) -> list[str]:
 def _next_step(doubt: float, network: list[str]) -> str:
     if not doubt:
         return "Every edge has a direction."
-    return f"Next: probal plan {shlex.join(network)} --budget M"
+    return f"Next: probal plan {' '.join(map(quoted, network))} --budget M"

@@ -4,7 +4,14 @@ from collections.abc import Mapping
 
 from probal_graphdb.phrases import counted, listing, number
 from probal_graphdb.results import Curve, Plan
-from probal_graphdb.results.networks import BrowserLink, Loaded, NetworkList, NetworkSummary
+from probal_graphdb.results.networks import (
+    BackedUp,
+    BrowserLink,
+    Loaded,
+    NetworkList,
+    NetworkSummary,
+    Restored,
+)
 from probal_graphdb.results.plans import doubts_arrows, expectation, outcome, starting_loss, verdict
 
 _MOST_ROWS = 30
@@ -138,6 +145,17 @@ def network_text(network: NetworkSummary) -> str:
     return "\n".join(lines)
 
 
+def carried_text(done: BackedUp) -> str:
+    what = counted(len(done.networks), "network")
+    said = f"Restored {what} from" if isinstance(done, Restored) else f"Wrote {what} to"
+    rows = [
+        [n.network, *(f"{count:,}" for count in (n.genes, n.edges, n.rounds, n.plans))]
+        for n in done.networks
+    ]
+    header = ["Network", "Genes", "Edges", "Rounds", "Plans"]
+    return "\n".join([f"{said} {done.file}.", "", *table(header, rows, left={0}, most=None)])
+
+
 def browser_text(link: BrowserLink) -> str:
     if link.url:
         lines = [f"Neo4j Browser, with a query that draws {link.network}:", "", link.url]
@@ -148,7 +166,7 @@ def browser_text(link: BrowserLink) -> str:
         "",
         f"Log in as {link.username}, with the password {password}. Then run the query.",
         f"More queries are in {link.folder}. Before them, run",
-        f"  {link.parameter}",
+        f"  {link.parameters}",
     ]
     style = "For the colours, drop style.grass from that folder on the page."
     return "\n".join(lines if link.local else [*lines, style])

@@ -135,5 +135,26 @@ class BrowserLink(Result):
     username: str
     local: bool
     query: str
-    parameter: str
+    parameter: str  # sets only the network
     folder: str
+    parameters: str  # sets all that the ready queries need
+
+
+@dataclass(frozen=True)
+class Carried:
+    network: str
+    genes: int
+    edges: int
+    rounds: int
+    plans: int
+
+
+@dataclass(frozen=True)
+class BackedUp(Result):
+    file: str
+    networks: list[Carried]
+
+
+@dataclass(frozen=True)
+class Restored(BackedUp):
+    pass

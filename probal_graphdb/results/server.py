@@ -11,6 +11,11 @@ class ServerStatus(Result):
 
 
 @dataclass(frozen=True)
+class ServerElsewhere(ServerStatus):
+    host: str
+
+
+@dataclass(frozen=True)
 class RunningServer(ServerStatus):
     uri: str
     browser_url: str

@@ -34,6 +34,21 @@ class Home:
         return self.folder / "pid"
 
     @property
+    def host_file(self) -> Path:
+        """Names the host that runs the server, and is touched while it does."""
+        return self.folder / "host"
+
+    @property
+    def use_mark(self) -> Path:
+        """Touched whenever the server is used."""
+        return self.folder / "last-used"
+
+    @property
+    def keep_mark(self) -> Path:
+        """Exists if the running server is to stay up however idle it is."""
+        return self.folder / "keep-running"
+
+    @property
     def data(self) -> Path:
         return self.folder / "data"
 

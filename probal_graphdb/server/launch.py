@@ -4,18 +4,19 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
-import neo4j
-
 from probal_graphdb.errors import UnavailableError
-from probal_graphdb.progress import stage
+from probal_graphdb.progress import announce, stage
 from probal_graphdb.server import process
 from probal_graphdb.server.cache import jar_folder
 from probal_graphdb.server.guards import require_room
 from probal_graphdb.server.health import needs_restart
 from probal_graphdb.server.home import Home, write_private
+from probal_graphdb.server.hosts import claim, network_file_system
+from probal_graphdb.server.java import java
+from probal_graphdb.server.memory import heap_megabytes
 from probal_graphdb.server.process import Jvm
 from probal_graphdb.server.release import Release
 from probal_graphdb.server.settings import (
@@ -24,15 +25,17 @@ from probal_graphdb.server.settings import (
     USERNAME,
     USUAL_PORTS,
     free_ports,
-    heap_megabytes,
     neo4j_conf,
 )
+from probal_graphdb.server.watch import idle_seconds, start_watching
 
 _STARTUP_SECONDS = 300  # recovery after a crash replays the transaction log
 _LEAST_FREE_MEGABYTES = 32
 
 
-def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
+def bring_up(
+    home: Home, release: Release, settings: Mapping[str, str], meanwhile: Callable[[], None]
+) -> Jvm:
     """A server that answers queries. The caller holds the home's lock."""
     if earlier := process.find(home):
         with stage("Waiting for Neo4j"):
@@ -41,6 +44,13 @@ def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
             elif _came_up(home, earlier):
                 return earlier
     heap = heap_megabytes()
+    java(), idle_seconds()  # refused now, and not after the download
+    if kind := network_file_system(home.folder):
+        announce(
+            f"Warning: {home.folder} is on a network file system ({kind}), which Neo4j does not "
+            "support: a crash there can damage its data. Set PROBAL_HOME to a local disk, and "
+            "carry networks with `probal backup`."
+        )
     require_room(home.folder, _LEAST_FREE_MEGABYTES)
     jars = jar_folder(release)
     with stage(f"Starting Neo4j {release.version}"):
@@ -50,8 +60,12 @@ def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
             _ensure_password(home, jars)
             ports = free_ports(wanted)
             write_private(home.settings_file, neo4j_conf(release.version, ports, settings))
+            claim(home)
+            home.keep_mark.unlink(missing_ok=True)
             jvm = process.launch(home, jars, release.main_class, ports, heap)
             try:
+                start_watching(home)
+                meanwhile()
                 if _came_up(home, jvm):
                     return jvm
             except BaseException:  # Ctrl-C too: leave no server that the user was not told of
@@ -92,6 +106,7 @@ def _came_up(home: Home, jvm: Jvm) -> bool:
     while jvm.is_alive():
         if _has_started(home) and _answers(home, jvm):
             home.first_start_mark.unlink(missing_ok=True)
+            home.use_mark.touch()
             write_private(home.pid_file, f"{jvm.process.pid}\n")
             return True
         if time.monotonic() > deadline:
@@ -109,6 +124,8 @@ def _has_started(home: Home) -> bool:
 
 
 def _answers(home: Home, jvm: Jvm) -> bool:
+    import neo4j  # slow, so not before the server is on its way
+
     try:
         with (
             neo4j.GraphDatabase.driver(

@@ -1,7 +1,6 @@
-"""What the local server is told: its ports, its memory and its neo4j.conf."""
+"""What the local server is told: its ports and its neo4j.conf."""
 
 import json
-import os
 import re
 import socket
 import sys
@@ -9,9 +8,7 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import NamedTuple
 
-import psutil
-
-from probal_graphdb.errors import UnavailableError
+from probal_graphdb.server.memory import page_cache_megabytes
 from probal_graphdb.store.queries import FOLDER
 
 LOOPBACK = "127.0.0.1"
@@ -26,8 +23,7 @@ _FIXED = {
     "client.allow_telemetry": "false",
     "server.bolt.telemetry.enabled": "false",
     "dbms.security.allow_csv_import_from_file_urls": "false",
-    # The defaults suit a dedicated machine: half of its RAM, and gigabytes of logs.
-    "server.memory.pagecache.size": "512m",
+    # The defaults suit a dedicated machine, with gigabytes of logs.
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.size": "32m",
     "db.tx_log.rotation.retention_policy": "keep_none",
@@ -35,8 +31,12 @@ _FIXED = {
     "db.transaction.monitor.check.interval": "200ms",
 }
 
-# Without this, every stop idles for ten seconds. Internal settings may go in a later release.
-_ONLY_5 = {"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"}
+# Without these, every stop idles for ten seconds, and every start lists the machine in its log.
+# Internal settings may go in a later release.
+_ONLY_5 = {
+    "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
+    "internal.dbms.dump_diagnostics": "false",
+}
 # Later releases would announce themselves on the local network.
 _FROM_2026_05 = {"server.fleet_discovery.enabled": "false", "dbms.fleet_manager.enabled": "false"}
 
@@ -60,18 +60,6 @@ def free_ports(wanted: Ports) -> Ports:
         return Ports(*(_bind(sockets.enter_context(socket.socket()), port) for port in wanted))
 
 
-def heap_megabytes() -> int:
-    """PROBAL_HEAP, or a quarter of RAM within 2 to 4 GB. The JVM takes it only as needed."""
-    asked = os.environ.get("PROBAL_HEAP", "").strip()
-    if not asked:
-        memory = psutil.virtual_memory().total // 2**20
-        return min(max(memory // 4, 2048), 4096, memory // 2)
-    size = re.fullmatch(r"([1-9][0-9]*)([mg])b?", asked.lower())
-    if size is None:
-        raise UnavailableError(f"PROBAL_HEAP is {asked!r}, but must be a size like 8g or 1500m.")
-    return int(size[1]) * (1024 if size[2] == "g" else 1)
-
-
 def neo4j_conf(version: str, ports: Ports, extra: Mapping[str, str]) -> str:
     """The text of neo4j.conf, which is a Java properties file."""
     addresses = {
@@ -79,8 +67,9 @@ def neo4j_conf(version: str, ports: Ports, extra: Mapping[str, str]) -> str:
         for protocol, port in ports._asdict().items()
         for role in ("listen", "advertised")
     }
-    browser = {"browser.post_connect_cmd": f"style {_style_as_json()}"}
-    settings = {**_FIXED, **_for_release(version), **browser, **extra, **addresses}
+    browser = {"browser.post_connect_cmd": f"style {_style_as_json()}; clear"}
+    cache = {"server.memory.pagecache.size": f"{page_cache_megabytes()}m"}
+    settings = {**_FIXED, **cache, **_for_release(version), **browser, **extra, **addresses}
     lines = [f"{key}={_escaped(value)}\n" for key, value in settings.items()]
     return "# Written anew by probal at every start.\n" + "".join(lines)
 

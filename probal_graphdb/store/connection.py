@@ -1,15 +1,15 @@
 """One connection to a Neo4j database, whose failures come out as our own errors."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import neo4j
-from neo4j.exceptions import AuthError, DriverError, Neo4jError
+from neo4j.exceptions import AuthError, DriverError, Neo4jError, WriteServiceUnavailable
 
-from probal_graphdb.errors import InputError, UnavailableError
+from probal_graphdb.errors import InputError, ReadOnlyError, UnavailableError
 from probal_graphdb.store.address import Address
 from probal_graphdb.store.queries import query
 
@@ -18,6 +18,8 @@ Run = Callable[..., list[Row]]  # takes the name of a query, and its parameters 
 T = TypeVar("T")
 
 LOGIN = "NEO4J_USERNAME and NEO4J_PASSWORD"
+NO_TIME_LIMIT = 0  # in place of the server's db.transaction.timeout, which would cut a job short
+_READ_ONLY = re.compile("Forbidden|ReadOnly|NotALeader|AccessMode")
 _SECONDS_TO_CONNECT = 5
 _SECONDS_OF_RETRIES = 6
 _OLDEST_SERVER = (5, 23)
@@ -44,9 +46,10 @@ class Database:
     name: str | None  # none for the server's default one
     place: str  # for messages
     login: str  # where the user sets a wrong login right
+    changes: list[str] = field(default_factory=list)  # that the current command has committed
 
     def explaining_errors(self) -> AbstractContextManager[None]:
-        return _explaining_errors(self.place, self.login, connected=True)
+        return _explaining_errors(self.place, self.login, connected=True, changes=self.changes)
 
     def session(self, **settings: Any) -> neo4j.Session:
         # Shared bookmarks let a read on one member of a cluster see our writes on another.
@@ -68,9 +71,7 @@ class Database:
     def atomically(self, work: Callable[[Run], T]) -> T:
         """Run the queries of `work` as one transaction, which the driver may try again."""
         with self.session() as session:
-            return session.execute_write(
-                lambda tx: work(lambda name, /, **values: _run(tx, name, values))
-            )
+            return session.execute_write(_work, work)
 
 
 @contextmanager
@@ -122,13 +123,35 @@ def borrow_database(driver: neo4j.Driver, name: str | None) -> Database:
 
 
 @contextmanager
-def _explaining_errors(place: str, login: str, connected: bool) -> Iterator[None]:
+def _explaining_errors(
+    place: str, login: str, connected: bool, changes: Sequence[str] = ()
+) -> Iterator[None]:
     try:
         yield
     except (Neo4jError, DriverError) as error:
-        raise UnavailableError(_explained(error, place, login, connected)) from None
+        if changes:
+            cause, _ = _explained(error, "It", login, connected)
+            raise UnavailableError(
+                f"{place} failed after storing {' and '.join(changes)}, which took effect. "
+                f"The rest was not done: `probal show` tells what is stored. {cause}"
+            ) from None
+        kind = ReadOnlyError if connected and is_read_only(error) else UnavailableError
+        raise kind(" ".join(_explained(error, place, login, connected)).strip()) from None
 
 
+def is_read_only(error: Neo4jError | DriverError) -> bool:
+    """Whether the database, or the user's role, allows no writing."""
+    if isinstance(error, Neo4jError):
+        return bool(_READ_ONLY.search(error.code or ""))
+    return isinstance(error, WriteServiceUnavailable) or "to write server" in str(error)
+
+
+@neo4j.unit_of_work(timeout=NO_TIME_LIMIT)
+def _work(tx: neo4j.ManagedTransaction, work: Callable[[Run], T]) -> T:
+    return work(lambda name, /, **values: _run(tx, name, values))
+
+
+@neo4j.unit_of_work(timeout=NO_TIME_LIMIT)
 def _run(tx: neo4j.ManagedTransaction, name: str, values: Row) -> list[Row]:
     return [dict(record) for record in tx.run(query(name), values)]
 
@@ -153,28 +176,36 @@ def _require_recent(database: Database) -> None:
         )
 
 
-def _explained(error: Neo4jError | DriverError, place: str, login: str, connected: bool) -> str:
+def _explained(
+    error: Neo4jError | DriverError, place: str, login: str, connected: bool
+) -> tuple[str, str]:
+    """The cause, and the way out for a command that has changed nothing."""
     code = (error.code or "") if isinstance(error, Neo4jError) else ""
     detail = " ".join(str(error.message if isinstance(error, Neo4jError) else error).split())
     if isinstance(error, AuthError) or code.endswith("AuthenticationRateLimit"):
-        return f"{place} refused the login. Check {login}."
+        return f"{place} refused the login.", f"Check {login}."
     if code.endswith("DatabaseNotFound"):
-        return f"{place} has no such database. Check NEO4J_DATABASE."
+        return f"{place} has no such database.", "Check NEO4J_DATABASE."
     if code.endswith("TransactionLogError") or "needs to be restarted" in detail:
-        return (
-            f"{place} cannot write, most likely as its disk is full. Nothing is half stored. "
-            "Free some space, restart it if it is your own server, and run the command again."
+        return f"{place} cannot write, most likely as its disk is full.", (
+            "Nothing was changed. Free some space, restart it if it is your own server, "
+            "and try again."
         )
     if "OutOfMemory" in code:
-        return (
-            f"{place} has too little memory for this network. Nothing is half stored. Give it "
-            "more (for the local one: `probal db stop`, then set PROBAL_HEAP=8g), or pass --no-db."
+        return f"{place} has too little memory for this network.", (
+            "Nothing was changed. Give it more (for the local one: `probal db stop`, then set the "
+            "variable PROBAL_HEAP to 8g), or pass --no-db."
+        )
+    if connected and is_read_only(error):
+        return f"{place} does not allow this ({detail.rstrip('.')}).", (
+            "Nothing was changed. If it is read-only, show, export, score, curve, report and "
+            "backup still work, and --no-db plans a file."
         )
     if not connected and not code:
-        return f"{place} {_why_unreachable(error)}"
+        return f"{place} {_why_unreachable(error)}", ""
     if not code:
-        return f"{place} stopped answering. Nothing is half stored: run the command again."
-    return f"{place} could not do the work, and nothing is half stored: {detail}"
+        return f"{place} stopped answering.", "This command changed nothing."
+    return f"{place} could not do the work: {detail}", "Nothing was changed."
 
 
 def _why_unreachable(error: BaseException) -> str:

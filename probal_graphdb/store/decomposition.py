@@ -6,34 +6,32 @@ import numpy as np
 
 from probal_graphdb.causal.chordal import Pieces
 from probal_graphdb.causal.components import Decomposition
+from probal_graphdb.network import Ints
 from probal_graphdb.progress import stage
-from probal_graphdb.store.connection import Database
-from probal_graphdb.store.drafts import Draft
-from probal_graphdb.store.schema import Version
+from probal_graphdb.store.connection import Database, Run
+from probal_graphdb.store.schema import Version, in_batches
 
 _CYST_QUERIES = ("rank_neighbours", "triangles", "cysts", "contract")
 
 
-def label(draft: Draft, network: str | None, pieces: Pieces) -> None:
-    """Write the decomposition into a draft whose genes and edges are complete.
+def label(run: Run, version: Version, keys: Ints, network: str | None, pieces: Pieces) -> None:
+    """Decompose the genes of these ascending keys, which make up whole components and are in none.
 
     Cypher cannot test a component for chords, so `pieces` says which have no contracted tree.
     """
-    whole = np.unique(pieces.lowest[pieces.uncontracted]) + draft.version.base
-    batches = list(draft.version.batches())
-    with stage("Finding components", len(batches)) as advance:
-        for keys in batches:
-            draft.write("decompose/components", **keys, network=network)
-            advance(1)
-        rows = draft.write(
-            "decompose/number_components", **draft.version.keys, whole=whole.tolist()
-        )
-    if cyclic := [row["key"] for row in rows]:
-        with stage("Finding cysts", len(_CYST_QUERIES) * len(batches)) as advance:
+    whole = (np.unique(pieces.lowest[pieces.uncontracted]) + version.base).tolist()
+    with stage("Finding components", len(keys)) as advance:
+        for some in in_batches(keys):
+            run("decompose/components", keys=some, network=network)
+            advance(len(some))
+        rows = run("decompose/number_components", **version.keys, whole=whole)
+    component = pieces.lowest[keys - version.base] + version.base
+    if len(keys := keys[np.isin(component, [row["key"] for row in rows])]):
+        with stage("Finding cysts", len(_CYST_QUERIES) * len(keys)) as advance:
             for name in _CYST_QUERIES:
-                for keys in batches:
-                    draft.write(f"decompose/{name}", **keys, components=cyclic, network=network)
-                    advance(1)
+                for some in in_batches(keys):
+                    run(f"decompose/{name}", keys=some, network=network)
+                    advance(len(some))
 
 
 def read_decomposition(database: Database, version: Version) -> Decomposition:

@@ -7,20 +7,20 @@ that is killed leaves only what the next one removes.
 
 import secrets
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from neo4j.exceptions import DriverError, Neo4jError
 
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.progress import stage
-from probal_graphdb.store.connection import Database, Row, Run
+from probal_graphdb.store.commits import taken_over
+from probal_graphdb.store.connection import NO_TIME_LIMIT, Database, Row, Run, is_read_only
 from probal_graphdb.store.marks import finish_marks
 from probal_graphdb.store.queries import query
 from probal_graphdb.store.schema import BATCH, Version, check_format
 
-T = TypeVar("T")
 PATIENCE = 20.0  # seconds
 _GLANCE = 0.3
 
@@ -31,17 +31,17 @@ class Draft:
         self.version = Version(database.write("load/begin", name=name)[0]["version"], genes)
 
     def write(self, name: str, /, **parameters: Any) -> list[Row]:
-        return self.atomically(lambda run: run(name, **parameters))
+        def guarded(run: Run) -> list[Row]:
+            self.require_open(run)
+            return run(name, **parameters)
 
-    def atomically(self, work: Callable[[Run], T]) -> T:
-        def guarded(run: Run) -> T:
-            if not run("load/step", version=self.version.number, step=self._step):
-                raise taken_over(self._name)
-            return work(run)
-
-        result = self._database.atomically(guarded)
+        rows = self._database.atomically(guarded)
         self._step += 1
-        return result
+        return rows
+
+    def require_open(self, run: Run) -> None:
+        if not run("load/step", version=self.version.number, step=self._step):
+            raise taken_over(self._name)
 
 
 @contextmanager
@@ -51,7 +51,8 @@ def lock(database: Database, name: str) -> Iterator[None]:
         _wait_for(database, name)
     session = database.session()
     try:
-        session.begin_transaction().run(query("schema/lock"), name=name).consume()
+        held = session.begin_transaction(timeout=NO_TIME_LIMIT)
+        held.run(query("schema/lock"), name=name).consume()
         clear_drafts(database, name)
         finish_marks(database, name)
         yield
@@ -62,7 +63,15 @@ def lock(database: Database, name: str) -> Iterator[None]:
 
 def clear_leftovers(database: Database) -> None:
     """Check the format, and clear what killed commands left of any network."""
-    for name in check_format(database) or []:
+    try:
+        _clear_leftovers(database, check_format(database) or [])
+    except (Neo4jError, DriverError) as error:
+        if not is_read_only(error):  # they are in no reader's way
+            raise
+
+
+def _clear_leftovers(database: Database, names: list[str]) -> None:
+    for name in names:
         # A server that is cold or busy can take longer than a glance over a free network, so
         # the wait is measured against one that nobody has locked.
         start = time.monotonic()
@@ -79,13 +88,6 @@ def clear_drafts(database: Database, name: str) -> None:
     for row in database.write("clear/abandon", name=name):
         with stage(f"Clearing old content of {name}"):
             _clear(database, Version(row["version"]))
-
-
-def taken_over(name: str) -> UnavailableError:
-    return UnavailableError(
-        f"Another command changed the network {name} meanwhile, so this one stored nothing. "
-        "Wait for it to end, then try again."
-    )
 
 
 def _wait_for(database: Database, name: str) -> None:

@@ -25,8 +25,10 @@ _TYPES = {
 _SET_ASIDE = "SET_ASIDE"
 
 
-def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
-    """The `runs` of load/edges.cypher, and how many edges they hold."""
+def edge_batches(
+    graph: EssentialGraph, only: Ints | None = None
+) -> Iterator[tuple[list[Row], int]]:
+    """The `runs` of load/edges.cypher, and how many edges they hold: all, or `only` some."""
     network, tails, heads = graph.network, graph.tails, graph.heads
     evidence, tested = evidence_by_edge(graph, network), np.full(len(tails), -1)
     tested[list(evidence)] = list(evidence)  # so that each travels alone
@@ -45,13 +47,14 @@ def edge_batches(graph: EssentialGraph) -> Iterator[tuple[list[Row], int]]:
             *alike,
         ]
     )
-    for start in range(0, len(tails), BATCH):
-        kinds = columns[:, start : start + BATCH]
+    wanted = np.arange(len(tails)) if only is None else only
+    for start in range(0, len(wanted), BATCH):
+        kinds = columns[:, some := wanted[start : start + BATCH]]
         order = np.lexsort(kinds)
         bounds = np.flatnonzero(np.r_[True, np.diff(kinds[:, order]).any(axis=0), True])
         runs = []
         for first, end in pairwise(bounds.tolist()):
-            edges = start + order[first:end]
+            edges = some[order[first:end]]
             own = {name: float(values[edges[0]]) for name, values in beliefs.items()}
             own = {name: value for name, value in own.items() if not math.isnan(value)}
             kind = _described(

@@ -11,7 +11,7 @@ from probal_graphdb.causal.components import Analysis, components
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
 from probal_graphdb.results import Plan
-from probal_graphdb.store import networks, plans
+from probal_graphdb.store import networks, plans, updates
 from probal_graphdb.store.connection import Database
 from probal_graphdb.store.decomposition import read_decomposition
 from probal_graphdb.store.drafts import lock
@@ -20,11 +20,12 @@ from probal_graphdb.store.schema import prepare
 
 
 @dataclass(frozen=True)
-class LockedNetwork:
+class OpenedNetwork:
+    """One whose edges have been read."""
+
     database: Database
     stored: StoredNetwork
     graph: EssentialGraph
-    is_new: bool = False  # whether this command stored it
 
     def analysis(self) -> Analysis:
         """The components as Cypher found them."""
@@ -38,15 +39,20 @@ class LockedNetwork:
         found = read_decomposition(self.database, self.stored.version)
         return Analysis(name, graph, components(graph, found))
 
-    def write_plan(self, plan: Plan) -> Plan:
-        return plans.write_plan(self.database, self.stored, self.graph, plan)
-
     def read_plan(self) -> Plan | None:
         return plans.read_plan(self.database, self.stored, self.graph)
 
-    def update(self, graph: EssentialGraph) -> "LockedNetwork":
+
+@dataclass(frozen=True)
+class LockedNetwork(OpenedNetwork):
+    is_new: bool = False  # whether this command stored it
+
+    def write_plan(self, plan: Plan) -> Plan:
+        return plans.write_plan(self.database, self.stored, self.graph, plan)
+
+    def update(self, graph: EssentialGraph, what: str = "the round") -> "LockedNetwork":
         """Store what is now known of the same network, atomically. Its plans stay."""
-        stored = networks.save(self.database, self.stored.name, graph, keep_plans=True)
+        stored = updates.update(self.database, self.stored, self.graph, graph, what)
         return LockedNetwork(self.database, stored, graph)
 
 
@@ -73,7 +79,7 @@ def lock_and_save(
     with lock(database, name):
         stored = networks.find(database, name)
         if stored and reuse and (same := _reused(database, stored, graph, replace)):
-            yield LockedNetwork(database, stored, _with_names(database, stored, same, graph))
+            yield _with_names(database, stored, same, graph)
         elif stored and not replace:
             raise name_taken(name)
         else:
@@ -97,7 +103,7 @@ def _reused(
 
 def _with_names(
     database: Database, stored: StoredNetwork, kept: EssentialGraph, read: EssentialGraph
-) -> EssentialGraph:
+) -> LockedNetwork:
     """The same edges may come with new aliases and marks, which are stored beside the old ones."""
     old, new = stored.origin, read.network.origin
     names: dict[str, Any] = {
@@ -105,13 +111,11 @@ def _with_names(
         "not_genes": new.not_genes or old.not_genes,
     }
     if replace(old, **names) != old:
-        networks.set_origin(database, stored, replace(old, **names))
+        stored = networks.set_origin(database, stored, replace(old, **names))
     origin = replace(kept.network.origin, **names)
-    return (
-        kept
-        if origin == kept.network.origin
-        else replace(kept, network=replace(kept.network, origin=origin))
-    )
+    if origin != kept.network.origin:
+        kept = replace(kept, network=replace(kept.network, origin=origin))
+    return LockedNetwork(database, stored, kept)
 
 
 def name_taken(name: str) -> InputError:

@@ -1,7 +1,7 @@
 """A plan as the genes, edges and components show it.
 
-The marks of a large network do not fit in one transaction. They are then stored with the plan,
-which makes it the newest at once, and copied out in batches. Whoever next locks the network
+The marks of a large network do not fit in one transaction. They are then stored with the change,
+which makes it take effect at once, and copied out in batches. Whoever next locks the network
 finishes what a killed command left, so no command meets half a plan.
 """
 
@@ -11,10 +11,15 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 
+import numpy as np
+
+from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.progress import stage
+from probal_graphdb.results import Plan
 from probal_graphdb.store.connection import Database, Row, Run
 from probal_graphdb.store.schema import BATCH, Version
 
+MOST_MARKED_AT_ONCE = 400_000  # genes and edges, at about 1 kB of the server's heap each
 _COMPONENTS_AT_ONCE = 10 * BATCH  # each such batch looks through all of them
 
 
@@ -47,21 +52,72 @@ class Marks:
         return slices | {"skip": start}
 
 
-def write_in_batches(
-    database: Database, name: str, version: Version, plan: int, marks: Marks
-) -> None:
-    def write(query: str, parameters: Row, run: Run) -> None:
-        # A restart of the server ends our lock, and another command may have planned since.
-        if run("plan/is_newest", name=name, version=version.number, plan=plan):
+def marks_of(plan: Plan, graph: EssentialGraph, version: Version) -> Marks:
+    firsts = [keys["first"] - version.base for keys in version.batches()]
+    by_batch = np.split(plan._chances.p_oriented, np.searchsorted(plan._chances.source, firsts[1:]))
+    return Marks(
+        genes=graph.network.locate(plan.genes),
+        orients=[choice.orients for choice in plan.choices],
+        alternatives=[choice.alternatives for choice in plan.choices],
+        losses=[float(part.loss) for part in plan.components],
+        component_genes=[part.genes for part in plan.components],
+        cyst_sizes=[part.cyst_sizes for part in plan.components],
+        chances=[chances.tolist() for chances in by_batch],
+    )
+
+
+@dataclass(frozen=True)
+class Showing:
+    """The writes that show a plan, or with no `marks` that take the last one off."""
+
+    name: str
+    version: Version
+    marks: Marks | None
+    undirected: int
+
+    def begin(self, run: Run) -> None:
+        """Within the transaction of the change."""
+        if self._is_large:
+            unshown = json.dumps(self.marks and vars(self.marks))
+            run("plan/defer", name=self.name, marks=unshown)
+        for query, parameters in () if self._is_large else self._writes():
             run(query, **parameters)
 
-    for query, parameters in chain(marks.writes(version), [("plan/shown", {"name": name})]):
-        database.atomically(partial(write, query, parameters))
+    def finish(self, database: Database, token: str) -> None:
+        """After the change that left this token."""
+        if self._is_large:
+            self.write_in_batches(database, token)
+
+    def write_in_batches(self, database: Database, token: str) -> None:
+        def write(query: str, parameters: Row, run: Run) -> None:
+            # A restart of the server ends our lock, and another command may have planned since.
+            if run("plan/is_newest", name=self.name, token=token):
+                run(query, **parameters)
+
+        done: tuple[str, Row] = "plan/defer", {"name": self.name, "marks": None}
+        for query, parameters in chain(self._writes(), [done]):
+            database.atomically(partial(write, query, parameters))
+
+    @property
+    def _is_large(self) -> bool:
+        return self.version.genes + self.undirected > MOST_MARKED_AT_ONCE
+
+    def _writes(self) -> Iterator[tuple[str, Row]]:
+        if self.marks:
+            return self.marks.writes(self.version)
+        queries = "plan/unflag", "plan/clear_chances"
+        return ((query, keys) for keys in self.version.batches() for query in queries)
+
+
+def unshown_marks(database: Database, name: str) -> Iterator[tuple[Showing, str]]:
+    """What a killed command left to be shown, if anything, with the network's token."""
+    for row in database.read("plan/unshown", name=name):
+        marks, version = json.loads(row["marks"]), Version(row["version"], row["genes"])
+        yield Showing(name, version, marks and Marks(**marks), 0), row["token"]
 
 
 def finish_marks(database: Database, name: str) -> None:
     """Call only while the network is locked."""
-    for row in database.read("plan/unshown", name=name):
-        with stage(f"Finishing the last plan of {name}"):
-            version, marks = Version(row["version"], row["genes"]), json.loads(row["marks"])
-            write_in_batches(database, name, version, row["plan"], Marks(**marks))
+    for showing, token in unshown_marks(database, name):
+        with stage(f"Finishing the last change of {name}"):
+            showing.write_in_batches(database, token)

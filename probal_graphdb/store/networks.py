@@ -1,14 +1,17 @@
-"""Store, find, read and delete networks. To change or read one, lock it first."""
+"""Store, find, read and delete networks. To change one, lock it first."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+
+import numpy as np
 
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.experiments import RecordedRound
 from probal_graphdb.network import Origin
 from probal_graphdb.progress import stage
 from probal_graphdb.store import decomposition
+from probal_graphdb.store.commits import commit, tidying_up
 from probal_graphdb.store.connection import Database, Row, Run
 from probal_graphdb.store.drafts import Draft, clear_drafts
 from probal_graphdb.store.edges import edge_batches, graph_from_rows
@@ -33,8 +36,18 @@ class StoredNetwork:
         return Version(self.properties["version"], self.properties["genes"])
 
     @property
+    def token(self) -> str:
+        """Of its last change. Format 1 left none."""
+        return str(self.properties.get("change", ""))
+
+    @property
+    def state(self) -> tuple[object, ...]:
+        """Differs after any change, also by a release that leaves no token."""
+        return self.token, self.version, len(self.plans)
+
+    @property
     def origin(self) -> Origin:
-        return Origin(**_with_tuples(json.loads(self.properties["origin"])))
+        return Origin.from_facts(json.loads(self.properties["origin"]))
 
     @property
     def rounds(self) -> tuple[RecordedRound, ...]:
@@ -52,27 +65,46 @@ def find(database: Database, name: str) -> StoredNetwork | None:
 
 
 def save(
-    database: Database, name: str, graph: EssentialGraph, *, keep_plans: bool = False
+    database: Database,
+    name: str,
+    graph: EssentialGraph,
+    what: str = "the content",
+    *,
+    keep_plans: bool = False,
+    plan: int | None = None,
+    beside: Callable[[Run, Version], None] = lambda run, version: None,
 ) -> StoredNetwork:
-    """Store a graph with its decomposition, in place of any other of that name."""
+    """Store a graph with its decomposition, in place of any other of that name.
+
+    `beside` writes more in the transaction that publishes it, such as the `plan` that it shows.
+    """
     old = find(database, name)
     draft = Draft(database, name, len(graph.network.genes))
-    renamed_later = draft.version.genes <= _MOST_GENES_RENAMED
-    write_content(draft, graph, None if renamed_later else name)
-    decomposition.label(draft, None if renamed_later else name, graph.pieces)
+    version, properties = draft.version, facts(graph)
+    early_name = None if version.genes <= _MOST_GENES_RENAMED else name
+    write_content(draft, graph, early_name)
+    keys = np.arange(version.genes) + version.base
+    decomposition.label(draft.write, version, keys, early_name, graph.pieces)
+
+    published: Row = {"name": name, "version": version.number, "plan": plan}
 
     def publish(run: Run) -> None:
+        draft.require_open(run)
         if old:
             _retire(run, old, keep_plans)
-        if renamed_later:
-            run("load/show_name", **draft.version.keys, network=name)
-        if not _fits_format_1(graph):
+        if early_name is None:
+            run("load/show_name", **version.keys, network=name)
+        if not fits_format_1(graph):
             run("schema/upgrade", format=FORMAT)
-        run("load/publish", name=name, version=draft.version.number, properties=_facts(graph))
+        rows = run("load/publish", name=name, version=version.number, facts=properties, plan=plan)
+        published.update(rows[0])
+        beside(run, version)
 
-    draft.atomically(publish)
-    clear_drafts(database, name)
-    return list_networks(database, name)[0]
+    token = commit(database, name, old.token if old else None, what, publish)
+    with tidying_up():
+        clear_drafts(database, name)
+    plans = old.plans if old and keep_plans else []
+    return StoredNetwork(properties | published | {"change": token}, plans)
 
 
 def write_content(draft: Draft, graph: EssentialGraph, name: str | None) -> None:
@@ -100,13 +132,16 @@ def read_graph(database: Database, stored: StoredNetwork) -> EssentialGraph:
     return graph_from_rows(tuple(genes), rows, kind, stored.origin, stored.rounds)
 
 
-def set_origin(database: Database, stored: StoredNetwork, origin: Origin) -> None:
+def set_origin(database: Database, stored: StoredNetwork, origin: Origin) -> StoredNetwork:
+    properties = {"origin": _origin_text(origin)}
+
     def write(run: Run) -> None:
         if origin.aliases:
             run("schema/upgrade", format=FORMAT)
-        run("load/origin", name=stored.name, origin=_origin_text(origin))
+        run("update/network", name=stored.name, properties=properties)
 
-    database.atomically(write)
+    token = commit(database, stored.name, stored.token, "the aliases", write)
+    return StoredNetwork(stored.properties | properties | {"change": token}, stored.plans)
 
 
 def resting_on_silence(database: Database, stored: StoredNetwork) -> list[int]:
@@ -124,11 +159,12 @@ def delete(database: Database, stored: StoredNetwork) -> None:
         _retire(run, stored, keep_plans=False)
         run("clear/network", name=stored.name)
 
-    database.atomically(unpublish)
-    clear_drafts(database, stored.name)
+    commit(database, stored.name, stored.token, "the deletion", unpublish)
+    with tidying_up():
+        clear_drafts(database, stored.name)
 
 
-def _fits_format_1(graph: EssentialGraph) -> bool:
+def fits_format_1(graph: EssentialGraph) -> bool:
     network = graph.network
     is_new_kind = (
         network.kind == "association" or network.doubt is not None or network.origin.aliases
@@ -144,7 +180,7 @@ def _retire(run: Run, stored: StoredNetwork, keep_plans: bool) -> None:
         run("clear/plans", name=stored.name)
 
 
-def _facts(graph: EssentialGraph) -> Row:
+def facts(graph: EssentialGraph) -> Row:
     network = graph.network
     return {
         "kind": network.kind,
@@ -165,7 +201,3 @@ def _facts(graph: EssentialGraph) -> Row:
 def _origin_text(origin: Origin) -> str:
     """Format 1 has no key for aliases."""
     return json.dumps({k: v for k, v in vars(origin).items() if v or k != "aliases"})
-
-
-def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key: tuple(v) if isinstance(v, list) else v for key, v in fields.items()}

@@ -9,13 +9,12 @@ from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.progress import stage
 from probal_graphdb.results import EdgeChances, Plan
 from probal_graphdb.results.plans import plan_from_dict
+from probal_graphdb.store.commits import commit, tidying_up
 from probal_graphdb.store.connection import Database, Row, Run
-from probal_graphdb.store.drafts import taken_over
-from probal_graphdb.store.marks import Marks, write_in_batches
-from probal_graphdb.store.networks import StoredNetwork
-from probal_graphdb.store.schema import Version
+from probal_graphdb.store.marks import Showing, marks_of, unshown_marks
+from probal_graphdb.store.networks import StoredNetwork, save
+from probal_graphdb.store.schema import FORMAT, Version
 
-MOST_MARKED_AT_ONCE = 400_000  # genes and edges, at about 1 kB of the server's heap each
 _SHOWN = (
     *("method", "objective", "budget", "genes", "experiments", "loss", "exact"),
     *("standard_error", "lower_bound", "proven_optimal", "realised_loss", "model", "tested"),
@@ -28,23 +27,44 @@ def write_plan(
     """Add the plan to the network's plans, and show it on the genes, edges and components."""
     plan, version = replace(plan, stored=True), stored.version
     properties = _properties(plan) | {"round": len(graph.rounds)}
-    marks = _marks(plan, graph, version)
-    at_once = version.genes + plan.undirected <= MOST_MARKED_AT_ONCE
-    unshown = None if at_once else json.dumps(vars(marks))
+    showing = Showing(stored.name, version, marks_of(plan, graph, version), plan.undirected)
 
-    def write(run: Run) -> int:
-        place = {"name": stored.name, "version": version.number}
-        if not (added := run("plan/add", **place, properties=properties, marks=unshown)):
-            raise taken_over(stored.name)
-        for query, parameters in marks.writes(version) if at_once else ():
-            run(query, **parameters)
-        return int(added[0]["number"])
+    def write(run: Run) -> None:
+        run("schema/upgrade", format=FORMAT)  # format 1 has no model and no forecast
+        run("plan/add", name=stored.name, properties=properties)
+        showing.begin(run)
 
     with stage("Writing the plan to Neo4j"):
-        number = database.atomically(write)
-        if not at_once:
-            write_in_batches(database, stored.name, version, number, marks)
+        token = commit(database, stored.name, stored.token, "the plan", write)
+        with tidying_up():
+            showing.finish(database, token)
     return plan
+
+
+def all_plans(database: Database, name: str) -> list[Row]:
+    return [row["plan"] for row in database.read("read/plans", name=name)]
+
+
+def restore(
+    database: Database, name: str, graph: EssentialGraph, plans: list[Row], shown: Plan | None
+) -> None:
+    """Store a network with `all_plans` of it, in place of any other of that name."""
+
+    def showing(plan: Plan, version: Version) -> Showing:
+        return Showing(name, version, marks_of(plan, graph, version), plan.undirected)
+
+    def write_plans(run: Run, version: Version) -> None:
+        run("plan/restore", name=name, plans=plans)
+        if any("model" in plan for plan in plans):
+            run("schema/upgrade", format=FORMAT)
+        if shown:
+            showing(shown, version).begin(run)
+
+    number = plans[-1]["number"] if shown else None
+    stored = save(database, name, graph, "the restored copy", plan=number, beside=write_plans)
+    if shown:
+        with tidying_up():
+            showing(shown, stored.version).finish(database, stored.token)
 
 
 def read_plan(database: Database, stored: StoredNetwork, graph: EssentialGraph) -> Plan | None:
@@ -52,11 +72,14 @@ def read_plan(database: Database, stored: StoredNetwork, graph: EssentialGraph) 
     rows = database.read("read/plan", name=stored.name)
     if not rows:
         return None
-    chances = [
-        chance
-        for keys in stored.version.batches()
-        for chance in database.read("read/chances", **keys)[0]["chances"]
-    ]
+    by_batch = next(
+        (s.marks.chances for s, _ in unshown_marks(database, stored.name) if s.marks), None
+    )
+    if by_batch is None:
+        by_batch = [
+            database.read("read/chances", **keys)[0]["chances"] for keys in stored.version.batches()
+        ]
+    chances = [chance for batch in by_batch for chance in batch]
     network, undirected = graph.network, graph.undirected
     ends = network.source[undirected], network.target[undirected]
     edges = EdgeChances(network.genes, *ends, np.array(chances, dtype=float))
@@ -74,17 +97,3 @@ def _properties(plan: Plan) -> Row:
         "forecast": [float(each.oriented) for each in plan.forecast],
         "document": json.dumps(plan.to_dict()),
     }
-
-
-def _marks(plan: Plan, graph: EssentialGraph, version: Version) -> Marks:
-    firsts = [keys["first"] - version.base for keys in version.batches()]
-    by_batch = np.split(plan._chances.p_oriented, np.searchsorted(plan._chances.source, firsts[1:]))
-    return Marks(
-        genes=graph.network.locate(plan.genes),
-        orients=[choice.orients for choice in plan.choices],
-        alternatives=[choice.alternatives for choice in plan.choices],
-        losses=[float(part.loss) for part in plan.components],
-        component_genes=[part.genes for part in plan.components],
-        cyst_sizes=[part.cyst_sizes for part in plan.components],
-        chances=[chances.tolist() for chances in by_batch],
-    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from neo4j import ManagedTransaction
 from neo4j.exceptions import ClientError
@@ -33,6 +34,13 @@ class Version:
     def batches(self) -> Iterator[dict[str, int]]:
         for first in range(self.base, self.base + self.genes, BATCH):
             yield {"first": first, "end": min(first + BATCH, self.base + self.genes)}
+
+
+def in_batches(items: Any) -> Iterator[list[Any]]:
+    """Of a list or an array."""
+    for start in range(0, len(items), BATCH):
+        some = items[start : start + BATCH]
+        yield some if isinstance(some, list) else some.tolist()
 
 
 def check_format(database: Database) -> list[str] | None:

@@ -10,8 +10,10 @@ from probal_graphdb.results.networks import BrowserLink
 from probal_graphdb.store.address import Address, browser_url
 from probal_graphdb.store.locked import existing
 from probal_graphdb.store.queries import FOLDER, query
-from probal_graphdb.workflows.steps.database import address_of, connected
+from probal_graphdb.workflows.steps.database import connected
+from probal_graphdb.workflows.steps.starting import address_of
 
+_OVERVIEW = "browser/overview"
 # Browser cuts a query at & or #, even when the URL encodes them.
 _ESCAPES = str.maketrans({"\\": "\\\\", "'": "\\'", "&": "\\u0026", "#": "\\u0023"})
 
@@ -19,9 +21,12 @@ _ESCAPES = str.maketrans({"\\": "\\\\", "'": "\\'", "&": "\\u0026", "#": "\\u002
 def browse(name: str, uri: str | None) -> BrowserLink:
     address = address_of(uri)
     with connected(address) as database:
-        existing(database, name)
-    literal = f"'{name.translate(_ESCAPES)}'"
-    lines = [line for line in query("browser/overview").splitlines() if not line.startswith("//")]
+        last = max(len(existing(database, name).plans), 1)
+        gene = next((row["gene"]["name"] for row in database.read(_OVERVIEW, network=name)), "")
+    literal = _literal(name)
+    values = {"network": literal, "component": 1, "gene": _literal(gene)}
+    values |= {"first": max(last - 1, 1), "second": last}
+    lines = [line for line in query(_OVERVIEW).splitlines() if not line.startswith("//")]
     first_query = "\n".join(lines).replace("$network", literal)
     local_page = _local_page(address)
     page = local_page or browser_url(address)
@@ -33,6 +38,7 @@ def browse(name: str, uri: str | None) -> BrowserLink:
         query=first_query,
         parameter=f":param network => {literal}",
         folder=str(FOLDER / "browser"),
+        parameters=":param {" + ", ".join(f"{key}: {value}" for key, value in values.items()) + "}",
     )
 
 
@@ -41,6 +47,10 @@ def open_in_web_browser(url: str) -> None:
     screen = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
     if screen or sys.platform != "linux":
         webbrowser.open(url)
+
+
+def _literal(text: str) -> str:
+    return f"'{text.translate(_ESCAPES)}'"
 
 
 def _local_page(address: Address) -> str | None:

@@ -7,7 +7,7 @@ from numbers import Real
 from probal_graphdb.design.curves import make_curve
 from probal_graphdb.errors import InputError, require_count
 from probal_graphdb.results.plans import Curve
-from probal_graphdb.workflows.steps.network import decompose, read, store
+from probal_graphdb.workflows.steps.network import decompose, read, store_if_allowed
 from probal_graphdb.workflows.steps.request import Request, validate
 from probal_graphdb.workflows.steps.source import Source
 
@@ -19,8 +19,8 @@ def curve(source: Source, request: Request, up_to: int | None, reach: float | No
         raise InputError(f"--reach is {reach!r}, but must be a share from 0 to 1, such as 0.95.")
     up_to = None if up_to is None else require_count("up-to", up_to)
     with ExitStack() as locks:
-        network = read(source, locks)
+        network = read(source, None)
         constraints = validate(request, network.graph, up_to)
-        network = store(network, source, locks)
+        network = store_if_allowed(network, source, locks)
         result = make_curve(decompose(network), constraints, up_to, reach)
     return replace(result, warnings=[*network.warnings, *result.warnings])

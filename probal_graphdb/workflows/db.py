@@ -5,6 +5,7 @@ from probal_graphdb.errors import UnavailableError
 from probal_graphdb.results.server import (
     Login,
     RunningServer,
+    ServerElsewhere,
     ServerStatus,
     StartedServer,
     StoppedServer,
@@ -22,11 +23,15 @@ def stop() -> StoppedServer:
 
 def status() -> ServerStatus:
     server = local.status()
+    if server is None and (host := local.elsewhere()):
+        return ServerElsewhere(running=False, host=host)
     return _running(server) if server else ServerStatus(running=False)
 
 
 def login() -> Login:
     server = local.status()
+    if server is None and (host := local.elsewhere()):
+        raise UnavailableError(f"The local Neo4j is running on {host}, and listens only there.")
     if server is None:
         raise UnavailableError("The local Neo4j is not running. Run `probal db start`.")
     address = server.address

@@ -3,15 +3,14 @@
 from probal_graphdb.formats.networks import views
 from probal_graphdb.formats.networks.writing import export_format, write_network
 from probal_graphdb.results.networks import Exported
-from probal_graphdb.workflows.steps.database import Server, stored_network
+from probal_graphdb.workflows.steps.database import Server, read_stored
 
 
 def export(
     name: str, server: Server, path: str, format: str | None, essential: bool | None
 ) -> Exported:
     format = export_format(path, format)
-    with stored_network(name, server) as network:
-        analysis, plan = network.analysis(), network.read_plan()
+    analysis, plan = read_stored(name, server, lambda read: (read.analysis(), read.read_plan()))
     graph = analysis.graph
     if essential is None:  # what experiments showed must not get lost on the way out
         essential = bool(graph.rounds) and not graph.has_truth

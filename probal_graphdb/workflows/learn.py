@@ -91,7 +91,7 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
     if to.output is not None:
         write_network(graph.network, to.output, format=format, name=name)
     if address and not earlier:
-        _store(address, name, graph, to.replace)
+        _store(_server(name, to), name, graph, to.replace)  # an idle server may have stopped
     subsamples = int(study.settings.subsamples) * (not earlier or graph.network.is_learned)
     learned = Learned(
         network=name if address else None,
@@ -139,7 +139,7 @@ def prepare(study: Study) -> tuple[Prepared, list[str]]:
 
 
 def _server(name: str, to: Destination) -> "Address":
-    from probal_graphdb.workflows.steps.database import address_of
+    from probal_graphdb.workflows.steps.starting import address_of
 
     check_name(name, chosen=to.name is not None)
     try:

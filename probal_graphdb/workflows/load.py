@@ -8,7 +8,7 @@ from probal_graphdb.causal.summary import input_summary, input_warnings
 from probal_graphdb.results.networks import ComponentSummary, Loaded
 from probal_graphdb.sources.graph_database import READY_QUERIES, query_text, read_from_graph
 from probal_graphdb.workflows.show import summary
-from probal_graphdb.workflows.steps.database import address_of, located
+from probal_graphdb.workflows.steps.database import located
 from probal_graphdb.workflows.steps.network import (
     OpenNetwork,
     decompose,
@@ -16,6 +16,7 @@ from probal_graphdb.workflows.steps.network import (
     store,
 )
 from probal_graphdb.workflows.steps.source import Source
+from probal_graphdb.workflows.steps.starting import address_of
 
 
 def load(source: Source) -> Loaded:

@@ -52,7 +52,7 @@ def record(
         lossless_format(output, has_rounds=True)
     options = replace(source.read_options, aliases=results.options.aliases)  # they name both
     with ExitStack() as locks:
-        network = read(replace(source, read_options=options), locks)
+        network = read(replace(source, read_options=options), None if dry_run else locks)
         with stage("Reading the results"):
             evidence = read_evidence(results, network.graph)
         with stage("Applying Meek's rules"):
@@ -64,7 +64,7 @@ def record(
             write(after, output)
             done = replace(done, file=output)
         if network.locked and graph is not network.graph and not dry_run:
-            network.locked.update(graph)
+            network.locked.update(graph, f"round {done.round}")
             done = replace(done, stored=True)
     if options.aliases is not None:
         own = network.warnings or graph.network.origin.notices
@@ -74,10 +74,10 @@ def record(
 
 def undo(source: Source, dry_run: bool) -> RoundChange:
     with ExitStack() as locks:
-        network = read(source, locks)
+        network = read(source, None if dry_run else locks)
         undone, graph = undo_round(network.name, network.graph)
         if network.locked and not dry_run:
-            network.locked.update(graph)
+            network.locked.update(graph, f"the undoing of round {undone.round}")
     return replace(undone, dry_run=dry_run, stored=not dry_run)
 
 

@@ -9,6 +9,7 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.formats.output import write_text
 from probal_graphdb.formats.paths import check_outputs
 from probal_graphdb.network import FilePath
+from probal_graphdb.phrases import quoted
 from probal_graphdb.progress import stage
 from probal_graphdb.results.comparison import Comparison
 from probal_graphdb.results.networks import Reported
@@ -18,17 +19,17 @@ from probal_graphdb.workflows.steps.request import Request, validate
 
 def report(name: str, uri: str | None, output: str) -> Reported:
     """Report on the plan that a stored network shows, and on its rounds."""
-    from probal_graphdb.workflows.steps.database import stored_network  # --no-db needs no driver
+    from probal_graphdb.workflows.steps.database import read_stored  # --no-db needs no driver
 
-    with stored_network(name, uri) as network:
-        plan = network.read_plan()
-        if plan is None and not network.graph.rounds:
-            raise InputError(f"{name} has no plan. Make one with `probal plan {name} --budget M`.")
-        analysis = None if plan is None else network.analysis()
-    if plan is None or analysis is None:
+    analysis, plan = read_stored(name, uri, lambda read: (read.analysis(), read.read_plan()))
+    if plan is None and not analysis.graph.rounds:
+        raise InputError(
+            f"{name} has no plan. Make one with `probal plan {quoted(name)} --budget M`."
+        )
+    if plan is None:
         from probal_graphdb.report.html import rounds_html
 
-        write_text(rounds_html(name, network.graph), output)
+        write_text(rounds_html(name, analysis.graph), output)
     else:
         write_report(analysis, (), plan, output)
     return Reported(name, output)

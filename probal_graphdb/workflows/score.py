@@ -7,16 +7,16 @@ from probal_graphdb.design.plans import make_score
 from probal_graphdb.formats.lab.gene_lists import GeneList
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.results.plans import Plan
-from probal_graphdb.workflows.steps.network import decompose, read, store
+from probal_graphdb.workflows.steps.network import decompose, read, store_if_allowed
 from probal_graphdb.workflows.steps.request import Request, validate
 from probal_graphdb.workflows.steps.source import Source
 
 
 def score(source: Source, request: Request, genes: GeneList) -> Plan:
     with ExitStack() as locks:
-        network = read(source, locks)
+        network = read(source, None)
         constraints = validate(request, network.graph)
         chosen = genes.mask(GeneNames.of(network.graph.network))
-        network = store(network, source, locks)
+        network = store_if_allowed(network, source, locks)
         result = make_score(decompose(network), constraints, chosen)
     return replace(result, warnings=[*network.warnings, *result.warnings])

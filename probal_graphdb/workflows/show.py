@@ -1,8 +1,7 @@
 """`show`: the stored networks, and their plans."""
 
-import shlex
-
 from probal_graphdb.causal.tested import silence_warning
+from probal_graphdb.phrases import quoted
 from probal_graphdb.results.networks import NetworkList, NetworkSummary, PlanSummary, RoundSummary
 from probal_graphdb.store.connection import Database
 from probal_graphdb.store.locked import existing
@@ -35,5 +34,5 @@ def summary(database: Database, stored: StoredNetwork) -> NetworkSummary:
             RoundSummary(number, done.source, list(done.perturbed), done.check, done.response_rate)
             for number, done in enumerate(rounds, 1)
         ],
-        warnings=silence_warning(on_silence, len(rounds), shlex.quote(stored.name)),
+        warnings=silence_warning(on_silence, len(rounds), quoted(stored.name)),
     )

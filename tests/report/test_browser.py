@@ -57,7 +57,7 @@ def test_every_ready_query_gives_its_answer(ask, probal, name, edge_file):
         (2, True, ["h", "q"]),
     ]
     first_loss = probal("score", name, "--genes", "c,q", "--json").json["loss"]
-    compared = (["q"], ["c"], ["h"], first_loss, loss)
+    compared = (["q"], ["c"], ["h"], round(first_loss, 2), loss)
     assert rows(answer("compare_plans", first=1, second=2)) == [compared]
     drawn = [(row["gene"]["name"], len(row["edges"])) for row in answer("overview")]
     assert drawn[:3] == [("h", 3), ("q", 2), ("b", 3)]
@@ -103,7 +103,7 @@ def test_a_server_with_no_known_browser_gets_the_query_to_paste(
     visit = probal("browse", name + AWKWARD, "--json").json
     directions = probal("browse", name + AWKWARD).out
     assert visit["url"] is None
-    assert len(cypher(visit["query"])) == 10
+    assert len(cypher(visit["query"])) == 3
     assert visit["query"] in directions
     assert "NEO4J_PASSWORD" in directions
 
@@ -119,7 +119,9 @@ def test_browser_draws_the_plan_in_its_colours(
         page.goto(url)
         page.get_by_test_id("password").fill(server.password)
         page.get_by_test_id("connect").click()
-        page.get_by_text("node.GrnChosen").first.wait_for()
+        page.get_by_test_id("connect").wait_for(state="detached")
+        page.wait_for_timeout(3000)  # for the style, which leaves no trace on the page
+        assert "node.GrnChosen" not in page.inner_text("body")
         page.get_by_test_id("editor-Run").click()
         page.locator("g.node").first.wait_for()
         colours = {

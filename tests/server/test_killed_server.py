@@ -6,17 +6,18 @@ import psutil
 
 from probal_graphdb import server as local
 from probal_graphdb.store.connection import connect
+from tests.store.halting import COMMITTED, STATE, start_halting, store_old, wait_until_halted
 from tests.store.halting import HALTS as ALL_HALTS
-from tests.store.halting import STATE, start_halting, store_old, wait_until_halted
 
-# One halt for each job, as the commands all run at once.
-HALTS = list({job: (job, query, state) for job, query, state in reversed(ALL_HALTS)}.values())
+# The commands all run at once: one halt for each job, and the moment just after each commit.
+FIRST = {job: (job, query, state) for job, query, state in reversed(ALL_HALTS)}
+HALTS = [*FIRST.values(), *(halt for halt in ALL_HALTS if halt[1] == COMMITTED)]
 
 
 def test_every_network_is_wholly_old_or_wholly_new(real_jars, home, probal, tmp_path):
     server = local.start()
     for number, (job, _, _) in enumerate(HALTS):
-        store_old(job, f"net{number}", probal)
+        store_old(job, f"net{number}", probal, tmp_path)
     with ExitStack() as cleanup:
         commands = []
         for number, (job, query, _) in enumerate(HALTS):
@@ -28,11 +29,17 @@ def test_every_network_is_wholly_old_or_wholly_new(real_jars, home, probal, tmp_
         psutil.Process(server.pid).kill()
         for command in commands:
             print(end="\n" * 100, file=command.stdin, flush=True)  # also for the driver's retries
-        for command in commands:
+        for command, (job, query, _) in zip(commands, HALTS, strict=True):
             errors = command.communicate(timeout=120)[1]
-            assert command.returncode == 3, errors
-            assert errors.splitlines()[-1].startswith("Error: Neo4j at")
             assert "Traceback" not in errors and server.address.password not in errors
+            assert "command again" not in errors
+            if job.startswith("large"):
+                assert (command.returncode, "took effect" in errors) == (0, True), errors
+            else:
+                said = "not known whether" if query == COMMITTED else "changed nothing"
+                assert (command.returncode, said in errors) == (3, True), errors
+                assert errors.splitlines()[-1].startswith("Error: Neo4j at")
+                assert ("`probal show net" in errors) == (query == COMMITTED)
 
     shown = probal("show", "--json").json["networks"]
     whole = {f"net{number}": state for number, (*_, state) in enumerate(HALTS)}

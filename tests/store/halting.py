@@ -6,21 +6,37 @@ import sys
 from tests.data import EXAMPLES
 
 SACHS = EXAMPLES / "sachs.tsv"
+COMMITTED = "committed"  # the moment when the change has taken effect, and no answer has come
 # Runs the command, which waits for a line of input as it is about to send one query.
 _HALTING = """
 import signal, sys
+from neo4j.exceptions import SessionExpired
 from probal_graphdb import cli
-from probal_graphdb.store import connection, plans
+from probal_graphdb.store import commits, connection, marks, updates
 signal.signal(signal.SIGINT, signal.default_int_handler)
-halt, query = sys.argv.pop(1), connection.query
-if sys.argv.pop(1) == "large plan":
-    plans.MOST_MARKED_AT_ONCE = 0
+halt, job = sys.argv.pop(1), sys.argv.pop(1)
+query, atomically, sent = connection.query, connection.Database.atomically, []
+commits.PATIENCE = 0.1
+if job.startswith("large"):
+    marks.MOST_MARKED_AT_ONCE = 0
+if job.startswith("rewriting"):
+    updates.MOST_CHANGED = 0
+def wait():
+    print("halted", flush=True)
+    sys.stdin.readline()
 def halting(name):
+    sent.append(name)
     if name == halt:
-        print("halted", flush=True)
-        sys.stdin.readline()
+        wait()
     return query(name)
-connection.query = halting
+def unanswered(database, work):
+    sent.clear()
+    answer = atomically(database, work)
+    if halt == "committed" and "commit/mark" in sent:
+        wait()
+        raise SessionExpired("no answer")
+    return answer
+connection.query, connection.Database.atomically = halting, unanswered
 cli.main()
 """
 STATE = """
@@ -35,37 +51,57 @@ COUNT { (:GrnDraft) } + COUNT { (g:GrnGene WHERE g.network IS NULL) }
   + COUNT { (n:GrnNetwork WHERE n.unshown IS NOT NULL) } AS leftovers
 """
 # Genes, undirected edges, edges that the plan surely orients, flagged genes, and plans.
-OLD, NOTHING = [11, 17, 7, 1, 1], [0, 0, 0, 0, 0]
+OLD, RECORDED, NOTHING = [11, 17, 7, 1, 1], [11, 14, 0, 0, 1], [0, 0, 0, 0, 0]
 HALTS = [
     ("load", "load/edges", NOTHING),
     ("load", "load/publish", NOTHING),
+    ("load", COMMITTED, [11, 17, 0, 0, 0]),
     ("replace", "load/edges", OLD),
     ("replace", "load/publish", OLD),
     ("replace", "clear/nodes", [2, 1, 0, 0, 0]),
     ("plan", "plan/chances", OLD),
+    ("plan", COMMITTED, [11, 17, 16, 5, 2]),
     ("large plan", "plan/chances", [11, 17, 16, 5, 2]),
-    ("record", "decompose/components", OLD),
-    ("record", "clear/edges", [11, 14, 0, 0, 1]),
+    ("record", "update/drop_edges", OLD),
+    ("record", "commit/mark", OLD),
+    ("record", COMMITTED, RECORDED),
+    ("large record", "plan/clear_chances", RECORDED),
+    ("rewriting record", "decompose/components", OLD),
+    ("rewriting record", "clear/edges", RECORDED),
+    ("undo", "decompose/triangles", RECORDED),
+    ("undo", COMMITTED, [11, 17, 0, 0, 1]),
+    ("restore", "load/edges", OLD),
+    ("restore", "plan/chances", OLD),
+    ("restore", COMMITTED, [11, 17, 16, 5, 2]),
     ("delete", "clear/network", OLD),
+    ("delete", COMMITTED, NOTHING),
     ("delete", "clear/nodes", NOTHING),
 ]
 
 
-def store_old(job, name, probal):
-    """The Sachs network with a plan, unless the job is a first load."""
-    if job != "load":
-        assert probal("plan", SACHS, "--name", name, "--budget", 1).status == 0
+def store_old(job, name, probal, folder):
+    """The Sachs network with a plan, unless the job is a first load; and what the job reads."""
+    (folder / f"{name}.csv").write_text(edge := "source,target\nPlcg,PIP3\n")
+    (results := folder / f"{name}-results.csv").write_text(edge + "PIP3,PIP2\n")
+    steps = [["plan", SACHS, "--name", name, "--budget", 1]] * (job != "load")
+    if job == "undo":
+        steps.append(["record", name, results])
+    if job == "restore":
+        later = ["plan", name, "--budget", 5], ["backup", name, "-o", folder / f"{name}.zip"]
+        steps += [*later, ["delete", name], steps[0]]
+    assert not any(probal(*step).status for step in steps)
 
 
 def start_halting(job, query, name, folder):
-    (edge := folder / f"{name}.csv").write_text("source,target\nPlcg,PIP3\n")
-    (results := folder / f"{name}-results.csv").write_text(edge.read_text() + "PIP3,PIP2\n")
     arguments = {
         "load": ["load", SACHS, "--name", name],
-        "replace": ["load", edge, "--name", name, "--replace"],
-        "record": ["record", name, results],
+        "replace": ["load", folder / f"{name}.csv", "--name", name, "--replace"],
+        "plan": ["plan", name, "--budget", "5"],
+        "record": ["record", name, folder / f"{name}-results.csv"],
+        "undo": ["record", name, "--undo"],
+        "restore": ["restore", folder / f"{name}.zip", "--replace"],
         "delete": ["delete", name],
-    }.get(job, ["plan", name, "--budget", "5"])
+    }[job.split()[-1]]
     command = [sys.executable, "-c", _HALTING, query, job, *arguments]
     pipe = subprocess.PIPE
     return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True)

@@ -22,7 +22,7 @@ from tests.store.halting import (
 def test_a_killed_command_leaves_the_old_or_the_new(
     job, query, state, probal, cypher, name, tmp_path
 ):
-    store_old(job, name, probal)
+    store_old(job, name, probal, tmp_path)
     with start_halting(job, query, name, tmp_path) as command:
         wait_until_halted(command)
         meanwhile = probal("show", name, "--json")
@@ -35,7 +35,7 @@ def test_a_killed_command_leaves_the_old_or_the_new(
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT for one process")
 @pytest.mark.parametrize(("job", "query"), [("replace", "load/edges"), ("plan", "plan/chances")])
 def test_ctrl_c_is_one_line_and_the_next_run_works(job, query, probal, cypher, name, tmp_path):
-    store_old(job, name, probal)
+    store_old(job, name, probal, tmp_path)
     with start_halting(job, query, name, tmp_path) as command:
         wait_until_halted(command)
         command.send_signal(signal.SIGINT)
@@ -54,7 +54,7 @@ def test_a_plan_written_in_batches_is_the_same(probal, cypher, name, monkeypatch
     """
     probal("plan", SACHS, "--name", name, "--budget", 4)
     at_once = cypher(marks, name=name)
-    monkeypatch.setattr("probal_graphdb.store.plans.MOST_MARKED_AT_ONCE", 0)
+    monkeypatch.setattr("probal_graphdb.store.marks.MOST_MARKED_AT_ONCE", 0)
     monkeypatch.setattr("probal_graphdb.store.marks._COMPONENTS_AT_ONCE", 1)
     for module in ("marks", "schema"):
         monkeypatch.setattr(f"probal_graphdb.store.{module}.BATCH", 3)

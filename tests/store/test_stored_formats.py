@@ -86,5 +86,7 @@ def test_the_format_rises_only_with_what_format_1_cannot_hold(probal, cypher, na
     (edges := tmp_path / "edges.csv").write_text("source,target\na,b\n")
     probal("load", edges, "--name", name)
     cypher("MATCH (store:GrnStore) SET store.format = 1")
-    assert (probal("plan", edges, "--name", f"{name}-2", "--budget", 1).status, stamped()) == (0, 1)
+    assert (probal("load", edges, "--name", f"{name}-2").status, stamped()) == (0, 1)
     assert (probal("record", name, edges).status, stamped()) == (0, 2)
+    cypher("MATCH (store:GrnStore) SET store.format = 1")
+    assert (probal("plan", f"{name}-2", "--budget", 1).status, stamped()) == (0, 2)

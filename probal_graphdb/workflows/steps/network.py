@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from probal_graphdb.causal import components
-from probal_graphdb.causal.components import Analysis
+from probal_graphdb.causal.components import Analysis, Component
 from probal_graphdb.causal.essential import essential_graph
 from probal_graphdb.causal.faults import require_sound
 from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.errors import UnavailableError
+from probal_graphdb.errors import ReadOnlyError, UnavailableError
 from probal_graphdb.evidence.rounds import with_chordless_edges, with_past_rounds
 from probal_graphdb.formats.aliases import read_aliases
 from probal_graphdb.formats.networks.reading import read_network
@@ -25,7 +25,7 @@ from probal_graphdb.sources import fetch_network, is_service
 from probal_graphdb.workflows.steps.source import Source, check_name
 
 if TYPE_CHECKING:
-    from probal_graphdb.store.locked import LockedNetwork
+    from probal_graphdb.store.locked import LockedNetwork, OpenedNetwork
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,23 +36,28 @@ class OpenNetwork:
     files: tuple[str, ...] = ()  # that it came from, which no output may replace
     locked: "LockedNetwork | None" = None  # none in memory
     warnings: tuple[str, ...] = ()
+    components: list[Component] | None = None  # as Cypher found them, if it was read with no lock
 
     @property
     def is_as_stored(self) -> bool:
         return self.locked is not None and self.graph.status is self.locked.graph.status
 
 
-def read(source: Source, locks: ExitStack) -> OpenNetwork:
-    """The network as its essential graph. A stored one stays locked until `locks` is left."""
+def read(source: Source, locks: ExitStack | None) -> OpenNetwork:
+    """The network as its essential graph. A stored one stays locked until any `locks` are left."""
     if not source.is_stored:
         return read_input(source)
-    from probal_graphdb.workflows.steps.database import stored_network
+    from probal_graphdb.workflows.steps.database import read_stored, stored_network
 
-    locked = locks.enter_context(stored_network(source.network, source.server))
-    graph = with_chordless_edges(locked.graph)
+    name = str(source.network)
+    if locks is None:
+        network = read_stored(name, source.server, _unlocked)
+    else:
+        locked = locks.enter_context(stored_network(name, source.server))
+        network = OpenNetwork(name, with_chordless_edges(locked.graph), locked=locked)
     if source.strict:
-        require_sound(graph)
-    return _with_aliases(OpenNetwork(str(source.network), graph, locked=locked), source)
+        require_sound(network.graph)
+    return _with_aliases(network, source)
 
 
 def read_input(source: Source) -> OpenNetwork:
@@ -72,7 +77,7 @@ def read_input(source: Source) -> OpenNetwork:
 
 def store(network: OpenNetwork, source: Source, locks: ExitStack) -> OpenNetwork:
     """Store the network on its first use. Without the local Neo4j, it stays in memory."""
-    if source.no_db or network.locked:
+    if source.no_db or source.is_stored:
         return network
     from probal_graphdb.store.locked import lock_and_save
     from probal_graphdb.workflows.steps.database import connected, located
@@ -89,17 +94,31 @@ def store(network: OpenNetwork, source: Source, locks: ExitStack) -> OpenNetwork
     return replace(network, graph=with_chordless_edges(locked.graph), locked=locked)
 
 
+def store_if_allowed(network: OpenNetwork, source: Source, locks: ExitStack) -> OpenNetwork:
+    """As `store`, for a command that needs no right to write."""
+    try:
+        with ExitStack() as held:
+            network = store(network, source, held)
+            locks.push(held.pop_all())
+            return network
+    except ReadOnlyError:
+        warning = "The database is read-only, so the file was used as it is, and not stored."
+        return replace(network, warnings=(*network.warnings, warning))
+
+
 def up_to_date(network: OpenNetwork) -> OpenNetwork:
     """Store the edges that format 1 set aside as chordless, and that reading has put back."""
     if network.locked is None or network.is_as_stored:
         return network
-    return replace(network, locked=network.locked.update(network.graph))
+    return replace(network, locked=network.locked.update(network.graph, "the chordless edges"))
 
 
 def decompose(network: OpenNetwork) -> Analysis:
     """The components and their cysts: as Cypher found them, if the network is stored."""
     if network.locked and network.is_as_stored:
         return replace(network.locked.analysis(), graph=network.graph)
+    if network.components is not None:
+        return Analysis(network.name, network.graph, network.components)
     with stage("Finding components and cysts"):
         found = components.decompose(network.graph)
         return Analysis(network.name, network.graph, components.components(network.graph, found))
@@ -108,6 +127,12 @@ def decompose(network: OpenNetwork) -> Analysis:
 def write_back(network: OpenNetwork, plan: Plan) -> Plan:
     """Flag the chosen genes, and give each component its loss."""
     return network.locked.write_plan(plan) if network.locked else plan
+
+
+def _unlocked(opened: "OpenedNetwork") -> OpenNetwork:
+    graph = with_chordless_edges(opened.graph)
+    parts = opened.analysis().components if graph is opened.graph else None
+    return OpenNetwork(opened.stored.name, graph, components=parts)
 
 
 def _with_aliases(network: OpenNetwork, source: Source) -> OpenNetwork:

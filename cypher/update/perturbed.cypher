@@ -1,0 +1,4 @@
+// Returns nothing. Takes $genes, each [key, the first round that perturbed it, or null].
+UNWIND $genes AS row
+MATCH (gene:GrnGene {key: row[0]})
+SET gene.perturbed_in_round = row[1]
