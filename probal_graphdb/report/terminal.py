@@ -162,9 +162,10 @@ def browser_text(link: BrowserLink) -> str:
     else:
         lines = ["Open this server's Neo4j Browser or Aura console, and run:", "", link.query]
     password = "that `probal db env` prints" if link.local else "in NEO4J_PASSWORD"
+    when = "When the page has cleared itself," if link.local else "Then"
     lines += [
         "",
-        f"Log in as {link.username}, with the password {password}. Then run the query.",
+        f"Log in as {link.username}, with the password {password}. {when} run the query.",
         f"More queries are in {link.folder}. Before them, run",
         f"  {link.parameters}",
     ]

@@ -1,10 +1,12 @@
 """The ready queries against the real server, and `probal browse` in the real Neo4j Browser."""
 
 import os
+import re
 import webbrowser
 from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import expect
 
 from probal_graphdb.store.queries import FOLDER, query
 
@@ -64,10 +66,10 @@ def test_every_ready_query_gives_its_answer(ask, probal, name, edge_file):
     probal("record", name, results := edge_file(["hc"]))
     shown = [("c", "d", "inference", None), ("h", "c", "experiment", None)]
     assert rows(answer("recorded")) == [(1, str(results), *edge, None, None) for edge in shown]
-    results.write_text("perturbed,measured,lfc,padj\nb,e,-1.234,0.001\nb,a,0,0.9\n")
+    results.write_text("perturbed,measured,lfc,padj\nb,e,-1.234,0.0012345\nb,a,0,0.9\n")
     probal("record", name, results)
     assert rows(answer("evidence")) == [
-        ("b -> e", "b", 2, "response", -1.23, 0.001, None),
+        ("b -> e", "b", 2, "response", -1.23, 0.0012, None),
         ("a - b", "b", 2, "tested, no response", 0, 0.9, None),
     ]
     assert asked == {file.stem for file in (FOLDER / "browser").glob("*.cypher")}
@@ -92,6 +94,9 @@ def test_browse_opens_a_page_and_keeps_the_password_to_itself(
     assert opened == [as_json.json["url"]]
     assert opened[0] in as_text.out
     assert "probal db env" in as_text.out
+    ready = "".join(file.read_text() for file in (FOLDER / "browser").glob("*.cypher"))
+    (line,) = [line for line in as_text.out.splitlines() if ":param" in line]
+    assert set(re.findall(r"(\w+): ", line)) == set(re.findall(r"\$(\w+)", ready))
     assert server.password not in as_json.out + as_text.out + as_text.err
 
 
@@ -119,9 +124,7 @@ def test_browser_draws_the_plan_in_its_colours(
         page.goto(url)
         page.get_by_test_id("password").fill(server.password)
         page.get_by_test_id("connect").click()
-        page.get_by_test_id("connect").wait_for(state="detached")
-        page.wait_for_timeout(3000)  # for the style, which leaves no trace on the page
-        assert "node.GrnChosen" not in page.inner_text("body")
+        expect(page.get_by_test_id("frame")).to_have_count(0, timeout=60_000)
         page.get_by_test_id("editor-Run").click()
         page.locator("g.node").first.wait_for()
         colours = {
