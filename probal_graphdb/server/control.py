@@ -1,6 +1,6 @@
 """Start, stop and ask after the local server."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,12 +34,10 @@ def start(
     release: Release | None = None,
     *,
     stays_up: bool = True,
-    meanwhile: Callable[[], None] = lambda: None,
 ) -> Server:
     """The local server, fetched and started if need be. Unless it `stays_up`, it stops when idle.
 
     Further neo4j.conf `settings`, and another `release`, apply only if it is started now.
-    `meanwhile` is then called while it starts.
     """
     home = current_home()
     with explaining_disk_errors(home.folder, "PROBAL_HOME"):
@@ -53,7 +51,7 @@ def start(
             refuse_other_host(home)
             from probal_graphdb.server.launch import bring_up
 
-            jvm = bring_up(home, release or read_release(), settings or {}, meanwhile)
+            jvm = bring_up(home, release or read_release(), settings or {})
             if stays_up:
                 home.keep_mark.touch()
             return _describe(home, jvm, started_now=True)

@@ -4,7 +4,7 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from probal_graphdb.errors import UnavailableError
@@ -33,9 +33,7 @@ _STARTUP_SECONDS = 300  # recovery after a crash replays the transaction log
 _LEAST_FREE_MEGABYTES = 32
 
 
-def bring_up(
-    home: Home, release: Release, settings: Mapping[str, str], meanwhile: Callable[[], None]
-) -> Jvm:
+def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
     """A server that answers queries. The caller holds the home's lock."""
     if earlier := process.find(home):
         with stage("Waiting for Neo4j"):
@@ -65,7 +63,6 @@ def bring_up(
             jvm = process.launch(home, jars, release.main_class, ports, heap)
             try:
                 start_watching(home)
-                meanwhile()
                 if _came_up(home, jvm):
                     return jvm
             except BaseException:  # Ctrl-C too: leave no server that the user was not told of

@@ -6,7 +6,7 @@ Edges that differ only in their ends travel together, so that a batch is little 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -23,6 +23,13 @@ _TYPES = {
     Status.INSIDE: "REGULATES_INSIDE",
 }
 _SET_ASIDE = "SET_ASIDE"
+_TAIL = 2**32  # as in read/edges.cypher
+_ABSENT = dict.fromkeys(
+    (
+        *("reason", "input", "sign", "reversed", "basis", "round", "experiment", "doubt"),
+        *("support", "outcome", "effect", "p", "tested_by", "tested_in_round", "other_tests"),
+    )
+)
 
 
 def edge_batches(
@@ -72,14 +79,13 @@ def graph_from_rows(
     rounds: tuple[RecordedRound, ...],
 ) -> EssentialGraph:
     """The inverse, from the rows of read/edges.cypher."""
+    ends = [row["ends"] for row in rows]
+    rows = [_ABSENT | row["kind"] | {"type": row["type"]} for row in rows]
     number = {gene: at for at, gene in enumerate(genes)} if rounds else {}
     codes = np.array([_codes(row, number) for row in rows], dtype=np.int64).reshape(-1, 7)
-    counts = np.array([len(row["tails"]) for row in rows], dtype=int)
+    counts = np.array(list(map(len, ends)), dtype=int)
     codes = np.repeat(codes, counts, axis=0)
-    tails, heads = (
-        np.array([gene for row in rows for gene in row[end]], dtype=np.int64)
-        for end in ("tails", "heads")
-    )
+    tails, heads = np.divmod(np.fromiter(chain.from_iterable(ends), np.int64), _TAIL)
     source, target = np.where(codes[:, 3], heads, tails), np.where(codes[:, 3], tails, heads)
     order = np.argsort(source * len(genes) + target)
     status, mark, sign, flipped, basis = codes[order, :5].T.astype(np.int8)
@@ -95,10 +101,10 @@ def graph_from_rows(
     in_round, experiment = codes[order, 5:].T
     tests = by_round(
         test
-        for row in rows
-        if row["evidence"]
-        for tail, head in zip(row["tails"], row["heads"], strict=True)
-        for test in read_tests(row["evidence"], genes[tail], genes[head])
+        for row, edges in zip(rows, ends, strict=True)
+        if row["outcome"] is not None
+        for edge in edges
+        for test in read_tests(row, genes[edge // _TAIL], genes[edge % _TAIL])
     )
     rounds = tuple(replace(done, tests=tests.get(n, ())) for n, done in enumerate(rounds, 1))
     return EssentialGraph(network, status, flipped == 1, basis, in_round, experiment, rounds)

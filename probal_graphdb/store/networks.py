@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -123,11 +124,17 @@ def write_content(draft: Draft, graph: EssentialGraph, name: str | None) -> None
 
 
 def read_graph(database: Database, stored: StoredNetwork) -> EssentialGraph:
-    version, genes, rows = stored.version, [], []
-    with stage(f"Reading {stored.name} from Neo4j"):
-        for keys in version.batches():
-            genes += database.read("read/genes", **keys)[0]["names"]
-            rows += database.read("read/edges", **keys, base=version.base)
+    version = stored.version
+
+    def batch(keys: Row) -> tuple[list[str], list[Row]]:
+        names = database.read("read/genes", **keys)[0]["names"]
+        return names, database.read("read/edges", **keys, base=version.base)
+
+    # The server finds one batch while another is unpacked here.
+    with stage(f"Reading {stored.name} from Neo4j"), ThreadPoolExecutor(2) as threads:
+        batches = list(threads.map(batch, version.batches()))
+    genes = [name for names, _ in batches for name in names]
+    rows = [row for _, some in batches for row in some]
     kind = stored.properties["kind"]
     return graph_from_rows(tuple(genes), rows, kind, stored.origin, stored.rounds)
 

@@ -4,8 +4,10 @@ from io import StringIO
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from probal_graphdb.store.schema import prepare
+from tests.store.contents import contents
 
 FIXTURES = Path(__file__).with_name("fixtures")
 
@@ -90,3 +92,34 @@ def test_the_format_rises_only_with_what_format_1_cannot_hold(probal, cypher, na
     assert (probal("record", name, edges).status, stamped()) == (0, 2)
     cypher("MATCH (store:GrnStore) SET store.format = 1")
     assert (probal("plan", f"{name}-2", "--budget", 1).status, stamped()) == (0, 2)
+
+
+@pytest.mark.parametrize("name", sorted(file.stem for file in FIXTURES.glob("*.cypher")))
+def test_every_format_is_backed_up_whole(name, probal, database, cypher, tmp_path):
+    def seen():
+        shown = probal("show", name, "--json").json | {"stored_at": None}
+        return shown, probal("export", name, "-o", "-").out
+
+    prepare(database)
+    cypher((FIXTURES / f"{name}.cypher").read_text())
+    before = seen()
+    assert probal("backup", name, "-o", tmp_path / "lab.zip").status == 0
+    assert probal("restore", tmp_path / "lab.zip", "--replace").status == 0
+    assert seen() == before
+    assert probal("delete", name).status == 0
+
+
+def test_format_2_opens_and_equals_its_backup_of_version_1(probal, database, cypher):
+    name = "format-2"
+    prepare(database)
+    cypher((FIXTURES / f"{name}.cypher").read_text())
+    stored = contents(cypher, name)
+    assert probal("restore", FIXTURES / "backup-1.zip", "--replace").status == 0
+    assert contents(cypher, name) == stored
+    edges = known(probal, name).set_index(["source", "target"])
+    assert edges.loc[("a", "b"), ["effect", "doubt"]].tolist() == [-2.0, 0.4]
+    assert probal("record", name, "--undo", "--json").json["undirected"] == 5
+    assert probal("plan", name, "--budget", 1, "--require", "gamma", "--json").json["genes"] == [
+        "c"
+    ]
+    assert probal("delete", name, "--json").json["plans"] == 3
