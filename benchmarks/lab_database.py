@@ -62,17 +62,20 @@ def rounds() -> None:
 
 
 def start(checkout: str) -> None:
-    rows = []
-    for label, code in (("other", Path(checkout)), ("this", HERE.parent)):
-        os.environ |= {"PYTHONPATH": str(code), "PYTHONSAFEPATH": "1"}
-        with scratch():
-            probal("plan", HERE.parent / "examples" / "sachs.tsv", "--budget", 1)
-            cold = []
-            for _ in range(3):
-                probal("db", "stop")
-                cold.append(probal("plan", "sachs", "--budget", 2).seconds)
-            warm = probal("plan", "sachs", "--budget", 2).seconds
-            rows.append([label, f"{median(cold):.1f}", f"{warm:.1f}"])
+    """The two take turns, so that a machine whose speed drifts favours neither."""
+    codes = {"other": Path(checkout), "this": HERE.parent}
+    runs: dict[str, list[list[float]]] = {label: [] for label in codes}
+    with scratch() as folder:
+        for _ in range(4):  # the first makes the homes
+            for label, code in codes.items():
+                os.environ["PROBAL_HOME"] = str(folder / label)
+                os.environ |= {"PYTHONPATH": str(code), "PYTHONSAFEPATH": "1"}
+                plan = "plan", HERE.parent / "examples" / "sachs.tsv", "--budget", 2
+                try:
+                    runs[label].append([probal(*plan).seconds for _ in ("cold", "warm")])
+                finally:
+                    probal("db", "stop")
+    rows = [[label, *np.median(own[1:], axis=0).round(1)] for label, own in runs.items()]
     print_table(["Checkout", "First plan after a stop, s", "The next, s"], rows)
 
 
