@@ -72,10 +72,7 @@ def test_they_are_stored_with_the_network(probal, name, tmp_path):
     ]
     assert probal("load", edges, "--name", name, "--aliases", first, "--json").json["reused"]
     assert probal("record", name, results, "--aliases", second, "--json").json["direct"] == 1
-    for network in ([name], [edges, "--name", name]):
-        assert set(probal("score", *network, "--genes", "A-1,C-3", "--json").json["genes"]) == {
-            "a",
-            "c",
-        }
+    assert probal("load", edges, "--name", name, "--json").json["reused"]  # and forgets none
+    assert set(probal("score", name, "--genes", "A-1,C-3", "--json").json["genes"]) == {"a", "c"}
     refused = probal("plan", edges, "--no-db", "--budget", 1, "--aliases", first, "-o", first)
     assert (refused.status, first.read_text()) == (2, "A-1,a\n")

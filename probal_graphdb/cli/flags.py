@@ -19,6 +19,7 @@ Command = Callable[..., None]
 # The titles under which --help groups the flags.
 GENES, MODEL, OUTPUT, NEO4J = "Which genes", "The model and the search", "Output", "Neo4j"
 NETWORK = "Reading the network"
+_OF_SERVICES = ("organism", "license", "refresh")
 
 
 def flag(help: str, *names: str, metavar: str | None = None, group: str | None = None) -> Any:
@@ -163,7 +164,7 @@ def _parameters(group: Any) -> list[inspect.Parameter]:
             option.metadata["help"],
             f"--{option.name.replace('_', '-')}",
             metavar=option.metadata["metavar"],
-            group=title,
+            group="Web services" if option.name in _OF_SERVICES else title,
         )
         annotation = Annotated[option.type, info]  # type: ignore[name-defined]
         parameters.append(

@@ -129,7 +129,7 @@ def backup(
 ) -> None:
     """Write networks with their plans, rounds and evidence to one file.
 
-    Example: probal backup -o lab.probal
+    Example: probal backup -o lab.zip
     """
     from probal_graphdb.report.terminal import carried_text
     from probal_graphdb.workflows.backup import backup
@@ -149,7 +149,7 @@ def restore(
 ) -> None:
     """Store the networks of a backup, on any server.
 
-    Example: probal restore lab.probal
+    Example: probal restore lab.zip
     """
     from probal_graphdb.report.terminal import carried_text
     from probal_graphdb.workflows.backup import restore

@@ -131,4 +131,4 @@ def test_browser_draws_the_plan_in_its_colours(
             node.text_content().strip(): node.locator("circle.b-outline").get_attribute("fill")
             for node in page.locator("g.node").all()
         }
-    assert (colours["h"], colours["a"], colours["q"]) == ("#FFD84D", "#D9CCF0", "#E6EAEF")
+    assert (colours["h"], colours["a"], colours["c"]) == ("#FFD84D", "#D9CCF0", "#E6EAEF")
