@@ -12,7 +12,7 @@ import numpy as np
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.causal.tested import evidence_by_edge
-from probal_graphdb.experiments import RecordedRound, by_round, read_tests
+from probal_graphdb.experiments import EVIDENCE, RecordedRound, by_round, read_tests
 from probal_graphdb.network import SIGN_SYMBOLS, InputNetwork, Ints, Kind, Mark, Origin
 from probal_graphdb.store.connection import Row
 from probal_graphdb.store.schema import BATCH
@@ -24,12 +24,8 @@ _TYPES = {
 }
 _SET_ASIDE = "SET_ASIDE"
 _TAIL = 2**32  # as in read/edges.cypher
-_ABSENT = dict.fromkeys(
-    (
-        *("reason", "input", "sign", "reversed", "basis", "round", "experiment", "doubt"),
-        *("support", "outcome", "effect", "p", "tested_by", "tested_in_round", "other_tests"),
-    )
-)
+_DESCRIBING = "reason", "input", "sign", "reversed", "basis", "round", "experiment"
+_ABSENT = dict.fromkeys((*_DESCRIBING, "doubt", "support", *EVIDENCE))
 
 
 def edge_batches(

@@ -10,6 +10,7 @@ from probal_graphdb.network import FilePath
 from probal_graphdb.phrases import every
 from probal_graphdb.results.networks import BackedUp, Carried, Restored
 from probal_graphdb.store import networks, plans
+from probal_graphdb.store.connection import Database
 from probal_graphdb.store.drafts import lock
 from probal_graphdb.store.locked import OpenedNetwork, existing
 from probal_graphdb.store.schema import prepare
@@ -45,13 +46,11 @@ def restore(path: FilePath, names: Sequence[str], server: Server, replace: bool)
         raise InputError(f"{path}: has no network {missing[0]}. It has {every(list(held))}.")
     wanted = [held[name] for name in dict.fromkeys(names or held)]
     with connected(server) as database:
-        _refuse_taken([k.name for k in wanted if not replace and networks.find(database, k.name)])
+        _refuse_taken(database, wanted, replace)
         prepare(database)
         for kept in wanted:
             with lock(database, kept.name):
-                _refuse_taken(
-                    [kept.name] if not replace and networks.find(database, kept.name) else []
-                )
+                _refuse_taken(database, [kept], replace)  # another command may have stored it since
                 plans.restore(database, kept.name, kept.graph, kept.plans, kept.shown)
     return Restored(os.fspath(path), list(map(_counted, wanted)))
 
@@ -72,8 +71,10 @@ def _counted(kept: Kept) -> Carried:
     )
 
 
-def _refuse_taken(names: list[str]) -> None:
-    if names:
+def _refuse_taken(database: Database, wanted: list[Kept], replace: bool) -> None:
+    if replace:
+        return
+    if names := [kept.name for kept in wanted if networks.find(database, kept.name)]:
         raise InputError(
             f"Stored already: {every(names)}. --replace drops what is stored under those names, "
             "with its plans and rounds. To restore only others, name them after the file."
