@@ -102,6 +102,12 @@ class EssentialGraph:
         return mask
 
     @property
+    def first_rounds(self) -> dict[str, int]:
+        """For each perturbed gene, by name: the first round that perturbed it."""
+        numbered = reversed(list(enumerate(self.rounds, 1)))
+        return {gene: number for number, done in numbered for gene in done.perturbed}
+
+    @property
     def can_be_perturbed(self) -> Mask:
         """By gene: whether it is a gene at all, and no round perturbed it."""
         mask = ~self.perturbed

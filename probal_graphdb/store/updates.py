@@ -46,9 +46,10 @@ def update(
             run("update/drop_edges", base=version.base, edges=some)
         for runs, _ in edge_batches(new, change.edges):
             run("load/edges", base=version.base, runs=runs)
-        before, after = _first_rounds(old), _first_rounds(new)
+        before, after = old.first_rounds, new.first_rounds
         genes = sorted(gene for gene in before | after if before.get(gene) != after.get(gene))
-        run("update/perturbed", genes=[(version.base + gene, after.get(gene)) for gene in genes])
+        located = zip(new.network.locate(genes), map(after.get, genes), strict=True)
+        run("update/perturbed", genes=[(version.base + at, first) for at, first in located])
         if len(keys):
             decomposition.label(run, version, keys, name, new.pieces)
         if not networks.fits_format_1(new):
@@ -87,10 +88,3 @@ def _change(old: EssentialGraph, new: EssentialGraph) -> _Change:
 def _in_cyst(graph: EssentialGraph) -> Mask:
     cyst, network = graph.pieces.lowest_in_cyst, graph.network
     return np.asarray(graph.in_component & (cyst[network.source] == cyst[network.target]))
-
-
-def _first_rounds(graph: EssentialGraph) -> dict[int, int]:
-    numbered = reversed(list(enumerate(graph.rounds, 1)))
-    return {
-        gene: number for number, done in numbered for gene in graph.network.locate(done.perturbed)
-    }

@@ -92,8 +92,7 @@ def plan_columns(analysis: Analysis, plan: Plan | None) -> Columns:
 
 
 def _gene_columns(graph: EssentialGraph) -> Columns:
-    numbered = reversed(list(enumerate(graph.rounds, 1)))
-    first = {gene: number for number, done in numbered for gene in done.perturbed}
+    first = graph.first_rounds
     return {rounds.PERTURBED: list(map(first.get, graph.network.genes))} if graph.rounds else {}
 
 
