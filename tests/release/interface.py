@@ -38,9 +38,18 @@ score sachs.tsv --genes Mek,Plcg --no-db
 score sachs.tsv --genes genes.txt --no-db --objective worst
 curve sachs.tsv --up-to 5 --no-db
 curve ecoli_like.tsv --reach 0.5 --no-db
-learn observed.csv -o learned.tsv
+learn observed.csv -o learned.tsv --subsamples 0
 plan sachs.tsv --budget -1 --no-db
 plan missing.tsv --budget 1 --no-db
+plan sachs.tsv --budget 2 --no-db --kind association
+plan ecoli_like.tsv --budget 7 --no-db --model direct --doubt 0.1 --response-rate 0.3
+score sachs.tsv --genes Mek,Plcg --no-db --model direct
+curve sachs.tsv --up-to 3 --no-db --kind association
+record sachs.tsv differential.csv --no-db -o after.tsv
+record after.tsv differential.csv --no-db
+record sachs.tsv differential.csv --no-db --silence upstream --alpha 0.01
+plan after.tsv --budget 2 --no-db
+record learned.tsv knockouts.csv --no-db --batch-column none --counts no
 """
 IN_NEO4J = """
 load sachs.tsv --name release-sachs
@@ -60,9 +69,13 @@ plan release-sachs --budget 2
 record release-sachs differential.csv
 export release-sachs -o recorded.tsv
 record release-sachs --undo
+backup release-sachs -o sachs.zip
 delete release-sachs
-learn observed.csv --name release-lab
-learn observed.csv --name release-lab
+restore sachs.zip
+show release-sachs
+delete release-sachs
+learn observed.csv --name release-lab --subsamples 0
+learn observed.csv --name release-lab --subsamples 0
 plan release-lab --budget 2
 record release-lab knockouts.csv
 plan release-lab --budget 5
@@ -181,7 +194,9 @@ def _described(value):
     fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
     members = [*dir(value), *(field.name for field in fields)]
     inherited = dir(Exception)
+    methods = inspect.getmembers(value, inspect.isfunction)
     return {
+        "methods": {name: _described(method) for name, method in methods if name[0] != "_"},
         "bases": {base.__name__: True for base in value.__mro__},
         "members": {name: True for name in members if name[0] != "_" and name not in inherited},
     }

@@ -33,8 +33,10 @@ def differences(then, now, place=""):
         yield f"{place}: was {then!r}, and is {now!r}"
 
 
-def as_it_was(command):
+def as_it_was(command, release):
     """With the flags that the docs give for the defaults that were corrected."""
+    if release.stem != "cf5d096":
+        return command
     if command.startswith("learn"):
         return f"{command} --subsamples 0"
     has_tests = command.startswith("record") and command.endswith(
@@ -45,7 +47,7 @@ def as_it_was(command):
 
 def replay(release, part, folder):
     then = list(recorded(release, part).values())
-    commands = [as_it_was(entry["command"]) for entry in then]
+    commands = [as_it_was(entry["command"], release) for entry in then]
     answers = interface.answers("\n".join(commands), folder)
     pairs = [
         (old, new | {"command": old["command"]}) for old, new in zip(then, answers, strict=True)
@@ -72,7 +74,9 @@ def test_answers_in_memory(release, tmp_path):
 def test_answers_in_neo4j(release, database, server_home, tmp_path, monkeypatch):
     monkeypatch.setenv("PROBAL_HOME", str(server_home))  # so that `browse` knows the server
     changed = replay(release, "in_neo4j", tmp_path)
-    assert [found for found in changed if not re.match(FIRST_VIEW, found)] == []
+    if release.stem == "cf5d096":
+        changed = [found for found in changed if not re.match(FIRST_VIEW, found)]
+    assert changed == []
 
 
 def test_answers_about_the_local_server(release, server, tmp_path, monkeypatch):
