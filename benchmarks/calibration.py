@@ -12,28 +12,30 @@ from harness import print_table
 import probal_graphdb as probal
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests import screens
+from tests import simulated
 
 
 def with_no_effects(kind: str, runs: int) -> list[str]:
-    (make, options), rng = screens.NO_EFFECTS[kind], np.random.default_rng(1)
-    done = [probal.record(screens.HIDDEN, make(rng), no_check=True, **options) for _ in range(runs)]
+    (make, options), rng = simulated.NO_EFFECTS[kind], np.random.default_rng(1)
+    done = [
+        probal.record(simulated.HIDDEN, make(rng), no_check=True, **options) for _ in range(runs)
+    ]
     false = sum(bool(each.oriented) for each in done) / runs
     return [kind, f"{false:.1%}", f"{sum(d.check.verdict == 'failed' for d in done) / runs:.1%}"]
 
 
 def with_effects(size: float, share: float, runs: int) -> list[object]:
-    rng, labels, right = np.random.default_rng(1), screens.design(40, 1, 0), []
+    rng, labels, right = np.random.default_rng(1), simulated.design(40, 1, 0), []
     for _ in range(runs):
-        data = screens.normal(rng, labels, screens.shifts(labels, size, share, rng))
-        found = probal.record(screens.HIDDEN, data, control="rest").oriented
-        right += [(edge.source, edge.target) in screens.EDGES for edge in found]
+        data = simulated.normal(rng, labels, simulated.shifts(labels, size, share, rng))
+        found = probal.record(simulated.HIDDEN, data, control="rest").oriented
+        right += [(edge.source, edge.target) in simulated.EDGES for edge in found]
     return [size, f"{share:.0%}", f"{len(right) / runs:.1f}", f"{1 - np.mean(right):.1%}"]
 
 
 if __name__ == "__main__":
     runs = int(sys.argv[1]) if sys.argv[1:] else 400
-    rows = [with_no_effects(kind, runs) for kind in screens.NO_EFFECTS]
+    rows = [with_no_effects(kind, runs) for kind in simulated.NO_EFFECTS]
     print_table(["No effects", "Screens with any direction", "Failed the check"], rows)
     rows = [with_effects(size, share, runs) for size in (3.0, 6.0) for share in (0.2, 0.5, 1.0)]
     print_table(["Effect, in SD", "Targets responding", "Directions", "Wrong"], rows)

@@ -13,8 +13,8 @@ Outcome = Literal[
     "tested, no response",
     "mutual",  # each end responds to the other
     "outweighed",  # by a far stronger response the other way
-    "unclear",  # a weak response, and nearly as much the other way
-    "not believed",  # a response in a screen that failed its check
+    "unclear",  # a weak response that something else may explain, or that of one guide alone
+    "not believed",  # a response to a perturbation that failed its check
 ]
 SILENT: Outcome = "tested, no response"
 
@@ -28,6 +28,21 @@ class EdgeTest:
     effect: float | None
     p: float  # adjusted
     outcome: Outcome
+
+
+@dataclass(frozen=True)
+class DesignRow:
+    """One group of a screen: samples that were pooled, and tested together."""
+
+    perturbed: str
+    method: str  # "" where neither the labels nor the sample sheet say
+    labels: list[str]
+    samples: int | None = None  # none in a table of differential expression
+    cells: int | None = None  # that were summed into those samples
+    controls: list[str] = field(default_factory=list)  # labels
+    control_samples: int | None = None
+    verdict: Verdict = "untested"
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -81,7 +96,7 @@ class RecordedRound:
 
     source: str
     digest: str  # of the results, so that recording them twice can be told
-    perturbed: tuple[str, ...]  # none if the screen was not believed
+    perturbed: tuple[str, ...]  # less those that were not believed, or barely tested
     silence: Silence | None = None  # none in format 1, which always read silence as upstream
     check: Check | None = None
     response_rate: float | None = None

@@ -21,6 +21,7 @@ class Expression:
     values: Floats  # NaN where missing
     labels: Mapping[str, Labels] = field(default_factory=dict)  # by the name of their column
     notices: tuple[str, ...] = ()
+    sample_names: Labels | None = None  # where no column of labels holds them
 
 
 def most_variable(names: Sequence[str], variances: Floats) -> tuple[dict[str, int], list[str]]:

@@ -40,8 +40,9 @@ def lab_results(
     silence: Silence,
     no_check: bool,
     options: Mapping[str, Any],
+    min_effect: float = 0.0,
 ) -> LabResults:
     listed = GeneList(perturbed, "--perturbed")
     return LabResults(
-        results, options_of(ResultsOptions, options), listed, alpha, silence, no_check
+        results, options_of(ResultsOptions, options), listed, alpha, silence, no_check, min_effect
     )

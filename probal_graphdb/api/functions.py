@@ -42,6 +42,7 @@ def learn(
     restarts: int | None = None,
     subsamples: int = SUBSAMPLES,
     min_support: float = 0.0,
+    jobs: int | None = None,
     **read_options: Any,
 ) -> Network:
     """A network from expression data: a path, a DataFrame or an AnnData.
@@ -57,7 +58,7 @@ def learn(
     <Network network: 3 genes and 2 edges, 0 of them undirected>
     """
     options = options_of(ExpressionOptions, read_options)
-    settings = Settings(top, penalty, restarts, subsamples, min_support)
+    settings = Settings(top, penalty, restarts, subsamples, min_support, jobs)
     study = Study(data, options, GeneList(genes, "--genes"), settings)
     learned, graph = learn_workflow.learn(study, Destination())
     files = existing_files(study.inputs)
@@ -154,6 +155,7 @@ def record(
     *,
     perturbed: Genes | None = None,
     alpha: float = 0.05,
+    min_effect: float = 0.0,
     silence: Silence = "open",
     no_check: bool = False,
     strict: bool = False,
@@ -175,6 +177,6 @@ def record(
     """
     of_network = {key: read_options.pop(key) for key in NETWORK_ONLY & read_options.keys()}
     source = in_memory(network, False, of_network)
-    given = lab_results(results, perturbed, alpha, silence, no_check, read_options)
+    given = lab_results(results, perturbed, alpha, silence, no_check, read_options, min_effect)
     done, after = record_workflow.record(source, given, strict, dry_run=False)
     return Round(**vars(done), _after=after)

@@ -106,13 +106,14 @@ class Store:
         *,
         perturbed: Genes | None = None,
         alpha: float = 0.05,
+        min_effect: float = 0.0,
         silence: Silence = "open",
         no_check: bool = False,
         strict: bool = False,
         dry_run: bool = False,
         **read_options: Any,
     ) -> Round:
-        given = lab_results(results, perturbed, alpha, silence, no_check, read_options)
+        given = lab_results(results, perturbed, alpha, silence, no_check, read_options, min_effect)
         done, after = record.record(self._source(name), given, strict, dry_run)
         return Round(**vars(done), _after=after)
 

@@ -20,6 +20,10 @@ Command = Callable[..., None]
 GENES, MODEL, OUTPUT, NEO4J = "Which genes", "The model and the search", "Output", "Neo4j"
 NETWORK = "Reading the network"
 _OF_SERVICES = ("organism", "license", "refresh")
+_OF_THE_DESIGN = (
+    *("perturbed_column", "control", "samples", "write_samples"),
+    *("covariates", "batch_column", "replicate_column"),
+)
 
 
 def flag(help: str, *names: str, metavar: str | None = None, group: str | None = None) -> Any:
@@ -160,6 +164,7 @@ def _parameters(group: Any) -> list[inspect.Parameter]:
     parameters = []
     for option in sorted(fields(group), key=lambda option: hasattr(TableOptions, option.name)):
         title = NETWORK if group is ReadOptions else "Reading the data"
+        title = "The design" if option.name in _OF_THE_DESIGN else title
         info = flag(
             option.metadata["help"],
             f"--{option.name.replace('_', '-')}",

@@ -48,6 +48,14 @@ def learn(
         float,
         flag("Keep the edges that this share of them find.", metavar="SHARE", group=_LEARNER),
     ] = 0.0,
+    jobs: Annotated[
+        int | None,
+        flag(
+            "Searches at a time. Default: the cores that this job may use.",
+            metavar="N",
+            group=_LEARNER,
+        ),
+    ] = None,
     output: Annotated[str | None, output_flag("Write it, and store it only by --name.")] = None,
     as_json: AsJson = False,
     no_db: NoDb = False,
@@ -64,14 +72,16 @@ def learn(
     from probal_graphdb.report.loop import learned_text
     from probal_graphdb.workflows.learn import Destination, Study, learn
 
-    settings = Settings(top, penalty, restarts, subsamples, min_support)
+    settings = Settings(top, penalty, restarts, subsamples, min_support, jobs)
     study = Study(expression, options, GeneList(genes, "--genes"), settings)
-    console.check_outputs({"-o": output}, study.inputs, as_json)
+    console.check_outputs(
+        {"-o": output, "--write-samples": options.write_samples}, study.inputs, as_json
+    )
     if no_db and output is None:
         raise InputError("With --no-db the network would be lost. Add -o FILE.")
     stores = not no_db and (output is None or name is not None)
     learned, _ = learn(study, Destination(output, stores, None if no_db else name, uri, replace))
-    console.show(learned, learned_text, as_json, output)
+    console.show(learned, learned_text, as_json, _printed(output, options))
 
 
 @with_flags(options=ResultsOptions)
@@ -90,6 +100,9 @@ def record(
     alpha: Annotated[
         float, flag("A gene responds if its adjusted p-value is at most this.", metavar="P")
     ] = 0.05,
+    min_effect: Annotated[
+        float, flag("The least change that counts: in log2 for counts.", metavar="X")
+    ] = 0.0,
     silence: Annotated[
         Literal["open", "upstream"],
         flag("What it means that a neighbour does not respond: nothing, or that it regulates."),
@@ -129,7 +142,16 @@ def record(
         console.show(workflow.undo(source, dry_run), undone_text, as_json)
         return
     listed = GeneList(perturbed, "--perturbed")
-    given = workflow.LabResults(results, options, listed, alpha, silence, no_check)
-    console.check_outputs({"-o": output}, [network, *given.inputs], as_json)
+    given = workflow.LabResults(results, options, listed, alpha, silence, no_check, min_effect)
+    console.check_outputs(
+        {"-o": output, "--write-samples": options.write_samples}, [network, *given.inputs], as_json
+    )
     done, _ = workflow.record(source, given, strict, dry_run, output)
-    console.show(done, recorded_text, as_json, done.file)
+    console.show(done, recorded_text, as_json, _printed(done.file, options))
+
+
+def _printed(output: str | None, options: ExpressionOptions) -> str | None:
+    """The file that may take standard output from the summary."""
+    from probal_graphdb.formats.paths import is_standard_output
+
+    return options.write_samples if is_standard_output(options.write_samples) else output

@@ -1,1 +1,1 @@
-"""What a screen shows: the labels of its samples, its responses, and the directions they give."""
+"""From responses to directions: weighing, conflicts, inference, and rounds."""

@@ -6,34 +6,22 @@ as most true targets do not respond either.
 
 import hashlib
 import json
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.evidence.check import check_screen
 from probal_graphdb.evidence.conflicts import Finding, Findings
-from probal_graphdb.evidence.differential import read_differential
-from probal_graphdb.evidence.labels import read_labels
-from probal_graphdb.evidence.measurements import read_measurements
-from probal_graphdb.evidence.responses import (
-    Reading,
-    Responses,
-    are_neighbours,
-    find_genes,
-    gene_mask,
-    sorted_labels,
-)
-from probal_graphdb.evidence.screens import Criteria, Differential, Directions, Screen
-from probal_graphdb.experiments import SILENT, Check, EdgeTest, Outcome, RecordedRound
+from probal_graphdb.evidence.repeats import MODERATED
+from probal_graphdb.evidence.weighing import weighed
+from probal_graphdb.experiments import SILENT, Check, DesignRow, Outcome, RecordedRound
 from probal_graphdb.genes import GeneNames, unknown_genes
-from probal_graphdb.network import Floats, InputNetwork, Ints, Mask
-
-_CLEAR = 1 / 50  # of alpha: a response with a p-value below this is beyond doubt
-_NEGLIGIBLE = 1 / 4  # of the effect the other way
+from probal_graphdb.network import Ints
+from probal_graphdb.screens.check import check_screen
+from probal_graphdb.screens.data import Criteria, Directions
+from probal_graphdb.screens.labels import CONTROL, UNASSIGNED, read_labels
+from probal_graphdb.screens.responses import Reading, Tested, find_genes, gene_mask, unread_warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,94 +30,82 @@ class Evidence:
     findings: Findings
     round: RecordedRound  # as it is to be kept
     check: Check
-    is_believed: bool = True
+    is_believed: bool = True  # some of it, at least
+    design: list[DesignRow] = field(default_factory=list)
     unmoved: list[str] = field(default_factory=list)  # perturbed genes that did not move
     format_1_digest: str = ""  # what the same results have in a round of that format
 
 
-def gather(screen: Screen, graph: EssentialGraph, names: GeneNames, criteria: Criteria) -> Evidence:
-    if isinstance(screen, Directions):
-        return _of_directions(screen, names, criteria)
-    network = graph.network
-    if isinstance(screen, Differential):
-        reading, responses = read_differential(screen, network, names, criteria)
-    else:
-        reading, responses = read_measurements(screen, network, names, criteria)
-    check, rate = check_screen(graph, reading.perturbed, responses)
-    is_believed = check.verdict != "failed" or criteria.no_check
-    tests = _weighed(network, responses, criteria.alpha, is_believed)
+def of_responses(
+    place: str, tested: Tested, graph: EssentialGraph, names: GeneNames, criteria: Criteria
+) -> Evidence:
+    network, reading = graph.network, tested.reading
+    judgement = check_screen(graph, tested)
+    failed = {group for group, (verdict, _) in judgement.verdicts.items() if verdict == "failed"}
+    # Of a group that failed, what is kept is how it differs from its controls.
+    responses = tested.net.where(np.isin(tested.net.group, list(failed)), tested.plain)
+    believed = reading.design.keys() - (set() if criteria.no_check else failed)
+    tests = weighed(network, responses, np.isin(responses.group, list(believed)), criteria.alpha)
     gene_of = {name: names.find(name) for t in tests for name in (t.experiment, t.measured)}
+    done_genes = {reading.design[group].perturbed for group in believed - reading.too_weak.keys()}
 
     def findings(*outcomes: Outcome) -> list[Finding]:
         pairs = [(t.experiment, t.measured) for t in tests if t.outcome in outcomes]
         return [Finding(gene_of[cause], gene_of[gene], gene_of[cause]) for cause, gene in pairs]
 
     by_silence = [Finding(found.head, found.tail, found.tail) for found in findings(SILENT)]
-    assumed = by_silence if is_believed and criteria.silence == "upstream" else []
+    assumed = [found for found in by_silence if network.genes[found.head] in done_genes]
+    assumed = assumed if criteria.silence == "upstream" else []
     found = Findings(findings("response"), findings("mutual"), assumed)
     perturbed = np.flatnonzero(reading.perturbed).tolist()
     numbers = [[t.experiment, t.measured, f"{t.p:.2e}", t.outcome] for t in tests]
+    digest = _digest([numbers, sorted(assumed), perturbed])
     done = RecordedRound(
-        screen.place,
-        _digest([numbers, sorted(assumed), perturbed]),
-        tuple(network.names(reading.perturbed & is_believed)),
+        place,
+        MODERATED + digest if reading.form == "expression" else digest,
+        tuple(gene for gene in network.names(reading.perturbed) if gene in done_genes),
         criteria.silence,
-        check,
-        rate,
+        judgement.check,
+        judgement.response_rate,
         tuple(tests),
     )
+    design = []
+    for group, row in reading.design.items():
+        verdict, reason = judgement.verdicts[group]
+        if group in reading.too_weak and verdict != "failed":
+            verdict, reason = "untested", reading.too_weak[group]
+        design.append(replace(row, verdict=verdict, reason=reason))
     responded = findings("response", "mutual", "outweighed", "unclear", "not believed")
-    itself = responses.causes == responses.measured
-    unmoved = network.names(gene_mask(responses.causes[itself & ~responses.responds], names))
-    has_format_1 = any(done.silence is None for done in graph.rounds)
-    earlier = _digest([sorted(responded + by_silence), perturbed]) if has_format_1 else ""
-    return Evidence(reading, found, done, check, is_believed, unmoved, earlier)
-
-
-def _weighed(
-    network: InputNetwork, responses: Responses, alpha: float, is_believed: bool
-) -> list[EdgeTest]:
-    """The test of each neighbour, beside the test the other way where there is one."""
-    size = len(network.genes)
-    near = np.flatnonzero(are_neighbours(network, responses.causes, responses.measured))
-    near = near[np.argsort(responses.causes[near] * size + responses.measured[near])]
-    causes, measured = responses.causes[near], responses.measured[near]
-    effect, p, responds = responses.effect[near], responses.p[near], responses.responds[near]
-    back = pd.Index(causes * size + measured).get_indexer(pd.Index(measured * size + causes))
-
-    def other_way(values: Floats | Mask) -> Floats | Mask:
-        return np.where(back >= 0, values[back], values.dtype.type(0))
-
-    z, is_clear = stats.norm.isf(np.maximum(responses.raw[near], 1e-300) / 2), p <= alpha * _CLEAR
-    is_small = np.abs(effect) < _NEGLIGIBLE * np.abs(other_way(effect))
-    outweighed = (other_way(z) >= 2 * z) & (~is_clear | is_small)
-    rivalled = other_way(responds & ~outweighed).astype(bool)
-    unclear = ~is_clear & (z < 2 * other_way(z))
-    outcomes = np.select(
-        [~responds, np.full(len(p), not is_believed), outweighed, rivalled, unclear],
-        [SILENT, "not believed", "outweighed", "mutual", "unclear"],
-        "response",
+    itself = (responses.causes == responses.measured) & ~np.isin(
+        responses.group, list(reading.too_weak)
     )
-    columns = causes.tolist(), measured.tolist(), effect.tolist(), p.tolist(), outcomes.tolist()
-    return [
-        EdgeTest(
-            network.genes[cause],
-            network.genes[gene],
-            _rounded(change) if math.isfinite(change) else None,
-            _rounded(chance),
-            outcome,
-        )
-        for cause, gene, change, chance, outcome in zip(*columns, strict=True)
-    ]
+    unmoved = gene_mask(responses.causes[itself], names)
+    unmoved[responses.causes[itself & responses.responds]] = False
+    has_format_1 = any(done.silence is None for done in graph.rounds)
+    return Evidence(
+        reading,
+        found,
+        done,
+        judgement.check,
+        is_believed=bool(believed),
+        design=design,
+        unmoved=network.names(unmoved),
+        format_1_digest=_digest([sorted(responded + by_silence), perturbed])
+        if has_format_1
+        else "",
+    )
 
 
-def _of_directions(read: Directions, names: GeneNames, criteria: Criteria) -> Evidence:
+def of_directions(read: Directions, names: GeneNames, criteria: Criteria) -> Evidence:
     tails, heads = find_genes(read.sources, names), find_genes(read.targets, names)
     if len(rows := np.flatnonzero((tails < 0) | (heads < 0))):
         unknown = pd.unique(np.r_[read.sources[tails < 0], read.targets[heads < 0]]).tolist()
         raise unknown_genes(read.place_of_row(rows[0]), unknown, names)
     named, stated = criteria.perturbed, read_labels(read.perturbed, names)
-    controls, passed_over, warnings = sorted_labels(read.perturbed, stated, named)
+    meant = dict(sorted(zip(read.perturbed.tolist(), stated.tolist(), strict=True)))
+    controls = [label for label, code in meant.items() if code == CONTROL]
+    passed_over = [label for label, code in meant.items() if code < CONTROL and label]
+    warnings = unread_warning([n for n in passed_over if meant[n] != UNASSIGNED], named)
     # With --perturbed, an edge's experiment is that of its perturbed end.
     by_end = np.where(named[tails], tails, np.where(named[heads], heads, -1))
     rows_found = _findings(tails, heads, np.where(stated < 0, by_end, stated))
@@ -155,8 +131,3 @@ def _findings(tails: Ints, heads: Ints, experiments: Ints) -> list[Finding]:
 
 def _digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
-
-
-def _rounded(number: float) -> float:
-    """To digits that every file keeps."""
-    return float(f"{number:.6g}")

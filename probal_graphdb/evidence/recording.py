@@ -14,6 +14,7 @@ from probal_graphdb.evidence.conflicts import (
     sort_findings,
 )
 from probal_graphdb.evidence.findings import Evidence
+from probal_graphdb.evidence.repeats import round_of_earlier_release, round_of_same_genes
 from probal_graphdb.evidence.rounds import before_rounds, with_round, without_last_round
 from probal_graphdb.evidence.warnings import round_warnings
 from probal_graphdb.experiments import RecordedRound
@@ -34,7 +35,8 @@ def record_round(
     name: str, before: EssentialGraph, evidence: Evidence, strict: bool
 ) -> tuple[Recorded, EssentialGraph]:
     """The graph is `before` itself if the evidence adds nothing."""
-    done, reading, number = evidence.round, evidence.reading, _earlier_round(before, evidence)
+    done, reading = evidence.round, evidence.reading
+    number, repeats = _earlier_round(before, evidence)
     kinds = SortedFindings() if number else sort_findings(before, evidence.findings)
     after, unruly = before, list[Arrow]()
     adds = kinds.shown or kinds.mutual or kinds.assumed or done.tests
@@ -58,6 +60,8 @@ def record_round(
         method=reading.method or None,
         controls=reading.controls,
         passed_over=reading.passed_over,
+        design=evidence.design,
+        detectable_effect=reading.detectable_effect,
         unmoved=evidence.unmoved,
         check=evidence.check,
         believed=evidence.is_believed,
@@ -69,7 +73,11 @@ def record_round(
         tested=list(done.tests),
         file=None,
         doubt=0,
-        warnings=reading.warnings + round_warnings(before, after, evidence, kinds, unruly, number),
+        warnings=[
+            *reading.warnings,
+            *repeats,
+            *round_warnings(before, after, evidence, kinds, unruly, number),
+        ],
     )
     return recorded, after
 
@@ -92,13 +100,26 @@ def undo_round(name: str, before: EssentialGraph) -> tuple[RoundChange, Essentia
     return undone, after
 
 
-def _earlier_round(graph: EssentialGraph, evidence: Evidence) -> int | None:
+def _earlier_round(graph: EssentialGraph, evidence: Evidence) -> tuple[int | None, list[str]]:
+    """The round that has these results already, and a warning of one that may have them."""
+    done = evidence.round
     for number, earlier in enumerate(graph.rounds, 1):
-        if earlier.digest == evidence.round.digest:
-            return number
+        if earlier.digest == done.digest:
+            return number, []
         if earlier.silence is None and earlier.digest == evidence.format_1_digest != "":
-            return number
-    return None
+            return number, []
+    if same := round_of_earlier_release(graph, done):
+        return same, [
+            f"An earlier release made round {same} of these data, and its results stand. For "
+            "today's statistics, take that round back with --undo, or go back to the network's "
+            "file from before it, and record them again. If these are new data, rename their file."
+        ]
+    if alike := round_of_same_genes(graph, done):
+        return None, [
+            f"Round {alike} tested these genes too. If it was made of the same data, they now "
+            "count twice: --undo takes a round back."
+        ]
+    return None, []
 
 
 def _applied(

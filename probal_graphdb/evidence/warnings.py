@@ -31,6 +31,17 @@ def round_warnings(
         ]
     if evidence.check.verdict == "failed":
         warnings.append(f"The screen failed its check, so doubt these: {evidence.check.reason}.")
+    elif failed := [row for row in evidence.design if row.verdict == "failed"]:
+        genes = listing([f"{row.perturbed} {row.method}".strip() for row in failed])
+        fate = (
+            "They orient nothing, and plans may offer them again. --no-check believes them anyway."
+        )
+        if all(row.perturbed in done.perturbed for row in failed):
+            fate = "Doubt what they show."
+        warnings.append(
+            f"These perturbations failed their check: {genes}. Under {failed[0].perturbed}, "
+            f"{failed[0].reason}. {fate}"
+        )
     if evidence.unmoved:
         upstream = ", and its neighbours are wrongly taken as upstream" * (
             done.silence == "upstream"
@@ -46,7 +57,9 @@ def round_warnings(
             "These results make a v-structure or a cycle that the network did not have. They are "
             f"kept, and nothing is inferred from them: {_spelled(after, unruly, '->')}."
         )
-    beside = evidence.reading.perturbed[network.source] | evidence.reading.perturbed[network.target]
+    is_done = np.zeros(len(network.genes), dtype=bool)
+    is_done[network.locate(done.perturbed)] = True
+    beside = is_done[network.source] | is_done[network.target]
     still_open = beside & after.undirected & (after.basis != Basis.MUTUAL)
     tested = np.zeros(len(beside), dtype=bool)
     tested[edges_of_tests(network, done.tests)] = True

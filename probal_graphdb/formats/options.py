@@ -13,6 +13,7 @@ Format = Literal[
     "table", "matrix", "sif", "graphml", "xgmml", "gml", "cx", "tetrad", "dagitty", "bif"
 ]
 AliasSource = str | tuple[tuple[str, str], ...]  # a path, or from Python the pairs themselves
+_MAY_BE_NO_TEXT = ("aliases", "samples", "write_samples")
 
 
 def _flag(help: str, metavar: str | None = None, default: object = None) -> Any:
@@ -30,6 +31,12 @@ def _alias_source(given: Any) -> AliasSource | None:
         return tuple((str(alias), str(name)) for alias, name in pairs)
     except (TypeError, ValueError):
         raise InputError("aliases must be a path, a mapping or a table of two columns.") from None
+
+
+def _texts(given: Any) -> list[str]:
+    """Python callers pass one label, or a number."""
+    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return [str(item).strip() for item in items]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +58,7 @@ class TableOptions:
             if value is not None and words:
                 require_one_of(option.name, value, words)
             elif (
-                value is not None and str in kinds and option.name != "aliases"
+                value is not None and str in kinds and option.name not in _MAY_BE_NO_TEXT
             ):  # Python callers pass numbers too
                 object.__setattr__(self, option.name, str(value).strip())
         if self.encoding is not None:
@@ -117,18 +124,34 @@ class ExpressionOptions(TableOptions):
     gene_names: str | None = _flag(
         "What names the genes, in var or in a table with genes in rows.", "COLUMN"
     )
-    layer: str | None = _flag("The layer of an .h5ad file. Default: X.", "NAME")
+    layer: str | None = _flag("The layer of an .h5ad file, or raw. Default: X.", "NAME")
+    samples: str | None = _flag("A sample sheet, in place of what the labels propose.", "FILE")
+    write_samples: str | None = _flag("Write the sample sheet, to check or to correct.", "FILE")
+    covariates: list[str] | None = _flag(
+        "The columns to adjust for, or none. Default: usual ones, such as batch and day.", "A,B"
+    )
+    batch_column: str | None = _flag("What names each sample's batch, or none.", "COLUMN")
+    replicate_column: str | None = _flag(
+        "What names the animal or sample by which cells are summed, or none.", "COLUMN"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        given: Any = self.control
-        if given is not None:  # Python callers pass one label, or a number
-            labels = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
-            object.__setattr__(self, "control", [str(label).strip() for label in labels])
+        if self.control is not None:
+            object.__setattr__(self, "control", _texts(self.control))
+        if self.covariates is not None:
+            columns = (name.strip() for name in ",".join(_texts(self.covariates)).split(","))
+            object.__setattr__(self, "covariates", list(filter(None, columns)))
+        sheet, output = vars(self)["samples"], vars(self)["write_samples"]
+        if not (isinstance(sheet, str | os.PathLike | None) or hasattr(sheet, "iloc")):
+            raise InputError("samples must be a path or a pandas DataFrame.")
+        if not isinstance(output, str | os.PathLike | None):
+            raise InputError("write_samples must be a path.")
 
     @property
     def label_columns(self) -> list[str]:
-        return [column for column in (self.perturbed_column, self.gene_names) if column]
+        named = self.perturbed_column, self.gene_names, self.batch_column, self.replicate_column
+        return [*filter(None, named), *(self.covariates or ())]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,11 +160,6 @@ class ResultsOptions(ExpressionOptions):
 
     measured_column: str | None = _flag("What names the measured gene.", "COLUMN")
     p_column: str | None = _flag("What holds the adjusted p-value.", "COLUMN")
-    batch_column: str | None = _flag("What names each sample's batch, or none.", "COLUMN")
-
-    @property
-    def label_columns(self) -> list[str]:
-        return [*super().label_columns, *filter(None, [self.batch_column])]
 
     @property
     def names_columns(self) -> bool:

@@ -1,20 +1,23 @@
 """From expression data as people have them to a matrix that the learner can take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import moments, most_variable
 from probal_graphdb.learning.counts import remove_depth
-from probal_graphdb.learning.values import Scaled, Values, covariance, in_column_groups
-from probal_graphdb.network import Ints, Mask
+from probal_graphdb.network import Floats, Ints, Mask
 from probal_graphdb.phrases import listing
+from probal_graphdb.screens.covariates import covariate_matrix, strata
+from probal_graphdb.screens.design import Design
+from probal_graphdb.screens.values import Scaled, Values, covariance, in_column_groups
 
 _MOST_MISSING = 0.2  # of a gene's values, and of the samples that are dropped for having a gap
 _LEAST_OWN_VARIANCE = 1e-8  # the share that the genes before it must leave unexplained
 _MOST_GENES, _MOST_VALUES = 5_000, 1_000_000_000
+_GENES_GLANCED = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +28,15 @@ class Cleaned:
     notices: list[str]
 
 
-def clean(scaled: Scaled, wanted: Ints, top: int | None) -> Cleaned:
+def clean(scaled: Scaled, design: Design, wanted: Ints, top: int | None) -> Cleaned:
     """Of the `wanted` columns those that are usable, or the `top` most variable of them."""
-    place, names, samples = scaled.data.place, scaled.data.genes[""], int(scaled.samples.sum())
-    columns, left_out, notices = _usable(scaled, wanted)
+    place, names, samples = scaled.data.place, scaled.data.genes, int(scaled.samples.sum())
+    is_chosen = top is not None and top < len(wanted)
+    columns, left_out, notices = _usable(
+        scaled, wanted, strata(design) if is_chosen and design.covariates else None
+    )
+    if is_chosen and scaled.depth is None and not scaled.log:
+        _refuse_scaled(scaled, columns)
     columns = np.array(sorted(columns[:top].tolist(), key=names.__getitem__), dtype=np.int64)
     genes = [names[column] for column in columns.tolist()]
     _require_two(place, genes, left_out)
@@ -37,6 +45,11 @@ def clean(scaled: Scaled, wanted: Ints, top: int | None) -> Cleaned:
     require_size(place, len(values), len(genes), genes)
     notices += _doubts(values, genes, scaled.log)
 
+    if design.covariates:
+        rows = np.flatnonzero(scaled.samples)[kept]
+        _remove_covariates(
+            values, covariate_matrix(design.covariates.values(), rows), place, design
+        )
     if scaled.depth is not None:
         values -= values.mean(axis=0, dtype=float).astype(values.dtype)
         remove_depth(values, scaled.depth[scaled.samples][kept], len(names))
@@ -72,10 +85,12 @@ def require_size(place: str, samples: int, count: int, genes: Sequence[str]) -> 
         )
 
 
-def _usable(scaled: Scaled, columns: Ints) -> tuple[Ints, dict[str, list[str]], list[str]]:
-    """The columns to choose from, the most variable first."""
-    variance, missing = scaled.spread(columns)
-    names = [scaled.data.genes[""][column] for column in columns.tolist()]
+def _usable(
+    scaled: Scaled, columns: Ints, stratum: Ints | None
+) -> tuple[Ints, dict[str, list[str]], list[str]]:
+    """The columns to choose from, the most variable within strata first."""
+    variance, missing = scaled.spread(columns, stratum)
+    names = [scaled.data.genes[column] for column in columns.tolist()]
     gappy = missing > _MOST_MISSING * scaled.samples.sum()
     varying = np.flatnonzero(~gappy & (variance > 0))
     chosen, repeats = most_variable([names[at] for at in varying.tolist()], variance[varying])
@@ -91,6 +106,33 @@ def _usable(scaled: Scaled, columns: Ints) -> tuple[Ints, dict[str, list[str]], 
     # Scaled data have equal variances, which rounding must not rank.
     ranked = sorted(usable, key=lambda name: (-float(f"{variance[usable[name]]:.9e}"), name))
     return columns[[usable[name] for name in ranked]], left_out, notices + repeats
+
+
+def _refuse_scaled(scaled: Scaled, columns: Ints) -> None:
+    """Scaling was done over all samples, so it shows on all of them."""
+    samples, some = scaled.data.samples, np.sort(columns[:: len(columns) // _GENES_GLANCED + 1])
+    variance, _ = replace(scaled, samples=np.ones(samples, dtype=bool)).spread(some)
+    off = np.minimum(np.abs(variance - 1), np.abs(variance * (1 - 1 / samples) - 1))
+    if 2 * np.sum(off < min(0.002, 0.1 / np.sqrt(samples))) > len(some):
+        raise InputError(
+            f"{scaled.data.place}: the genes were scaled to a variance of 1, so --top would choose "
+            "by chance. Read the values from before that, with --layer raw or another layer, or "
+            "name the genes with --genes."
+        )
+
+
+def _remove_covariates(values: Values, covariates: Floats, place: str, design: Design) -> None:
+    """In place, by least squares."""
+    terms = np.column_stack([np.ones(len(values)), covariates])
+    basis, singular_values, _ = np.linalg.svd(terms, full_matrices=False)
+    basis = basis[:, singular_values > 1e-9 * singular_values[0]]
+    if len(values) - basis.shape[1] < values.shape[1]:
+        raise InputError(
+            f"{place}: within {listing(list(design.covariates))}, {len(values):,} samples are too "
+            f"few for {values.shape[1]:,} genes. Choose fewer with --top, or pass --covariates none."
+        )
+    for some in in_column_groups(values):
+        values[:, some] -= basis @ (basis.T @ values[:, some])
 
 
 def _complete(values: Values, genes: list[str], notices: list[str]) -> tuple[Values, Mask]:

@@ -2,30 +2,11 @@
 
 import numpy as np
 
-from probal_graphdb.evidence.screens import Measurements
-from probal_graphdb.evidence.sums import depths
-from probal_graphdb.learning.values import Scaled, Values, covariance, in_column_groups
-from probal_graphdb.network import Floats, Mask
-from probal_graphdb.phrases import counted
+from probal_graphdb.network import Floats
+from probal_graphdb.screens.values import Values, covariance, in_column_groups
 
 FEW_GENES = 100  # whose total is so rough a depth that dividing by it links them
 _FEWEST_TO_WEIGH = 4
-
-
-def normalised(data: Measurements, samples: Mask) -> tuple[Scaled, str]:
-    """Each sample is divided by its total, as in `record`. Also gives the notice of that."""
-    depth = depths(data, data.samples)
-    empty, samples = int(np.sum(samples & (depth <= 0))), samples & (depth > 0)
-    genes = len(data.genes[""])
-    notice = (
-        "The values were taken as raw counts, normalised for each sample's depth"
-        + f", which {counted(genes, 'gene')} tell only roughly," * (genes < FEW_GENES)
-        + " and logged. --counts no uses them as they are."
-        + f" Left out {counted(empty, 'sample')} with no count." * bool(empty)
-    )
-    return Scaled(
-        data, samples, depth / np.median(depth[samples]) if samples.any() else depth, True
-    ), notice
 
 
 def remove_depth(values: Values, depth: Floats, measured: int) -> None:

@@ -3,33 +3,21 @@
 import hashlib
 import json
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
-import pandas as pd
 
 from probal_graphdb.errors import InputError, ProbalError, require_count, require_share
-from probal_graphdb.evidence.labels import (
-    CONTROL,
-    label_column,
-    no_controls,
-    read_labels,
-    require_controls,
-)
-from probal_graphdb.evidence.screens import Measurements
-from probal_graphdb.evidence.sums import are_counts
-from probal_graphdb.genes import GeneNames
 from probal_graphdb.learning import flop, stability
 from probal_graphdb.learning.cleaning import Cleaned, clean, require_size
-from probal_graphdb.learning.counts import normalised
-from probal_graphdb.learning.values import Scaled
-from probal_graphdb.network import InputNetwork, Ints, Mark, Mask, Origin, build_network
-from probal_graphdb.phrases import counted, listing
+from probal_graphdb.learning.observations import Observations
+from probal_graphdb.machine import usable_cores
+from probal_graphdb.network import InputNetwork, Ints, Mark, Origin, build_network
+from probal_graphdb.phrases import counted
+from probal_graphdb.screens.normalising import counts_notice, normalised
 
 SUBSAMPLES = 20
-_LABELS_GLANCED = 2_000
 _QUICKLY_READ = 50_000_000  # values, among which constant genes are looked for before any refusal
 
 
@@ -40,6 +28,7 @@ class Settings:
     restarts: int | None = None
     subsamples: int = SUBSAMPLES
     min_support: float = 0.0
+    jobs: int | None = None
 
     def __post_init__(self) -> None:
         if self.top is not None:
@@ -52,6 +41,12 @@ class Settings:
             raise InputError(f"--subsamples is {self.subsamples}, but must be from 0 to 1,000.")
         if require_share("min-support", self.min_support) and not self.subsamples:
             raise InputError("--min-support needs subsamples, which measure the support.")
+        if self.jobs is not None:
+            require_count("jobs", self.jobs, least=1)
+
+    @property
+    def processes(self) -> int:
+        return min(int(self.jobs or usable_cores()), int(self.subsamples) + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,20 +58,18 @@ class Prepared:
 
 
 def prepare_data(
-    data: Measurements,
-    samples: Mask,
-    wanted: Ints,
-    log: bool,
-    counts: bool | None,
-    settings: Settings,
+    observed: Observations, wanted: Ints, settings: Settings, by_totals: bool = False
 ) -> Prepared:
-    if (size := int(samples.sum())) * len(wanted) > _QUICKLY_READ:
-        genes = [data.genes[""][column] for column in wanted[:4].tolist()]
+    data, design, notices = observed.data, observed.design, list(observed.notices)
+    if (size := len(design.samples)) * len(wanted) > _QUICKLY_READ:
+        genes = [data.genes[column] for column in wanted[:4].tolist()]
         require_size(data.place, size, min(settings.top or len(wanted), len(wanted)), genes)
-    scaled, notices = Scaled(data, samples, None, log), list[str]()
-    if are_counts(data) if counts is None else counts:
-        scaled, *notices = normalised(data, samples)
-    cleaned = clean(scaled, wanted, settings.top)
+    scaled = normalised(data, design.used, observed.scale(), by_totals)
+    if scaled.depth is not None:
+        notices.append(counts_notice(data))
+    if empty := size - int(scaled.samples.sum()):
+        notices.append(f"Left out {counted(empty, 'sample')} with no count.")
+    cleaned = clean(scaled, design, wanted, settings.top)
     cleaned = replace(cleaned, notices=notices + cleaned.notices)
     restarts = settings.restarts
     restarts = flop.default_restarts(len(cleaned.genes)) if restarts is None else int(restarts)
@@ -104,7 +97,11 @@ def learned_network(
     genes, origin = prepared.data.genes, prepared.origin
     try:
         matrix, seconds, parts = stability.searches(
-            search, prepared.data.values, settings.penalty, int(settings.subsamples)
+            search,
+            prepared.data.values,
+            settings.penalty,
+            int(settings.subsamples),
+            settings.processes,
         )
     except flop.LearnerError as error:
         raise ProbalError(
@@ -125,40 +122,3 @@ def learned_network(
         beliefs=beliefs,
     )
     return network, seconds, int(np.sum(~kept))
-
-
-def unperturbed(
-    data: Measurements, genes: GeneNames, perturbed_column: str | None, control: Sequence[str]
-) -> tuple[Mask, list[str]]:
-    """The controls, where samples are labelled, as a perturbation changes the network; a notice."""
-    usual, everything = data.likely_columns, np.ones(data.samples, dtype=bool)
-
-    def controls_in(column: str) -> Mask:
-        return np.asarray(read_labels(data.labels[column], genes, control) == CONTROL)
-
-    def names_perturbations(column: str) -> bool:
-        glanced = pd.unique(data.labels[column])[:_LABELS_GLANCED]
-        meant = read_labels(glanced, genes)
-        return bool((meant == CONTROL).any() and (meant >= 0).any())
-
-    offered = data.labels if control else usual
-    fitting = [c for c in offered if (kept := controls_in(c)).any() and not kept.all()]
-    fitting = fitting or [c for c in data.labels if not control and names_perturbations(c)]
-    fitting = fitting or [c for c in offered if controls_in(c).any()]
-    column = label_column(
-        data.place, data.labels, perturbed_column, fitting or usual, "--perturbed-column"
-    )
-    if column is None and control:
-        raise InputError(f"{data.place}: no column of labels holds --control {listing(control)}.")
-    if column is not None:
-        require_controls(data.place, data.labels[column], column, control)
-    if column is None or (kept := controls_in(column)).all():
-        return everything, []
-    if kept.any():
-        controls = counted(int(kept.sum()), "control")
-        return kept, [f"Only the {controls} in the column {column} were used."]
-    if perturbed_column:
-        raise no_controls(data.place, data.labels[column], column, None)
-    return everything, [
-        f"All samples were used. If {column} marks perturbed ones, pass --control LABEL."
-    ]

@@ -1,6 +1,5 @@
 """How far a learned edge is to be believed: by how often searches on subsamples find it again."""
 
-import os
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
 from queue import SimpleQueue
@@ -11,9 +10,9 @@ from numpy.typing import NDArray
 
 from probal_graphdb.learning import flop
 from probal_graphdb.learning.condensing import for_the_learner
-from probal_graphdb.learning.values import Values
 from probal_graphdb.network import Floats, Ints
 from probal_graphdb.progress import stage
+from probal_graphdb.screens.values import Values
 
 Matrix = NDArray[np.int8]
 _LEAST_DOUBT = 0.15  # subsamples share the errors of the data, so agreeing is no proof
@@ -35,11 +34,10 @@ def beliefs(whole: Matrix, parts: list[Matrix], tails: Ints, heads: Ints) -> dic
 
 
 def searches(
-    first: flop.Search, values: Values, penalty: float, subsamples: int
+    first: flop.Search, values: Values, penalty: float, subsamples: int, processes: int
 ) -> tuple[Matrix, float | None, list[Matrix]]:
     """The result and seconds of the search that `first` has begun, and the subsamples' results."""
     idle: SimpleQueue[flop.Search] = SimpleQueue()
-    cores = min(_cores(), subsamples + 1)
 
     def finish_first() -> tuple[Matrix, float | None]:
         try:
@@ -60,10 +58,10 @@ def searches(
         ExitStack() as stack,
         stage(description, subsamples + 1 if subsamples else None) as advance,
     ):
-        pool = ThreadPoolExecutor(cores)
+        pool = ThreadPoolExecutor(processes)
         stack.callback(pool.shutdown, cancel_futures=True)  # once no process is left to wait for
         stack.callback(first.stop)
-        for _ in range(cores - 1):
+        for _ in range(processes - 1):
             idle.put(stack.enter_context(flop.waiting_learner()))
         whole = pool.submit(finish_first)
         parts = [pool.submit(of_subsample, seed) for seed in range(subsamples)]
@@ -78,7 +76,3 @@ def _subsample(values: Values, seed: int) -> Ints:
     """The learner needs more samples than genes, so this takes half of those beyond."""
     rng, (samples, genes) = np.random.default_rng(seed), values.shape
     return np.sort(rng.choice(samples, (samples + genes + 1) // 2, replace=False))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,5 +1,6 @@
 """What `learn` and `record` did, as short plain text."""
 
+from probal_graphdb.experiments import DesignRow
 from probal_graphdb.phrases import counted, listing, quoted
 from probal_graphdb.report.terminal import labelled, table
 from probal_graphdb.results.networks import Learned
@@ -53,13 +54,16 @@ def recorded_text(done: Recorded) -> str:
     }
     for title, edges in (changes | {"Oriented": done.oriented * done.dry_run}).items():
         lines += _edge_lines(title, edges)
-    rate = done.response_rate
+    lines += _design_lines(done.design)
+    rate, detectable = done.response_rate, done.detectable_effect
     facts = {
         "Check": f"{done.check.verdict}: {done.check.reason}" * (done.form != "directions"),
         "Responses": rate is not None and f"about {rate:.0%} of true targets respond",
+        "Power": detectable is not None
+        and f"a typical test would find a change of {detectable:g} four times in five",
         "Read": f"{done.source}, {_FORMS[done.form]}",
         "Columns": ", ".join(f"{role}: {column}" for role, column in done.columns.items()),
-        "Perturbed": listing(done.perturbed),
+        "Perturbed": not done.design and listing(done.perturbed),
         "Controls": listing(done.controls),
         "Not used": listing(done.passed_over),
         "Tested": done.tested
@@ -67,6 +71,25 @@ def recorded_text(done: Recorded) -> str:
         "Confirmed": done.confirmed and counted(done.confirmed, "known direction"),
     }
     return "\n".join(lines + labelled(facts))
+
+
+def _design_lines(design: list[DesignRow]) -> list[str]:
+    """Failures first, as a long table is cut. A column that no group fills is left out."""
+    rows = []
+    for row in sorted(design, key=lambda row: row.verdict != "failed"):
+        samples = "" if row.samples is None else f"{row.samples:,}"
+        if row.cells is not None:
+            samples += f" ({counted(row.cells, 'cell')})"
+        controls = ""
+        if row.controls:
+            controls = f"{listing(row.controls, most=2)}: {row.control_samples:,}"
+        labels = listing(row.labels, most=3)
+        rows.append([row.perturbed, row.method, labels, samples, controls, row.verdict])
+    header = ["Perturbed", "Method", "Labels", "Samples", "Controls", "Check"]
+    filled = [at for at in range(len(header)) if any(row[at] for row in rows)]
+    header, *rows = ([row[at] for at in filled] for row in (header, *rows))
+    left = {at for at, title in enumerate(header) if title != "Samples"}
+    return [*table(header, rows, left, rest="--json"), ""] if design else []
 
 
 def _edge_lines(title: str, edges: list[OrientedEdge]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from probal_graphdb.experiments import Check, EdgeTest
+from probal_graphdb.experiments import Check, DesignRow, EdgeTest
 from probal_graphdb.phrases import counted
 from probal_graphdb.results.base import Result
 
@@ -64,6 +64,8 @@ class Recorded(RoundChange):
     file: str | None  # to which the network was written
     warnings: list[str]
     doubt: float  # the loss that the next plan starts from, under its default model
+    design: list[DesignRow] = field(repr=False)
+    detectable_effect: float | None  # that a typical test would find four times in five
 
 
 def round_outcome(done: Recorded) -> str:

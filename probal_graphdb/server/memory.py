@@ -2,14 +2,9 @@
 
 import os
 import re
-from contextlib import suppress
-from pathlib import Path, PurePosixPath
-
-import psutil
 
 from probal_graphdb.errors import UnavailableError
-
-_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+from probal_graphdb.machine import usable_megabytes
 
 
 def heap_megabytes() -> int:
@@ -26,29 +21,3 @@ def heap_megabytes() -> int:
 
 def page_cache_megabytes() -> int:
     return min(512, usable_megabytes() // 8)
-
-
-def usable_megabytes() -> int:
-    """The machine's memory, or less in a container or a cluster's job."""
-    limits = [psutil.virtual_memory().total]
-    for file in _limit_files():
-        with suppress(OSError, ValueError):  # there is no such file, or it says "max"
-            limits.append(int(file.read_text()))
-    return min(limits) // 2**20
-
-
-def _limit_files() -> list[Path]:
-    """Of this process's cgroup and all above it, in either version: any of them can set a limit."""
-    try:
-        lines = _OWN_CGROUPS.read_text().splitlines()
-    except OSError:
-        return []
-    files = []
-    for _, controllers, path in (line.split(":", 2) for line in lines):
-        own = PurePosixPath(path.lstrip("/"))
-        for group in (own, *own.parents):
-            if not controllers:
-                files.append(_CGROUPS / group / "memory.max")
-            elif "memory" in controllers.split(","):
-                files.append(_CGROUPS / "memory" / group / "memory.limit_in_bytes")
-    return files

@@ -6,6 +6,7 @@ the wait. Slow imports and the server's start take place while the learner works
 
 import os
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,10 +26,13 @@ from probal_graphdb.learning.learner import (
     Settings,
     learned_network,
     prepare_data,
-    unperturbed,
 )
+from probal_graphdb.learning.observations import observations, with_controls
 from probal_graphdb.progress import stage
 from probal_graphdb.results.networks import Learned, LearnerRun
+from probal_graphdb.screens.labelling import label_samples
+from probal_graphdb.screens.normalising import scale_of
+from probal_graphdb.workflows.steps.samples import design_options, given_sheet, write_sheet
 from probal_graphdb.workflows.steps.source import check_name
 
 if TYPE_CHECKING:
@@ -46,7 +50,7 @@ class Study:
     @property
     def inputs(self) -> list[object]:
         """All that may name a file."""
-        return [self.given, self.options.aliases, *self.genes.items]
+        return [self.given, self.options.aliases, self.options.samples, *self.genes.items]
 
     @property
     def name(self) -> str:
@@ -77,13 +81,20 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
 
         format = None if to.output is None else export_format(to.output)
         address = _server(name, to) if to.stores else None
-        earlier = _learned_before(address, name, prepared) if address and not to.replace else None
+        earlier = (
+            _learned_before(address, name, prepared, study) if address and not to.replace else None
+        )
         if earlier:
             graph, seconds, weak = earlier, None, 0
         else:
             network, seconds, weak = learned_network(prepared, search, study.settings)
             graph = essential_graph(network)
-    if earlier and earlier.network.origin.learned_from != prepared.origin.learned_from:
+    if earlier and earlier.network.origin.learned_from not in prepared.digests:
+        warnings.append(
+            f"An earlier release learned {name} from these data, with no covariates and counts "
+            "divided by their totals. --replace learns it again, and drops its plans and rounds."
+        )
+    elif earlier and earlier.network.origin.learned_from != prepared.origin.learned_from:
         warnings.append(
             f"{name} was stored without the support and doubt of its edges, so plans take its "
             "arrows as right. --replace learns it with them, and drops its plans and rounds."
@@ -112,27 +123,36 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
     return learned, graph
 
 
-def prepare(study: Study) -> tuple[Prepared, list[str]]:
+def prepare(study: Study, by_totals: bool = False) -> tuple[Prepared, list[str]]:
     options, asked = study.options, GeneNames(study.genes.spelled())
     aliases = None if options.aliases is None else read_aliases(options.aliases)
     hints = GeneNames(asked.genes, aliases.of_genes(asked.genes)) if aliases else asked
+    sheet = given_sheet(options, study.inputs)
     data = read_measurements(study.given, options, hints.__contains__)
     # Of the ways in which the data name their genes, the first that has most of those asked for.
-    genes = max(data.genes.values(), key=lambda named: len(set(filter(hints.__contains__, named))))
+    genes = max(
+        data.gene_namings.values(), key=lambda named: len(set(filter(hints.__contains__, named)))
+    )
     warnings = list(data.notices)
     if aliases:
         renamed = tuple(aliases.renamed(genes))
         warnings.append(aliases.notice(genes, sum(map(str.__ne__, genes, renamed))))
         genes = renamed
-    data, others = replace(data, genes={"": genes}), aliases.of_genes(genes) if aliases else {}
+    data, others = replace(data, genes=genes), aliases.of_genes(genes) if aliases else {}
     names = GeneNames(genes, others)
-    samples, notices = unperturbed(data, names, options.perturbed_column, options.control or ())
-    wanted, warnings = np.arange(len(genes)), warnings + notices
+    design = design_options(options)
+    labelling = label_samples(data, names, design, sheet, needs="controls")
+    labelling = with_controls(data, labelling, design)
+    write_sheet(labelling.sheet, options)
+    wanted = np.arange(len(genes))
     if study.genes.is_given:
         listed = study.genes.mask(names, warnings, data.place)
         wanted = wanted[listed[list(map(names.find, genes))]]
     counts = None if options.counts is None else options.counts == "yes"
-    prepared = prepare_data(data, samples, wanted, options.log, counts, study.settings)
+    size = min(len(wanted), study.settings.top or len(wanted))
+    scale = partial(scale_of, data, counts, options.log)
+    observed = observations(data, labelling, design, scale, size)
+    prepared = prepare_data(observed, wanted, study.settings, by_totals)
     kept = set(prepared.data.genes)
     origin = replace(prepared.origin, aliases={a: g for a, g in others.items() if g in kept})
     return replace(prepared, origin=origin), warnings + prepared.data.notices
@@ -148,7 +168,9 @@ def _server(name: str, to: Destination) -> "Address":
         raise UnavailableError(f"{error} -o FILE learns without a database.") from None
 
 
-def _learned_before(address: "Address", name: str, prepared: Prepared) -> "EssentialGraph | None":
+def _learned_before(
+    address: "Address", name: str, prepared: Prepared, study: Study
+) -> "EssentialGraph | None":
     """The network of this name, which must be learned from the same data, if there is one."""
     from probal_graphdb.store import locked, networks
     from probal_graphdb.workflows.steps.database import connected
@@ -157,9 +179,20 @@ def _learned_before(address: "Address", name: str, prepared: Prepared) -> "Essen
         if not networks.find(database, name):
             return None
         with locked.lock_and_read(database, name) as stored:
-            if stored.graph.network.origin.learned_from not in prepared.digests:
+            digest = stored.graph.network.origin.learned_from
+            if digest not in prepared.digests and digest not in _digests_as_released(study):
                 raise locked.name_taken(name)
             return stored.graph
+
+
+def _digests_as_released(study: Study) -> tuple[str, ...]:
+    """Of the same data, as they were prepared before covariates and size factors."""
+    options = study.options
+    named = options.samples, options.covariates, options.batch_column, options.replicate_column
+    if any(each is not None for each in named):
+        return ()
+    plain = replace(options, covariates=["none"], write_samples=None)
+    return prepare(replace(study, options=plain), by_totals=True)[0].digests
 
 
 def _store(address: "Address", name: str, graph: "EssentialGraph", replaces: bool) -> None:

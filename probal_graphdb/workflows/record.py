@@ -1,5 +1,6 @@
 """`record`: add what a round of experiments showed, or take a round back."""
 
+import math
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -8,18 +9,22 @@ from typing import get_args
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.design.doubt import usual_loss
 from probal_graphdb.errors import InputError, require_one_of
-from probal_graphdb.evidence.findings import Evidence, gather
+from probal_graphdb.evidence.findings import Evidence, of_directions, of_responses
 from probal_graphdb.evidence.recording import record_round, undo_round
-from probal_graphdb.evidence.screens import Criteria
 from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import GeneList
 from probal_graphdb.formats.lab.results import read_results
 from probal_graphdb.formats.options import ResultsOptions
-from probal_graphdb.formats.paths import existing_files
+from probal_graphdb.formats.paths import check_outputs, existing_files
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.progress import stage
 from probal_graphdb.results.rounds import Recorded, RoundChange
+from probal_graphdb.screens.data import Criteria, Differential, Directions
+from probal_graphdb.screens.differential import label_rows, read_differential
+from probal_graphdb.screens.expression import in_the_networks_names, read_expression
+from probal_graphdb.screens.labelling import label_samples
 from probal_graphdb.workflows.steps.network import OpenNetwork, read
+from probal_graphdb.workflows.steps.samples import design_options, given_sheet, write_sheet
 from probal_graphdb.workflows.steps.source import Source
 from probal_graphdb.workflows.steps.writing import lossless_format, write
 
@@ -32,16 +37,19 @@ class LabResults:
     alpha: float = 0.05
     silence: Silence = "open"
     no_check: bool = False
+    min_effect: float = 0.0
 
     def __post_init__(self) -> None:
         require_one_of("silence", self.silence, get_args(Silence))
         if not (isinstance(self.alpha, Real) and 0 < self.alpha < 1):
             raise InputError(f"--alpha is {self.alpha!r}, but must lie between 0 and 1.")
+        if not (isinstance(self.min_effect, Real) and 0 <= self.min_effect < math.inf):
+            raise InputError(f"--min-effect is {self.min_effect!r}, but must be 0 or more.")
 
     @property
     def inputs(self) -> list[object]:
         """All that may name a file."""
-        return [self.given, self.options.aliases, *self.perturbed.items]
+        return [self.given, self.options.aliases, self.options.samples, *self.perturbed.items]
 
 
 def record(
@@ -53,6 +61,7 @@ def record(
     options = replace(source.read_options, aliases=results.options.aliases)  # they name both
     with ExitStack() as locks:
         network = read(replace(source, read_options=options), None if dry_run else locks)
+        check_outputs({"--write-samples": results.options.write_samples}, network.files)
         with stage("Reading the results"):
             evidence = read_evidence(results, network.graph)
         with stage("Applying Meek's rules"):
@@ -83,17 +92,32 @@ def undo(source: Source, dry_run: bool) -> RoundChange:
 
 def read_evidence(results: LabResults, graph: EssentialGraph) -> Evidence:
     names, options = GeneNames.of(graph.network), results.options
-    perturbed = results.perturbed.mask(names)
-    screen = read_results(results.given, options, names)
     criteria = Criteria(
-        perturbed,
-        perturbed_column=options.perturbed_column,
-        control=tuple(options.control or ()),
-        batch_column=options.batch_column,
+        results.perturbed.mask(names),
+        design_options(options),
         counts=None if options.counts is None else options.counts == "yes",
         log=options.log,
         alpha=results.alpha,
+        min_effect=float(results.min_effect),
         silence=results.silence,
         no_check=results.no_check,
     )
-    return gather(screen, graph, names, criteria)
+    sheet = given_sheet(options, results.inputs)
+    screen = read_results(results.given, options, names)
+    if isinstance(screen, Directions):
+        if sheet is not None or options.write_samples is not None or results.min_effect:
+            raise InputError(
+                f"{screen.place}: is a list of directions, which has no samples and no effects. "
+                "Leave out --samples, --write-samples and --min-effect."
+            )
+        return of_directions(screen, names, criteria)
+    if isinstance(screen, Differential):
+        labelling = label_rows(screen, names, criteria, sheet)
+        write_sheet(labelling.sheet, options)
+        tested = read_differential(screen, labelling, graph, names, criteria)
+    else:
+        screen, naming = in_the_networks_names(screen, names)
+        labelling = label_samples(screen, names, criteria.design, sheet, needs="genes")
+        write_sheet(labelling.sheet, options)
+        tested = read_expression(screen, naming, labelling, graph, names, criteria)
+    return of_responses(screen.place, tested, graph, names, criteria)

@@ -6,7 +6,7 @@ import numpy as np
 
 import probal_graphdb as api
 from probal_graphdb.phrases import number
-from tests import screens
+from tests import simulated
 from tests.data import EXAMPLES, shared
 
 SACHS = EXAMPLES / "sachs.tsv"
@@ -134,10 +134,10 @@ def test_a_known_direction_inside_a_component_is_told_apart(open_report, tmp_pat
 
 
 def test_a_round_can_be_seen_straight_after_record(chromium, probal, name, tmp_path):
-    labels = screens.design(7, 10, 10)
-    data = screens.normal(np.random.default_rng(0), labels, screens.shifts(labels, 5.0))
+    labels = simulated.design(7, 10, 10)
+    data = simulated.normal(np.random.default_rng(0), labels, simulated.shifts(labels, 5.0))
     with api.connect() as store:
-        store.save(screens.TREE.replace("gene14", HOSTILE), name)
+        store.save(simulated.TREE.replace("gene14", HOSTILE), name)
         done = store.record(name, data.rename(columns={"gene14": HOSTILE}))
     for planned in (False, True):
         file = tmp_path / "round.html"

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
+from probal_graphdb import machine
 from probal_graphdb import server as local
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.phrases import quoted
@@ -36,8 +37,8 @@ def test_the_heap_fits_the_cgroup(own, files, heap, tmp_path, monkeypatch):
         (tmp_path / path).write_text(f"{text}\n")
     monkeypatch.delenv("PROBAL_HEAP", raising=False)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=512 * GIGABYTE))
-    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(machine, "_OWN_CGROUPS", tmp_path / "own")
     assert memory.heap_megabytes() == heap
 
 

@@ -20,7 +20,7 @@ from probal_graphdb.formats.lab.measurements import of_expression
 from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.learning import flop
 from probal_graphdb.learning.stability import beliefs
-from probal_graphdb.learning.values import Scaled
+from probal_graphdb.screens.values import Scaled
 from tests.lab import GENES, measure, screen, write_h5ad
 
 DATA = measure(600)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import probal_graphdb as api
-from tests import screens
+from tests import simulated
 from tests.graphs import random_chordal
 from tests.lab import EDGES, screen
 
@@ -237,9 +237,9 @@ def test_the_stored_network_goes_as_that_in_memory_and_back(kind, name, probal, 
 
 def test_a_failed_screen_is_stored_and_shown(probal, name, file):
     with api.connect() as store:
-        store.save(screens.HIDDEN, name)
-    labels = screens.design(8, 10, 10)
-    data = screens.normal(np.random.default_rng(0), labels, 5.0 * (labels != "control")[:, None])
+        store.save(simulated.HIDDEN, name)
+    labels = simulated.design(8, 10, 10)
+    data = simulated.normal(np.random.default_rng(0), labels, 5.0 * (labels != "control")[:, None])
     ran = probal("record", name, file(data.to_csv(index=False)))
     assert (ran.status, "failed its check" in ran.out, "--no-check" in ran.err) == (0, True, True)
     shown = probal("show", name, "--json").json

@@ -1,6 +1,6 @@
 """Single-cell data as their formats hold them: tables of cells and of features, and a matrix."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.screens import Block
 from probal_graphdb.expression import Labels
+from probal_graphdb.formats.tables.frames import text_of
 from probal_graphdb.phrases import every
+from probal_graphdb.screens.data import Block
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +24,14 @@ class Annotated:
     blocks: Callable[[], Iterator[Block]]
     notices: tuple[str, ...] = ()
 
-    def labels(self) -> dict[str, Labels]:
-        kept = [name for name, column in self.obs.items() if not _is_measure(column)]
+    def labels(self, asked: Sequence[str]) -> dict[str, Labels]:
+        """Measures are left out, unless they are `asked` for."""
+        wanted = set(map(str.casefold, asked))
+        kept = [
+            name
+            for name, column in self.obs.items()
+            if str(name).casefold() in wanted or not _is_measure(column)
+        ]
         return {str(name): _text(self.obs[name]) for name in kept}
 
     def gene_names(self, asked: str | None) -> dict[str, tuple[str, ...]]:
@@ -53,4 +60,4 @@ def _is_measure(column: "pd.Series[Any]") -> bool:
 
 def _text(column: "pd.Series[Any]") -> Labels:
     codes, distinct = pd.factorize(column)
-    return np.array([*(str(value).strip() for value in distinct), ""], dtype=object)[codes]
+    return np.array([*map(text_of, distinct.tolist()), ""], dtype=object)[codes]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from probal_graphdb.evidence.screens import Block
 from probal_graphdb.network import Ints
+from probal_graphdb.screens.data import Block
 
 VALUES_AT_ONCE = 24_000_000
 

@@ -2,23 +2,25 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.labels import read_labels
-from probal_graphdb.evidence.screens import Differential
 from probal_graphdb.expression import Labels
 from probal_graphdb.formats.lab.columns import column_named, refuse_short_rows, roles_of
 from probal_graphdb.formats.networks.edges.headers import named_ends
 from probal_graphdb.formats.options import ResultsOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.names import unescape_all
+from probal_graphdb.formats.tables.numbers import is_number
 from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Floats
 from probal_graphdb.phrases import every
+from probal_graphdb.screens.data import Differential
+from probal_graphdb.screens.labels import read_labels
 
 _GAP = r"[\W_]?"
 _RAW = rf"p{_GAP}val(?:ue)?s?|p"
@@ -159,10 +161,16 @@ def _genes(table: Table, column: int | None) -> Labels:
 
 
 def _effects(table: Table, column: int | None) -> Floats:
-    try:
-        return np.full(len(table), np.nan) if column is None else table.numbers(column)
-    except InputError:  # words such as up and down; a direction needs only the p-value
-        return np.full(len(table), np.nan)
+    """A direction needs only the p-value, so a cell such as up or #NAME? is merely missing."""
+    effects = np.full(len(table), np.nan)
+    if column is None:
+        return effects
+    with suppress(InputError):
+        return table.numbers(column)
+    rows = np.array(list(map(is_number, table.cells[:, column].tolist())))
+    with suppress(InputError):  # as for two kinds of decimal mark
+        effects[rows] = table.take(rows).numbers(column)
+    return effects
 
 
 def _p_values(table: Table, column: int) -> Floats:

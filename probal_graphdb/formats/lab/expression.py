@@ -46,7 +46,7 @@ def frame_expression(
     frame = with_row_names(frame)
     header = tuple(map(text_of, frame.columns))
     numeric = np.array([kind.kind in "iuf" for kind in frame.dtypes])
-    spelled = ~numeric | [_names_labels(name, options) for name in header]
+    spelled = ~numeric | [_names_labels(name, options, is_gene) for name in header]
     spelled[0] = True  # it may count the rows
     edge = _edge_rows(len(frame))
     cells = np.full(frame.shape, "0", dtype=object)
@@ -84,7 +84,7 @@ def _expression(
 ) -> Expression:
     if options.layer is not None:
         raise InputError(f"{table.place}: is a table, which has no layers. Leave out --layer.")
-    labels = [at for at in range(table.width) if _is_label(table, at, options)]
+    labels = [at for at in range(table.width) if _is_label(table, at, options, is_gene)]
     measured = [at for at in range(table.width) if at not in labels]
     if not measured:
         raise InputError(
@@ -94,16 +94,14 @@ def _expression(
     names = _column_of_names(table, labels, options)
     in_rows, notices = _genes_in_rows(table, names, measured, options, is_gene)
     if in_rows and names is not None:
-        genes, values, described = _by_rows(table, numbers, names, measured, options)
+        genes, values, described = _by_rows(table, numbers, names, measured, options, is_gene)
     elif in_rows:
         genes, values, described = [], numbers(np.arange(len(table)), measured).T, {}
     else:
         genes = [table.header[at] for at in measured] if table.header else []
         values = numbers(np.arange(len(table)), measured)
         described = {table.label(at): table.cells[:, at] for at in labels}
-        worded = [
-            at for at in labels if vocabulary.key(table.label(at)) in vocabulary.NUMERIC_LABELS
-        ]
+        worded = [at for at in labels if _describes_samples(table.label(at), is_gene)]
         if numeric := [table.label(at) for at in worded if not is_text(table.cells[:, at])]:
             notices.append(f"Read as labels of the samples, not as genes: {listing(numeric)}.")
     if not genes:
@@ -115,7 +113,10 @@ def _expression(
     genes = checked_names(genes, table.place)
     notices = [*table.notices, *notices, *damaged_name_notices(genes)]
     described = {name: unescape_all(cells) for name, cells in described.items()}
-    return Expression(table.place, tuple(genes), values, described, tuple(notices))
+    samples = None
+    if in_rows and table.header:
+        samples = unescape_all(np.array(table.header, dtype=object)[measured])
+    return Expression(table.place, tuple(genes), values, described, tuple(notices), samples)
 
 
 def columns_named(labels: Iterable[str], words: Sequence[str]) -> tuple[str, ...]:
@@ -163,20 +164,24 @@ def is_text(cells: Cells) -> bool:
     return 2 * sum(map(is_number, present)) < len(present)
 
 
-def _names_labels(name: str, options: ExpressionOptions) -> bool:
+def _describes_samples(name: str, is_gene: IsGene) -> bool:
+    is_metadata = vocabulary.METADATA.fullmatch(name[:200]) and not is_gene(name)
+    return bool(is_metadata) or vocabulary.key(name) in vocabulary.NUMERIC_LABELS
+
+
+def _names_labels(name: str, options: ExpressionOptions, is_gene: IsGene) -> bool:
     asked = [column.casefold() for column in options.label_columns]
-    usual = (
-        *vocabulary.SAMPLES,
-        *vocabulary.GENE_IDS,
-        *vocabulary.PERTURBED,
-        *vocabulary.NUMERIC_LABELS,
+    usual = (*vocabulary.SAMPLES, *vocabulary.GENE_IDS, *vocabulary.PERTURBED)
+    return (
+        name.casefold() in asked
+        or vocabulary.key(name) in usual
+        or _describes_samples(name, is_gene)
     )
-    return name.casefold() in asked or vocabulary.key(name) in usual
 
 
-def _is_label(table: Table, at: int, options: ExpressionOptions) -> bool:
+def _is_label(table: Table, at: int, options: ExpressionOptions, is_gene: IsGene) -> bool:
     cells, name = table.cells[:, at], table.header[at] if table.header else None
-    if is_text(cells) or (name is not None and _names_labels(name, options)):
+    if is_text(cells) or (name is not None and _names_labels(name, options, is_gene)):
         return True
     if name == "" and (at == 0 or not any(cells)):
         return True
@@ -236,11 +241,18 @@ def _are_samples(names: Sequence[str]) -> bool:
 
 
 def _by_rows(
-    table: Table, numbers: Numbers, names: int, measured: list[int], options: ExpressionOptions
+    table: Table,
+    numbers: Numbers,
+    names: int,
+    measured: list[int],
+    options: ExpressionOptions,
+    is_gene: IsGene,
 ) -> tuple[list[str], Floats, dict[str, Cells]]:
     cells, of_rows = table.cells[:, measured], table.cells[:, names].tolist()
     edge = _edge_rows(len(table))
-    labels = [row for row in edge if is_text(cells[row]) or _names_labels(of_rows[row], options)]
+    labels = [
+        row for row in edge if is_text(cells[row]) or _names_labels(of_rows[row], options, is_gene)
+    ]
     rows = np.delete(np.arange(len(table)), labels)
     if unnamed := [row for row in rows.tolist() if not of_rows[row]]:
         raise InputError(

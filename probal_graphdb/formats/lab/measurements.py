@@ -2,15 +2,15 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.screens import Block, Measurements
-from probal_graphdb.expression import Expression, Labels
+from probal_graphdb.expression import Expression
 from probal_graphdb.extras import require_learn_extra
 from probal_graphdb.formats.lab import h5ad, tenx
 from probal_graphdb.formats.lab.annotated import Annotated
@@ -28,6 +28,7 @@ from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.network import Mask
 from probal_graphdb.phrases import counted, listing
+from probal_graphdb.screens.data import Measurements, Roles
 
 # What STAR, HTSeq and featureCounts add to their counts, and spike-ins.
 _NO_GENE = re.compile(
@@ -62,11 +63,17 @@ def is_annotated(given: object) -> bool:
 
 
 def of_expression(data: Expression) -> Measurements:
-    blocks, is_gene = partial(matrix_blocks, data.values), np.ones(len(data.genes), dtype=bool)
-    genes = {"": data.genes}
-    return _of_genes(
-        data.place, len(data.values), genes, is_gene, data.labels, data.notices, blocks
+    blocks = partial(matrix_blocks, data.values)
+    read = Measurements(
+        data.place,
+        len(data.values),
+        data.genes,
+        blocks,
+        data.labels,
+        sample_names=data.sample_names,
+        notices=data.notices,
     )
+    return _of_genes(read, np.ones(len(data.genes), dtype=bool))
 
 
 def of_annotated(given: object, options: ExpressionOptions) -> Measurements:
@@ -86,9 +93,17 @@ def of_annotated(given: object, options: ExpressionOptions) -> Measurements:
                     "The data hold guides, but no label says which cells are controls. Perturbed "
                     "cells can add false edges: add such a label, or keep only the controls."
                 )
-    return _of_genes(
-        data.place, len(data.obs), genes, is_gene, data.labels(), tuple(notices), data.blocks
+    read = Measurements(
+        data.place,
+        len(data.obs),
+        genes.pop(""),
+        data.blocks,
+        data.labels(options.label_columns),
+        sample_names=data.obs.index.astype(str).to_numpy(object),
+        other_gene_names=genes,
+        notices=tuple(notices),
     )
+    return _of_genes(read, is_gene)
 
 
 def _is_folder(path: str) -> bool:
@@ -119,27 +134,24 @@ def _opened(given: object, options: ExpressionOptions) -> Annotated:
     return data
 
 
-def _of_genes(
-    place: str,
-    samples: int,
-    genes: Mapping[str, tuple[str, ...]],
-    is_gene: Mask,
-    labels: Mapping[str, Labels],
-    notices: tuple[str, ...],
-    blocks: Callable[[], Iterator[Block]],
-) -> Measurements:
-    if sums := [at for at, name in enumerate(genes[""]) if _NO_GENE.fullmatch(name)]:
+def _of_genes(data: Measurements, is_gene: Mask) -> Measurements:
+    """Without what is no gene, and with the roles of its labels."""
+    if sums := [at for at, name in enumerate(data.genes) if _NO_GENE.fullmatch(name)]:
         is_gene[sums] = False
-        named = listing([genes[""][at] for at in sums])
-        notices += (f"Left out, as a counter's summaries or spike-ins: {named}.",)
+        named = listing([data.genes[at] for at in sums])
+        notice = f"Left out, as a counter's summaries or spike-ins: {named}."
+        data = replace(data, notices=(*data.notices, notice))
     if not is_gene.any():
-        raise InputError(f"{place}: holds no genes. {notices[-1]}")
+        raise InputError(f"{data.place}: holds no genes. {data.notices[-1]}")
     if not is_gene.all():
-        kept = np.flatnonzero(is_gene)
-        genes = {
-            column: tuple(names[at] for at in kept.tolist()) for column, names in genes.items()
-        }
-        blocks = partial(of_columns, blocks, kept)
-    words = (*vocabulary.LABELS, *vocabulary.GUIDES), vocabulary.BATCHES, vocabulary.REPLICATES
-    likely, batches, replicates = (columns_named(labels, each) for each in words)
-    return Measurements(place, samples, genes, labels, notices, blocks, likely, batches, replicates)
+        namings = {name: tuple(compress(of, is_gene)) for name, of in data.gene_namings.items()}
+        blocks = partial(of_columns, data.blocks, np.flatnonzero(is_gene))
+        data = replace(data, genes=namings.pop(""), other_gene_names=namings, blocks=blocks)
+    roles = Roles(
+        perturbation=columns_named(data.labels, (*vocabulary.LABELS, *vocabulary.GUIDES)),
+        guide=columns_named(data.labels, vocabulary.GUIDES),
+        batch=columns_named(data.labels, vocabulary.BATCHES),
+        replicate=columns_named(data.labels, vocabulary.REPLICATES),
+        condition=columns_named(data.labels, vocabulary.CONDITIONS),
+    )
+    return replace(data, roles=roles)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.screens import Differential, Directions, Screen
 from probal_graphdb.formats.lab.columns import column_named, refuse_short_rows, roles_of
 from probal_graphdb.formats.lab.differential import differential_table, is_statistic, p_columns
 from probal_graphdb.formats.lab.expression import (
@@ -29,6 +28,7 @@ from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Mark
 from probal_graphdb.phrases import every, listing
+from probal_graphdb.screens.data import Differential, Directions, Screen
 
 _FORMS = (
     "Results have the columns source and target; or perturbed, measured and padj; "

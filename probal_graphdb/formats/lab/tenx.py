@@ -14,13 +14,13 @@ import pandas as pd
 from scipy import sparse
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.screens import Block
 from probal_graphdb.formats.lab.annotated import Annotated
 from probal_graphdb.formats.lab.blocks import matrix_blocks, stored_blocks
 from probal_graphdb.formats.lab.hdf5 import Hdf5File
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.table import read_table
 from probal_graphdb.phrases import every
+from probal_graphdb.screens.data import Block
 
 _MATRIX = re.compile(r"(.*?)(?:matrix)?\.mtx(?:\.gz)?")  # GEO puts a sample's name before each file
 _BANNER = re.compile(rb"(?i)%%MatrixMarket matrix coordinate (integer|real) general\s*")

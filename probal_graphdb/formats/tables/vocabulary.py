@@ -78,7 +78,16 @@ LOOSE_PERTURBED = _words(
 )
 LABELS = (*PERTURBED, *LOOSE_PERTURBED[:7], "gene", "treatment", "genotype")
 BATCHES = _words("batch batchid gemgroup gemwell")
-REPLICATES = _words("replicate rep biorep lane plate run donor origident")
+REPLICATES = _words(
+    "replicate rep biorep lane plate run donor origident replicateid biologicalreplicate donorid "
+    "mouse mouseid animal animalid patient patientid individual subject embryo organoid litter "
+    "sample sampleid samplename library libraryid flowcell"
+)
+# What else an experiment fixes. A cell's type or cluster is absent: a perturbation can change it.
+CONDITIONS = _words(
+    "time timepoint day days hour hours week weeks dpi cellline line strain background "
+    "treatment drug stimulation stim dose medium media condition sex"
+)
 RNA = _words("rna gex geneexpression expression mrna gene transcriptome")
 MEASURED = _words(
     "measured measuredgene response responsegene responseid responder readout feature genesymbol "
@@ -103,6 +112,14 @@ NUMERIC_LABELS = _words(
     "timepoint time cluster condition ncounts ngenes ncountrna "
     "nfeaturerna totalcounts ngenesbycounts pctcountsmt percentmt percentmito numfeatures numumis "
     "umicount start end length chr chromosome index unnamed0"
+)
+# The same, unless the network has such a gene; and what Seurat and Scanpy add to a table of cells.
+METADATA = re.compile(
+    r"(?i)days?|hours?|weeks?|dose|mouse|animal|patient|cell[_. ]?line|sex|age|rin|phase"
+    r"|(mouse|animal|patient|donor|replicate)[_. ]?id|size[_. ]?factors?|lib(rary)?[_. ]?size"
+    r"|.+[_. ](score|clusters?|pseudotime|snn_res.*)|pseudotime|(leiden|louvain).*"
+    r"|(x_)?(umap|t-?sne|pca|harmony|diffmap)[_. ]?\d+|[pdi]c[_. ]\d+"
+    r"|n(count|feature)_.+|(percent|pct|log1p|total_counts|n_genes)[_.].+"
 )
 
 NATIVE_HEADER = ("source", "target", "directed", "sign", "kind")

@@ -7,11 +7,11 @@ from scipy import sparse, stats
 
 import probal_graphdb as api
 from probal_graphdb.formats.lab import blocks
-from tests import screens
+from tests import simulated
 from tests.lab import write_h5ad
-from tests.screens import EDGES, GENES, HIDDEN, counts, design, normal, shifts
+from tests.simulated import EDGES, GENES, HIDDEN, counts, design, normal, shifts
 
-ONE_EDGE = api.read(screens.TREE[:1], kind="association")
+ONE_EDGE = api.read(simulated.TREE[:1], kind="association")
 
 
 def arrows(data, **options):
@@ -50,9 +50,9 @@ def test_with_batches_the_test_is_that_of_least_squares(gaps):
         assert (test.effect, test.p) == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("kind", screens.NO_EFFECTS)
+@pytest.mark.parametrize("kind", simulated.NO_EFFECTS)
 def test_screens_with_no_effects_seldom_give_any_direction(kind):
-    (make, options), rng, runs = screens.NO_EFFECTS[kind], np.random.default_rng(0), 30
+    (make, options), rng, runs = simulated.NO_EFFECTS[kind], np.random.default_rng(0), 30
     false = [len(arrows(make(rng), no_check=True, **options)) for _ in range(runs)]
     assert np.count_nonzero(false) <= stats.binom.ppf(0.99, runs, 0.05)
     assert sum(false) <= 0.005 * runs * len(EDGES)
@@ -60,7 +60,7 @@ def test_screens_with_no_effects_seldom_give_any_direction(kind):
 
 def test_those_screens_mislead_without_the_depth_or_the_batches():
     rng = np.random.default_rng(0)
-    uneven, batched = (screens.NO_EFFECTS[kind][0](rng) for kind in ("deep cells", "batches"))
+    uneven, batched = (simulated.NO_EFFECTS[kind][0](rng) for kind in ("deep cells", "batches"))
     assert len(arrows(uneven, counts="no", no_check=True)) > 2
     assert len(arrows(batched, batch_column="none", no_check=True)) > 0
     assert not arrows(uneven) and not arrows(
@@ -71,7 +71,7 @@ def test_those_screens_mislead_without_the_depth_or_the_batches():
 @pytest.mark.parametrize(
     ("replicates", "controls", "level", "options"),
     [
-        (1, 0, None, screens.REST),
+        (1, 0, None, simulated.REST),
         (1, 1, None, {}),
         (3, 3, None, {}),
         (3, 3, 300, {}),

@@ -1,4 +1,4 @@
-"""The values that the learner sees, piece by piece, so that a sparse matrix is never dense."""
+"""Normalised values, piece by piece, so that a sparse matrix is never dense as a whole."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.evidence.screens import Measurements
 from probal_graphdb.network import Floats, Ints, Mask
 from probal_graphdb.phrases import listing
+from probal_graphdb.screens.data import Measurements
 
 Values = NDArray[np.floating[Any]]  # samples by genes; single precision if they are many
 VALUES_AT_ONCE = 2_000_000
@@ -26,17 +27,26 @@ class Scaled:
     depth: Floats | None  # by sample, relative to the median: what counts are divided by
     log: bool  # then as log2(1 + x)
 
-    def spread(self, genes: Ints) -> tuple[Floats, Ints]:
-        """For each of these genes its variance, exactly 0 if constant, and its missing values."""
+    def spread(self, genes: Ints, stratum: Ints | None = None) -> tuple[Floats, Ints]:
+        """For each of these genes its variance, exactly 0 if constant, and its missing values.
+
+        Given each sample's `stratum`, the variance is that within strata.
+        """
+        by_stratum = np.zeros((2, 0 if stratum is None else stratum.max() + 1, len(genes)))
         present, mean, squares = np.zeros((3, len(genes)))
         low, high = np.full(len(genes), np.inf), np.full(len(genes), -np.inf)
-        for _, own, values in self._pieces(genes):
+        for samples, own, values in self._pieces(genes):
+            if stratum is not None:
+                by_stratum[:, :, own] += _sums(values, stratum[samples], by_stratum.shape[1])
             count, centre, spread, least, most = _summary(values)
             low[own], high[own] = np.minimum(low[own], least), np.maximum(high[own], most)
             shift, share = centre - mean[own], count / np.maximum(present[own] + count, 1)
             squares[own] += spread + shift**2 * present[own] * share  # Chan's update
             mean[own] += shift * share
             present[own] += count
+        sizes, sums = by_stratum
+        between = (sizes * (sums / np.maximum(sizes, 1) - mean) ** 2).sum(axis=0)
+        squares = np.where(between < (1 - 1e-9) * squares, squares - between, 0)
         variance = np.where(high > low, squares / np.maximum(present - 1, 1), 0.0)
         return variance, (self.samples.sum() - present).astype(np.int64)
 
@@ -74,22 +84,30 @@ class Scaled:
         if is_sparse := not isinstance(values, np.ndarray):
             values.sum_duplicates()
         stored = values.data if is_sparse else values
-        faults = {"infinite values. Leave those cells empty": np.abs(stored) > 1e30}
-        if self.log:
-            flag = "Leave out --log" if self.depth is None else "Pass --counts no"
-            faults[f"negative values, which have no log. {flag}"] = stored < 0
-        for fault, cells in faults.items():
-            if cells.any():
-                at = np.unique(values.indices[cells] if is_sparse else np.nonzero(cells)[1])
-                names = [self.data.genes[""][gene] for gene in genes[at].tolist()]
-                verb = "has" if len(names) == 1 else "have"
-                raise InputError(f"{self.data.place}: {listing(names)} {verb} {fault}.")
+        refuse_unusable(self.data, values, genes, counts=self.depth is not None, log=self.log)
         if self.depth is not None:
             depth = self.depth[samples]
             stored /= np.repeat(depth, np.diff(values.indptr)) if is_sparse else depth[:, None]
         if self.log:
             np.log2(1 + stored, out=stored)
         return values
+
+
+def refuse_unusable(data: Measurements, values: Any, genes: Ints, counts: bool, log: bool) -> None:
+    """`values` are dense or sparse, with a column for each of these genes."""
+    is_sparse = not isinstance(values, np.ndarray)
+    stored = values.data if is_sparse else values
+    faults = {"infinite values. Leave those cells empty": np.abs(stored) > 1e30}
+    if counts:
+        faults["negative values, which are no counts. Pass --counts no"] = stored < 0
+    elif log:
+        faults["negative values, which have no log. Leave out --log"] = stored < 0
+    for fault, cells in faults.items():
+        if cells.any():
+            at = np.unique(values.indices[cells] if is_sparse else np.nonzero(cells)[1])
+            names = [data.genes[gene] for gene in genes[at].tolist()]
+            verb = "has" if len(names) == 1 else "have"
+            raise InputError(f"{data.place}: {listing(names)} {verb} {fault}.")
 
 
 def in_column_groups(values: Values) -> list[slice]:
@@ -107,6 +125,20 @@ def covariance(values: Values, rows: Ints | None = None) -> Floats:
         products += part.T @ part
         sums += part.sum(axis=0)
     return np.asarray((products - np.outer(sums, sums) / len(rows)) / (len(rows) - 1))
+
+
+def _sums(values: Any, owner: Ints, owners: int) -> Floats:
+    """For each owner of rows and each column, of what is not missing: the count and the sum."""
+    members = sparse.csr_array(
+        (np.ones(len(owner)), (owner, np.arange(len(owner)))), (owners, len(owner))
+    )
+    sizes = np.bincount(owner, minlength=owners)[:, None]
+    if isinstance(values, np.ndarray):
+        return np.array([sizes - members @ np.isnan(values), members @ np.nan_to_num(values)])
+    gaps, present = values.copy(), values.copy()
+    gaps.data, present.data = np.isnan(values.data), np.nan_to_num(values.data)
+    gaps.eliminate_zeros()
+    return np.array([sizes - (members @ gaps).toarray(), (members @ present).toarray()])
 
 
 def _summary(values: Any) -> tuple[Floats, ...]:

@@ -1,7 +1,7 @@
 """What a lab brings back: directions, differential expression, or measurements of samples."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 REST = "rest"  # as --control: the other perturbations
+NONE = "none"  # in place of a column
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,22 +49,49 @@ class Block(NamedTuple):
     values: "NDArray[Any] | sparse.csr_array[Any]"
 
 
+@dataclass(frozen=True)
+class Roles:
+    """What the columns of labels may be, by their names. The likeliest comes first."""
+
+    perturbation: tuple[str, ...] = ()
+    guide: tuple[str, ...] = ()
+    batch: tuple[str, ...] = ()
+    replicate: tuple[str, ...] = ()  # an animal, a sample or a run
+    condition: tuple[str, ...] = ()  # what else an experiment fixes: time, line, treatment
+
+
 @dataclass(frozen=True, eq=False)
 class Measurements:
     """Expression data that are read piece by piece, so that they need not fit in memory."""
 
     place: str
     samples: int
-    genes: Mapping[str, tuple[str, ...]]  # each way to name them, by its column; "" comes first
-    labels: Mapping[str, Labels]  # by the name of their column
-    notices: tuple[str, ...]
+    genes: tuple[str, ...]
     blocks: Callable[[], Iterator[Block]]
-    likely_columns: tuple[str, ...]  # of labels, for the perturbed gene
-    batch_columns: tuple[str, ...]  # those that surely name batches
-    replicate_columns: tuple[str, ...]  # those that may
+    labels: Mapping[str, Labels] = field(default_factory=dict)  # by the name of their column
+    roles: Roles = Roles()
+    sample_names: Labels | None = None  # where no column of labels holds them
+    other_gene_names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by column
+    notices: tuple[str, ...] = ()
+
+    @property
+    def gene_namings(self) -> dict[str, tuple[str, ...]]:
+        """Each way to name the genes, by its column. The data's own way has none."""
+        return {"": self.genes, **self.other_gene_names}
 
 
 Screen = Directions | Differential | Measurements
+
+
+@dataclass(frozen=True)
+class DesignOptions:
+    """What the user says of the design. The fields are flags of `record` and `learn`."""
+
+    perturbed_column: str | None = None
+    control: tuple[str, ...] = ()
+    covariates: tuple[str, ...] | None = None  # none: the usual ones are found
+    batch_column: str | None = None
+    replicate_column: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +99,10 @@ class Criteria:
     """How a screen is read. The fields are the flags of `record`."""
 
     perturbed: Mask  # if any, only these genes count as perturbed
-    perturbed_column: str | None = None
-    control: tuple[str, ...] = ()
-    batch_column: str | None = None
+    design: DesignOptions = DesignOptions()
     counts: bool | None = None
     log: bool = False
     alpha: float = 0.05
+    min_effect: float = 0.0
     silence: Silence = "open"
     no_check: bool = False

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import probal_graphdb as api
-from tests.screens import EDGES, GENES, HIDDEN, TREE, design, normal, shifts
+from tests.simulated import EDGES, GENES, HIDDEN, TREE, design, normal, shifts
 
 CURATED = api.read(TREE)
 LABELS = design(8, 20, 20)

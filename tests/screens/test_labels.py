@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from probal_graphdb.evidence.labels import CONTROL, OTHER, SEVERAL, UNASSIGNED, read_labels
 from probal_graphdb.genes import GeneNames
+from probal_graphdb.screens.labels import CONTROL, OTHER, SEVERAL, UNASSIGNED, read_labels
 
 NAMES = GeneNames(
     [

@@ -79,3 +79,59 @@ NO_EFFECTS = {
     "batches, one sample each": (in_batches(normal, design(40, 1, 0), 3, 5), REST),
     "cells in batches": (in_batches(cells, design(8, 80, 240), 3, 1), {}),
 }
+
+
+def uneven(controls, *sizes):
+    return np.repeat(["control", *GENES[: len(sizes)]], [controls, *sizes])
+
+
+def logged(table):
+    """As Scanpy leaves cells: divided by their totals, then log(1 + x)."""
+    values = table[GENES].div(table[GENES].sum(axis=1).clip(lower=1), axis=0)
+    return table.assign(**np.log1p(100 * values))
+
+
+def even_depth(rng, labels, level, shift=0.0, **columns):
+    means = level * 2 ** (
+        rng.normal(0, 1.5, len(GENES)) + shift + rng.normal(0, 0.4, (len(labels), 1))
+    )
+    values = rng.poisson(means * rng.gamma(3, 1 / 3, means.shape))
+    return pd.DataFrame(values, columns=GENES).assign(perturbed=labels, **columns)
+
+
+def animals(rng, perturbed, each, shift=0.0):
+    """The cells of `each` animals a group. Animals differ, and so do their numbers of cells."""
+    labels = design(perturbed, each, each)
+    animal = np.repeat(np.arange(len(labels)), rng.integers(20, 80, len(labels)))
+    shift = (shift + rng.normal(0, 0.4, (len(labels), len(GENES))))[animal]
+    return even_depth(rng, labels[animal], 3, shift, mouse=[f"m{number}" for number in animal])
+
+
+def several_guides(rng, cells, size=0.0):
+    """Each cell has about three guides, of twelve genes."""
+    has = rng.random((cells, 12)) < 0.25
+    labels = np.array(["|".join(f"{GENES[at]}-1" for at in np.flatnonzero(own)) for own in has])
+    return even_depth(rng, labels, 2, has @ shifts(np.array(GENES[:12]), size))
+
+
+SMALL, MIXED = uneven(150, *[1, 2, 3, 4] * 3), uneven(150, 1, 2, 3, 4, 10, 30, 60, 60)
+NO_EFFECTS |= {
+    "seven samples, three controls": (lambda rng: normal(rng, design(7, 1, 3)), {}),
+    "groups of 1 to 4 samples": (lambda rng: normal(rng, uneven(3, *[1, 2, 3, 4] * 2)), {}),
+    "bulk counts, seven samples": (
+        lambda rng: counts(rng, design(7, 1, 3), 200, dispersion=0.05),
+        {},
+    ),
+    "groups of 1 to 4 cells": (lambda rng: cells(rng, SMALL), {}),
+    "logged cells, groups of 1 to 4": (lambda rng: logged(even_depth(rng, SMALL, 0.3)), {}),
+    "logged cells, unequal groups": (lambda rng: logged(even_depth(rng, MIXED, 0.5)), {}),
+    "logged deep cells, groups of 1 to 4": (lambda rng: logged(even_depth(rng, SMALL, 3)), {}),
+    "logged deep cells, unequal groups": (lambda rng: logged(even_depth(rng, MIXED, 20)), {}),
+    "logged cells, twenty controls": (
+        lambda rng: logged(even_depth(rng, uneven(20, 1, 2, 3, 4, 1, 2), 1)),
+        {},
+    ),
+    "three animals a group": (lambda rng: animals(rng, 3, 3), {}),
+    "two animals a group, logged": (lambda rng: logged(animals(rng, 3, 2)), {}),
+    "several guides a cell": (lambda rng: several_guides(rng, 300), {}),
+}

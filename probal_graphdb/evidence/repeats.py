@@ -1,0 +1,44 @@
+"""Whether results are those of a round that is recorded already."""
+
+from pathlib import PurePath
+
+import numpy as np
+
+from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.experiments import RecordedRound
+
+# Begins the digest of expression data. Those that an earlier release tested have other p-values,
+# and so another digest.
+MODERATED = "moderated:"
+_NO_FILES = ("DataFrame", "AnnData", "MuData", "standard input")
+
+
+def round_of_earlier_release(graph: EssentialGraph, new: RecordedRound) -> int | None:
+    """The believed round that an earlier release made of the same expression data."""
+    if not new.digest.startswith(MODERATED):
+        return None
+    for number, old in enumerate(graph.rounds, 1):
+        is_rival = old.perturbed and old.silence == new.silence and _same_genes(old, new)
+        if is_rival and not old.digest.startswith(MODERATED) and _same_data(old, new):
+            return number
+    return None
+
+
+def round_of_same_genes(graph: EssentialGraph, new: RecordedRound) -> int | None:
+    return next((n for n, old in enumerate(graph.rounds, 1) if _same_genes(old, new)), None)
+
+
+def _same_genes(old: RecordedRound, new: RecordedRound) -> bool:
+    """Most of them, as labels may now be read otherwise."""
+    before, now = ({test.experiment for test in done.tests} for done in (old, new))
+    return 2 * len(before & now) > len(before | now)
+
+
+def _same_data(old: RecordedRound, new: RecordedRound) -> bool:
+    effects = {(test.experiment, test.measured): test.effect for test in old.tests}
+    pairs = [(effects.get((t.experiment, t.measured)), t.effect) for t in new.tests]
+    before, now = np.array([pair for pair in pairs if None not in pair]).reshape(-1, 2).T
+    if 2 * np.isclose(before, now, rtol=1e-4).sum() > len(now):
+        return True
+    # Counts are normalised otherwise, so only the file's name is left to go by.
+    return old.source not in _NO_FILES and PurePath(old.source).name == PurePath(new.source).name

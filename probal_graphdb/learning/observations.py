@@ -1,0 +1,90 @@
+"""The samples that a network is learned from, by the same design that `record` reads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.phrases import counted, listing
+from probal_graphdb.screens.covariates import with_covariates
+from probal_graphdb.screens.data import NONE, DesignOptions, Measurements
+from probal_graphdb.screens.design import Design, grouped
+from probal_graphdb.screens.groups import CONTROLS
+from probal_graphdb.screens.labelling import Labelling, no_controls
+from probal_graphdb.screens.normalising import Scale
+from probal_graphdb.screens.replicates import summed_by_replicate, units
+from probal_graphdb.screens.sheet import CONTROL
+
+_SMALLEST_BATCH = 5  # adjusting for smaller ones unasked would take most of the variation
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    data: Measurements
+    design: Design  # of the controls alone, as a perturbation changes the network
+    scale: Callable[[], Scale]  # which reads values, and so waits until the sizes are checked
+    notices: list[str]
+
+
+def with_controls(data: Measurements, labelling: Labelling, options: DesignOptions) -> Labelling:
+    """Where no label says otherwise, every sample is a control."""
+    sheet, column = labelling.sheet, labelling.column
+    if sheet.place or CONTROL in sheet.perturbed:
+        return labelling
+    if column is None and options.control:
+        raise InputError(
+            f"{data.place}: no column of labels holds --control {listing(options.control)}."
+        )
+    if column is not None and (options.perturbed_column or options.control):
+        labels = np.array(sheet.labels, dtype=object)[labelling.sheet_rows]
+        raise no_controls(data.place, labels, column, next(iter(options.control), None))
+    doubt = f"All samples were used. If {column} marks perturbed ones, pass --control LABEL."
+    blank = [""] * len(sheet.labels)
+    everything = replace(
+        sheet, perturbed=[CONTROL] * len(blank), method=blank, replicate=blank, covariates={}
+    )
+    return replace(labelling, sheet=everything, warnings=(doubt,) if column else ())
+
+
+def observations(
+    data: Measurements,
+    labelling: Labelling,
+    options: DesignOptions,
+    scale: Callable[[], Scale],
+    genes: int,
+) -> Observations:
+    """`genes` are to be learned. Replicates are summed if they outnumber those, else adjusted for."""
+    design = grouped(data, labelling, GeneNames(data.genes))
+    if not design.sizes[CONTROLS]:
+        raise InputError(
+            f"{labelling.sheet.place}: no sample is a control, and only those are learned from. "
+            "Write control in its column perturbed."
+        )
+    design, notices = design.controls_alone(), list(labelling.warnings)
+    if not (size := len(design.samples)):
+        raise InputError(
+            f"{data.place}: every cell has a guide for a gene, so none is a control to learn from."
+        )
+    if size < data.samples:
+        notices.append(
+            f"Only the {counted(size, 'control')} in the column {labelling.column} were used."
+        )
+    design = with_covariates(design, data, labelling, options, _SMALLEST_BATCH)
+    is_asked = options.replicate_column is not None or bool(labelling.sheet.place)
+    if design.replicate is not None and is_asked:
+        name, count = design.replicate_column or "replicate", int(units(design).max()) + 1
+        if genes < count < size:
+            data, design, of_sums = summed_by_replicate(data, design, scale())
+            scale = lambda: of_sums  # noqa: E731
+            notices.append(f"The cells were summed by {name}, into {counted(count, 'sample')}.")
+        elif count < size:
+            design = replace(design, covariates=design.covariates | {name: design.replicate})
+            notices.append(f"{name} has too few levels to learn from their sums.")
+    if design.covariates:
+        notices.append(
+            f"Learned within {listing(list(design.covariates))}, whose differences were taken out. "
+            f"--covariates {NONE} keeps them."
+        )
+    return Observations(data, design, scale, notices)

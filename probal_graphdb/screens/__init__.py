@@ -1,0 +1,1 @@
+"""From measurements to responses: the design, normalising, the model, and the check."""

@@ -1,0 +1,233 @@
+"""Whether responses are specific enough to show directions: of each perturbation, then of all.
+
+As in SCEPTRE, genes that should not respond tell the false responses, and known targets the power.
+A direction is right about as often as targets respond more than regulators do, so the check fails
+where those that should not respond do so at least half as often.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special, stats
+from scipy.sparse.csgraph import connected_components
+
+from probal_graphdb.causal.adjacency import matrix
+from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.experiments import Check, Tally, Verdict
+from probal_graphdb.network import Ints, Mask
+from probal_graphdb.screens.background import TOLERATED, Paths, known_arrows
+from probal_graphdb.screens.responses import Responses, Tested
+
+_MOST_SURVEYED = 100  # perturbations whose other genes are tallied; each costs a graph search
+_PLEIOTROPY = 0.25  # this share of unrelated genes may respond, by edges that the network lacks
+_LEVEL = 0.01  # of each verdict's significance test
+_FEWEST_RESPONSES = 3  # for a failure
+_FEWEST_TARGETS = 5  # for a response rate
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    check: Check  # of the perturbations that did not fail, or else of all
+    verdicts: dict[int, tuple[Verdict, str]]  # by group, with the reason
+    response_rate: float | None  # the share of true targets that respond, net of background
+
+
+@dataclass(frozen=True, eq=False)
+class _Standing:
+    """For each test, where the measured gene stands to the perturbed one."""
+
+    target: Mask
+    regulator: Mask
+    neighbour: Mask  # of no known direction
+    distant: Mask
+    unrelated: Mask
+    among_perturbed: Mask
+    in_loop: Mask
+
+
+def surveyed(perturbed: Mask) -> Ints:
+    genes = np.flatnonzero(perturbed)
+    return genes[:: max(1, -(-len(genes) // _MOST_SURVEYED))]
+
+
+def check_screen(graph: EssentialGraph, tested: Tested) -> Judgement:
+    plain, net, groups = tested.plain, tested.net, list(tested.reading.design)
+    if tested.fault or plain.hits_only:
+        check = Check("untested", "the table lists only genes that responded")
+        check = Check("failed", tested.fault, controls=plain.controls) if tested.fault else check
+        return Judgement(check, dict.fromkeys(groups, (check.verdict, check.reason)), None)
+    standing, size = _standing(graph, tested.reading.perturbed, plain), len(graph.network.genes)
+    verdicts = _of_each_group(standing, tested)
+    sound = [group for group, (verdict, _) in verdicts.items() if verdict != "failed"]
+    kept = np.isin(plain.group, sound)
+    check = _of_all(standing, net, plain, kept, size, tested.tolerated)
+    if check.verdict == "failed" or not sound:
+        everything = np.ones(len(kept), dtype=bool)
+        of_all = _of_all(standing, plain, plain, everything, size, tested.tolerated)
+        if of_all.verdict == "failed":
+            check = of_all
+        elif not sound:
+            check = replace(of_all, verdict="failed", reason=verdicts[groups[0]][1])
+        failure: tuple[Verdict, str] = "failed", "the screen fails as a whole"
+        return Judgement(check, verdicts | dict.fromkeys(sound, failure), None)
+    return Judgement(check, verdicts, _response_rate(standing, net, kept, size))
+
+
+def _standing(graph: EssentialGraph, perturbed: Mask, responses: Responses) -> _Standing:
+    causes, measured, near = responses.causes, responses.measured, responses.is_near
+    size, known = len(perturbed), known_arrows(graph)
+    tails, heads = graph.tails[known], graph.heads[known]
+    loop = connected_components(matrix(size, tails, heads), connection="strong")[1]
+    in_loop = (measured >= 0) & (loop[causes] == loop[measured])
+    keys, target, regulator = causes * (size + 1) + measured, near.copy(), near & ~in_loop
+    target[near] = np.isin(keys[near], tails * (size + 1) + heads)
+    regulator[near] &= np.isin(keys[near], heads * (size + 1) + tails)
+
+    some = surveyed(perturbed)
+    far = np.isin(causes, some) & ~near & (causes != measured)
+    rows, reached = np.flatnonzero(far), np.zeros(len(far), dtype=bool)
+    paths = Paths(graph) if len(rows) else None
+    for cause in np.unique(causes[rows]).tolist():
+        assert paths
+        own = rows[causes[rows] == cause]
+        reached[own] = paths.reached(cause, measured[own])
+    return _Standing(
+        target,
+        regulator,
+        neighbour=near & ~target & ~regulator,
+        distant=far & reached,
+        unrelated=far & ~reached,
+        among_perturbed=np.isin(causes, some) & np.isin(measured, some) & ~in_loop,
+        in_loop=in_loop,
+    )
+
+
+def _of_each_group(standing: _Standing, tested: Tested) -> dict[int, tuple[Verdict, str]]:
+    """A group with a large background fails, unless its neighbours stand out from that."""
+    plain, net, groups = tested.plain, tested.net, list(tested.reading.design)
+    kinds = standing.target, standing.regulator, standing.neighbour, plain.is_background
+    size = max(groups, default=0) + 1
+
+    def tallies(responses: Responses) -> list[list[Tally]]:
+        def count(tests: Mask) -> list[int]:
+            return list(np.bincount(responses.group[tests], minlength=size).tolist())
+
+        return [list(map(Tally, count(kind), count(kind & responses.responds))) for kind in kinds]
+
+    def verdict(of: list[list[Tally]], group: int) -> tuple[Verdict, str]:
+        targets, regulators, neighbours, background = (kind[group] for kind in of)
+        own = Check("untested", "", targets, regulators, neighbours, unrelated=background)
+        return _verdict(own, background, tested.tolerated)
+
+    before, after, verdicts = tallies(plain), tallies(net), {}
+    for group in groups:
+        verdicts[group] = verdict(after, group)
+        if verdicts[group][0] != "passed" and (own := verdict(before, group))[0] == "failed":
+            verdicts[group] = own
+    return verdicts
+
+
+def _of_all(
+    standing: _Standing, net: Responses, plain: Responses, kept: Mask, size: int, tolerated: float
+) -> Check:
+    moved = _ends_moved(plain, standing.among_perturbed, size)
+    tallies = {
+        "targets": _tally(net, kept & standing.target),
+        "regulators": _tally(net, kept & standing.regulator),
+        "neighbours": _tally(net, kept & standing.neighbour),
+        "distant": _tally(net, kept & standing.distant),
+        "unrelated": _tally(net, kept & standing.unrelated),
+        "both_ways": Tally(int(np.sum(moved > 0)), int(np.sum(moved == 2))),
+        "controls": net.controls,
+    }
+    background = _tally(net, kept & net.is_background)
+    return Check(*_verdict(Check("untested", "", **tallies), background, tolerated), **tallies)
+
+
+def _response_rate(standing: _Standing, net: Responses, kept: Mask, size: int) -> float | None:
+    """(seen - background) / (1 - background), as some targets would seem to respond anyway."""
+
+    def beyond(seen: Tally, chance: float) -> float:
+        return max(seen.share - chance, 0) / max(1 - chance, 1e-9)
+
+    chance = _tally(net, kept & net.is_background).share
+    targets = _tally(net, kept & standing.target)
+    # Of an edge that was tested from both ends, one end is a target.
+    moved = _ends_moved(net, kept & standing.neighbour & ~standing.in_loop, size)
+    either = Tally(len(moved), int(np.sum(moved > 0)))
+    if (tested := targets.tested + either.tested) < _FEWEST_TARGETS:
+        return None
+    responding = targets.tested * beyond(targets, chance)
+    responding += either.tested * beyond(either, 1 - (1 - chance) ** 2)
+    # Some neighbours are regulators, so the rate is at least that of all of them.
+    return round(max(responding / tested, beyond(_tally(net, kept & net.is_near), chance)), 4)
+
+
+def _tally(responses: Responses, tests: Mask) -> Tally:
+    return Tally(int(tests.sum()), int(responses.responds[tests].sum()))
+
+
+def _ends_moved(responses: Responses, tests: Mask, size: int) -> Ints:
+    """For each pair of genes that was tested both ways, how many of the two responded."""
+    causes, measured = responses.causes[tests], responses.measured[tests]
+    keys, own = np.unique(causes * size + measured, return_inverse=True)
+    moved = np.bincount(own, responses.responds[tests], len(keys)) >= np.bincount(own) / 2
+    ones, others = np.divmod(keys, size)
+    _, pair, ways = np.unique(
+        np.minimum(keys, others * size + ones), return_inverse=True, return_counts=True
+    )
+    return np.asarray(np.bincount(pair, moved, len(ways))[ways == 2], dtype=np.int64)
+
+
+def _verdict(tallies: Check, background: Tally, tolerated: float) -> tuple[Verdict, str]:
+    targets, regulators, neighbours = tallies.targets, tallies.regulators, tallies.neighbours
+    distant, unrelated, both_ways = tallies.distant, tallies.unrelated, tallies.both_ways
+    by_targets = targets.tested >= min(_FEWEST_TARGETS, max(neighbours.tested, 1))
+    expected = targets if by_targets else targets + neighbours
+    beside = f"{_counts(expected)} {'known targets' if by_targets else 'neighbours'}"
+    faults = (
+        (regulators, TOLERATED, "known regulators of the perturbed genes respond"),
+        (tallies.controls, TOLERATED, "genes differ between controls and other controls"),
+        (background, tolerated, "genes that the network does not put downstream respond"),
+    )
+    for wrong, most, words in faults:
+        excused = wrong is background and wrong.share < min(_PLEIOTROPY, expected.share)
+        if _is_common(wrong, most) and 2 * wrong.share >= expected.share and not excused:
+            return "failed", f"{_counts(wrong)} {words}, beside {beside}"
+    # A hub may move everything, but of two genes only one can be upstream of the other.
+    if all(_is_common(tally) and tally.share >= 0.5 for tally in (both_ways, distant + unrelated)):
+        return "failed", (
+            f"{_counts(both_ways)} pairs of perturbed genes move each other, and "
+            f"{_counts(distant + unrelated)} genes that are no neighbours respond too"
+        )
+    usual, words = regulators + unrelated + distant, "other genes"
+    for rare, name in (
+        (regulators, "known regulators"),
+        (unrelated, "unrelated genes"),
+        (usual, words),
+    ):
+        if _responds_more(expected, rare):
+            return "passed", f"{beside} respond, and {_counts(rare)} {name}"
+    if not usual.tested:
+        return "untested", "no gene was measured that should not respond"
+    return "untested", f"{beside} respond, and {_counts(usual)} {words}, which proves nothing yet"
+
+
+def _is_common(wrong: Tally, tolerated: float = TOLERATED) -> bool:
+    """By the binomial test."""
+    if wrong.responded < _FEWEST_RESPONSES:
+        return False
+    return bool(special.bdtrc(wrong.responded - 1, wrong.tested, tolerated) <= _LEVEL)
+
+
+def _responds_more(one: Tally, other: Tally) -> bool:
+    """Twice as often, and significantly so by Fisher's exact test."""
+    if not (one.responded and other.tested) or one.share < 2 * other.share:
+        return False
+    both = one + other
+    by_chance = stats.hypergeom.sf(one.responded - 1, both.tested, both.responded, one.tested)
+    return bool(by_chance <= _LEVEL)
+
+
+def _counts(tally: Tally) -> str:
+    return f"{tally.responded:,} of {tally.tested:,}"

@@ -1,0 +1,204 @@
+"""Responses from a table of differential expression, whose tests the lab has made."""
+
+import numpy as np
+import pandas as pd
+
+from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.errors import InputError
+from probal_graphdb.experiments import DesignRow, Tally
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.network import Ints, Mask
+from probal_graphdb.phrases import every, listing
+from probal_graphdb.screens.background import TOLERATED, Paths
+from probal_graphdb.screens.data import REST, Criteria, Differential
+from probal_graphdb.screens.groups import CONTROLS, LEFT_OUT, groups_of
+from probal_graphdb.screens.guides import lone_guide_warning
+from probal_graphdb.screens.labelling import Labelling, by_sheet
+from probal_graphdb.screens.labels import OTHER, meanings
+from probal_graphdb.screens.proposal import proposed_sheet
+from probal_graphdb.screens.responses import (
+    CLEAR,
+    Reading,
+    Responses,
+    Tested,
+    adjusted,
+    are_neighbours,
+    find_genes,
+    perturbed_genes,
+    require_some,
+    unused_labels,
+)
+from probal_graphdb.screens.sheet import SampleSheet
+
+_USUAL_CUT_OFF = 0.1  # a table with no p-value above it was probably filtered
+_GUIDES_TO_OUTVOTE = 3
+_NEGLIGIBLE = 1 / 4  # of the one guide's effect
+
+
+def label_rows(
+    table: Differential, names: GeneNames, criteria: Criteria, sheet: SampleSheet | None
+) -> Labelling:
+    """Each row's label. A table of one contrast takes the gene that --perturbed names."""
+    named, labels, rows = criteria.perturbed, table.perturbed, np.arange(len(table.p))
+    column = table.columns.get("perturbed", "")
+    if labels is not None and sheet is not None:
+        return by_sheet(table.place, {column: labels}, sheet, names)
+    if labels is not None:
+        controls = [control for control in criteria.design.control if control != REST]
+        measured = GeneNames(pd.unique(table.measured).tolist())
+        at, distinct = pd.factorize(labels, sort=True)
+        meant = meanings(distinct.tolist(), names, controls, measured)
+        is_one_contrast = len(meant) == 1 and meant[0].code == OTHER
+        if not (is_one_contrast and named.sum() == 1 and labels[0] not in measured):
+            return Labelling(column, proposed_sheet(meant), rows, at)
+    if named.sum() != 1:
+        raise InputError(
+            f"{table.place}: no column of ({every(table.header)}) is known to hold the perturbed "
+            "gene. Name it with --perturbed-column, or name the one gene with --perturbed."
+        )
+    gene = [names.genes[int(np.argmax(named))]]
+    return Labelling(column, SampleSheet(gene, gene, [""], [""]), rows, np.zeros_like(rows))
+
+
+def read_differential(
+    table: Differential,
+    labelling: Labelling,
+    graph: EssentialGraph,
+    names: GeneNames,
+    criteria: Criteria,
+) -> Tested:
+    place, sheet, alpha = table.place, labelling.sheet, criteria.alpha
+    groups, group_of_row = groups_of(sheet, labelling.sheet_rows, names)
+    perturbed = perturbed_genes(place, sheet.labels, groups, names, criteria.perturbed)
+    measured = find_genes(table.measured, names)
+    require_some(measured, table.measured, f"{place}: no measured gene", names)
+    passed_over, warnings = unused_labels(sheet, groups, criteria.perturbed)
+    p = table.p
+    if not table.is_adjusted:
+        p = adjusted(p)
+        warnings.append(
+            f"{table.columns['p']} was taken as not adjusted, and corrected over all rows by "
+            "Benjamini and Hochberg's method."
+        )
+    if criteria.min_effect and np.isnan(table.effect).all():
+        raise InputError(f"{place}: has no column of effects, such as logFC, for --min-effect.")
+
+    label = np.full(len(p), -1)
+    label[labelling.samples] = labelling.sheet_rows
+    group = np.r_[group_of_row, LEFT_OUT][label]
+    genes = np.array([each.gene for each in groups])
+    wanted = (genes >= 0) & perturbed[genes]
+    rows = pd.DataFrame(
+        {"group": group, "label": label, "measured": measured, "effect": table.effect, "p": p}
+    )
+    of_controls = rows[(group == CONTROLS) & ~np.isnan(p)]
+    rows = rows[(group > CONTROLS) & wanted[group] & ~np.isnan(p)]
+    causes, ends = genes[rows["group"].to_numpy()], rows["measured"].to_numpy()
+    is_close = are_neighbours(graph.network, causes, ends) | (causes == ends)
+    combined = _guides_combined(rows[is_close], alpha)
+    rows = pd.concat([combined, rows[~is_close].assign(label=-1)])
+
+    group, measured, lone, effect, p = (
+        rows[column].to_numpy() for column in ("group", "measured", "label", "effect", "p")
+    )
+    causes = genes[group]
+    is_near = are_neighbours(graph.network, causes, measured)
+    is_large = (np.abs(effect) >= criteria.min_effect) | (causes == measured)
+    responds = (p <= alpha) & (is_large if criteria.min_effect else True)
+    is_doubted = is_near & responds & (lone >= 0)
+    warnings += lone_guide_warning(
+        [(sheet.labels[lone[at]], names.genes[measured[at]]) for at in np.flatnonzero(is_doubted)]
+    )
+    moved = measured[responds & (is_near | (causes == measured))]
+    controls, fault = _between_controls(of_controls, moved, alpha, groups[CONTROLS].labels)
+    responses = Responses(
+        group,
+        causes,
+        measured,
+        is_near,
+        _background(graph, group, causes, measured, responds, is_near),
+        effect,
+        raw=p,
+        p=p,
+        responds=responds,
+        is_doubted=is_doubted,
+        controls=controls if fault else Tally(),
+        hits_only=_lists_only_hits(table, len(sheet.labels), max(alpha, _USUAL_CUT_OFF)),
+    )
+    reading = Reading(
+        "differential",
+        table.columns,
+        perturbed,
+        list(groups[CONTROLS].labels),
+        passed_over,
+        [*table.notices, *labelling.warnings, *warnings],
+        design={
+            at: DesignRow(groups[at].perturbed, groups[at].method, list(groups[at].labels))
+            for at in np.flatnonzero(wanted).tolist()
+        },
+    )
+    return Tested(reading, responses, responses, fault)
+
+
+def _lists_only_hits(table: Differential, contrasts: int, cut_off: float) -> bool:
+    """Unless every gene is listed under each of several labels, and so truly moved under all."""
+    if (table.p > cut_off).any():
+        return False
+    return contrasts == 1 or len(table.p) < contrasts * (len(pd.unique(table.measured)) - 1)
+
+
+def _guides_combined(rows: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """One test for each pair: the mean effect, and Simes's p, which allows shared controls.
+
+    Its `label` is that of the one guide with a response, where the others show none; else -1.
+    """
+    pair = ["group", "measured"]
+    rows = rows.sort_values("p", kind="stable")
+    guides = rows.groupby(pair)
+    rank = guides.cumcount() + 1
+    rows = rows.assign(
+        simes=rows["p"] * guides["p"].transform("size") / rank,
+        rival=rows["effect"].abs().where(rank > 1),
+        responds=rows["p"] <= alpha,
+    )
+    pairs = rows.groupby(pair, as_index=False).agg(
+        effect=("effect", "mean"),
+        p=("simes", "min"),
+        label=("label", "first"),
+        guides=("label", "nunique"),
+        responding=("responds", "sum"),
+        strongest=("effect", "first"),
+        rival=("rival", "mean"),
+    )
+    is_lone = (pairs["guides"] >= _GUIDES_TO_OUTVOTE) & (pairs["responding"] == 1)
+    is_lone &= pairs["rival"] < _NEGLIGIBLE * pairs["strongest"].abs()
+    return pairs[[*pair, "effect", "p"]].assign(label=pairs["label"].where(is_lone, -1))
+
+
+def _between_controls(
+    rows: pd.DataFrame, moved: Ints, alpha: float, labels: tuple[str, ...]
+) -> tuple[Tally, str]:
+    """Controls that respond where perturbations do betray a test against all other cells."""
+    p = rows["p"][rows["measured"].isin(moved)]
+    tally = Tally(len(p), int((p <= alpha).sum()))
+    if (p <= alpha * CLEAR).sum() <= TOLERATED * len(p):
+        return tally, ""
+    return tally, (
+        f"the controls ({listing(labels, most=3)}) respond too, in {tally.responded:,} of "
+        f"{tally.tested:,} tests of the responding genes. So each group was probably tested "
+        "against all the rest, as Scanpy does by default. Test against the controls, with "
+        "reference= in rank_genes_groups, or record the expression data"
+    )
+
+
+def _background(
+    graph: EssentialGraph, group: Ints, causes: Ints, measured: Ints, responds: Mask, is_near: Mask
+) -> Mask:
+    is_background = ~is_near & (causes != measured)
+    if is_background.any():
+        paths, order = Paths(graph), np.argsort(group, kind="stable")
+        for own in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+            is_background[own] = paths.background(
+                int(causes[own[0]]), measured[own], responds[own], is_background[own]
+            )
+    return is_background

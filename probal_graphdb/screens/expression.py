@@ -1,0 +1,220 @@
+"""Responses from expression data: design, normalise, model, and judge each neighbour."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.errors import InputError
+from probal_graphdb.experiments import DesignRow
+from probal_graphdb.expression import most_variable
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.network import Floats, InputNetwork, Ints, Mask
+from probal_graphdb.screens import comparison
+from probal_graphdb.screens.background import TOLERATED, TOLERATED_AMONG_STRAINS
+from probal_graphdb.screens.covariates import strata, uneven_columns, unreplicated, with_covariates
+from probal_graphdb.screens.data import REST, Criteria, Measurements
+from probal_graphdb.screens.design import Design, grouped
+from probal_graphdb.screens.groups import CONTROLS
+from probal_graphdb.screens.labelling import SHEET_HINT, Labelling, no_controls
+from probal_graphdb.screens.labels import labels_of
+from probal_graphdb.screens.medians import ENOUGH_FOR_A_MEDIAN, SMALLEST_FAMILY
+from probal_graphdb.screens.normalising import counts_notice, scale_of
+from probal_graphdb.screens.replicates import summed_by_replicate
+from probal_graphdb.screens.responses import (
+    Reading,
+    Tested,
+    perturbed_genes,
+    require_some,
+    unused_labels,
+)
+from probal_graphdb.screens.testing import PANEL, judge_groups, spread_over
+
+_MOST_CONTRASTS = 10_000_000  # past these, only the neighbours and a panel of genes are tested
+
+
+def in_the_networks_names(data: Measurements, names: GeneNames) -> tuple[Measurements, str]:
+    """By the naming that has most genes of the network; and that naming's column."""
+    namings = data.gene_namings
+    best = max(namings, key=lambda column: len(set(map(names.find, namings[column])) - {-1}))
+    return replace(data, genes=namings[best]), best
+
+
+def read_expression(
+    data: Measurements,
+    naming: str,
+    labelling: Labelling,
+    graph: EssentialGraph,
+    names: GeneNames,
+    criteria: Criteria,
+) -> Tested:
+    sheet = labelling.sheet
+    asks_rest = REST in criteria.design.control and not labels_of(REST, sheet.labels)
+    design = _design(data, labelling, names, criteria, asks_rest)
+    perturbed = perturbed_genes(data.place, sheet.labels, design.groups, names, criteria.perturbed)
+    gene_of = np.array(list(map(names.find, data.genes)), dtype=np.int64)
+    require_some(
+        gene_of, np.array(data.genes, dtype=object), f"{data.place}: no measured gene", names
+    )
+    passed_over, warnings = unused_labels(sheet, design.groups, criteria.perturbed)
+    warnings = [*data.notices, *labelling.warnings, *warnings]
+    warnings += uneven_columns(design, data, labelling.column) + unreplicated(design, data)
+    columns_used = _columns_used(data, naming, labelling, design, criteria.design.batch_column)
+
+    scale, as_labelled = scale_of(data, criteria.counts, criteria.log), design
+    if design.replicate is not None:
+        data, design, scale = summed_by_replicate(data, design, scale)
+    how = comparison.chosen_comparison(design, scale, len(data.genes), asks_rest)
+    design = comparison.with_useful_groups(design, how)
+    columns = _columns_to_test(data, design, graph.network, gene_of, perturbed)
+    contrasts = comparison.contrasts_of(data, design, columns, gene_of[columns], scale, how)
+    wanted = (design.genes >= 0) & perturbed[design.genes]
+    if np.isnan(contrasts.effect + contrasts.error)[wanted].all():
+        raise comparison.untestable(data.place, design, how)
+
+    gene_of, repeats = _one_column_a_gene(gene_of[columns], contrasts.variance, names)
+    spelled = np.array(data.genes, dtype=object)[columns]
+    tests = judge_groups(
+        design, contrasts, wanted, gene_of, spelled, graph, criteria, how.beyond_background
+    )
+    weak = comparison.weak_groups(design, contrasts, how, wanted)
+    warnings += repeats + ([counts_notice(data)] if scale.counts else []) + tests.warnings
+    warnings += comparison.weakness_warnings(design, weak, how, tests.detectable_effect)
+    if asks_rest and not (how.against_median or design.several_guides):
+        warnings.append(
+            f"The controls were used in place of --control {REST}, as a median needs "
+            f"{ENOUGH_FOR_A_MEDIAN} perturbations."
+        )
+    reading = Reading(
+        "expression",
+        columns_used,
+        perturbed,
+        list(design.groups[CONTROLS].labels),
+        passed_over,
+        warnings,
+        how.describe(design, scale),
+        _rows(design, as_labelled, labelling, wanted, how, contrasts.compared_with),
+        weak,
+        tests.detectable_effect,
+    )
+    tolerated = TOLERATED_AMONG_STRAINS if how.against_median else TOLERATED
+    return Tested(reading, tests.plain, tests.net, tolerated=tolerated)
+
+
+def _design(
+    data: Measurements, labelling: Labelling, names: GeneNames, criteria: Criteria, asks_rest: bool
+) -> Design:
+    if labelling.column is None:
+        raise InputError(
+            f"{data.place}: no column names a gene of the network as perturbed. Add one headed "
+            f"perturbed, with a gene or control for each sample, or pass --perturbed-column. "
+            f"{SHEET_HINT}"
+        )
+    design = grouped(data, labelling, names)
+    if not (design.sizes[CONTROLS] or asks_rest or design.several_guides):
+        way_out = f"compare each perturbation with the others by --control {REST}"
+        if len(design.samples) < ENOUGH_FOR_A_MEDIAN and design.replicates < 2:
+            way_out = (
+                f"add three controls: with none, so few single samples can detect next to nothing, "
+                f"even by --control {REST}"
+            )
+        if labelling.sheet.place:
+            raise InputError(
+                f"{labelling.sheet.place}: no sample is a control. Write control in its column "
+                f"perturbed, or {way_out}."
+            )
+        labels = np.array(labelling.sheet.labels, dtype=object)[labelling.sheet_rows]
+        raise no_controls(
+            data.place, labels, labelling.column, None, f" or --samples, or {way_out}"
+        )
+    needs_medians = design.replicates < 2 and comparison.wants_median(design, asks_rest)
+    least_level = SMALLEST_FAMILY if needs_medians else 1
+    return with_covariates(design, data, labelling, criteria.design, least_level)
+
+
+def _columns_used(
+    data: Measurements, naming: str, labelling: Labelling, design: Design, batch_column: str | None
+) -> dict[str, str]:
+    usual = [batch_column] if batch_column else [*data.roles.batch, *data.roles.replicate]
+    batch = next((n for n in design.covariates if n.casefold() in map(str.casefold, usual)), None)
+    used = {
+        "perturbed": labelling.column,
+        "genes": naming,
+        "batch": batch,
+        "covariates": ", ".join(name for name in design.covariates if name != batch),
+        "replicate": design.replicate_column,
+    }
+    return {role: column for role, column in used.items() if column}
+
+
+def _columns_to_test(
+    data: Measurements, design: Design, network: InputNetwork, gene_of: Ints, perturbed: Mask
+) -> Ints:
+    """All of them, where memory allows: they share their variances, and tell the background."""
+    rows = max(len(design.guides), 6 * (int(strata(design).max()) + 1))
+    if design.replicates < 20:
+        rows = max(rows, len(design.samples))
+    near = perturbed[network.source] | perturbed[network.target]
+    needed = np.r_[network.source[near], network.target[near], np.flatnonzero(perturbed)]
+    panel = spread_over(np.array(data.genes, dtype=object), max(_MOST_CONTRASTS // rows, PANEL))
+    return np.union1d(np.flatnonzero(np.isin(gene_of, needed)), panel)
+
+
+def _one_column_a_gene(gene_of: Ints, variance: Floats, names: GeneNames) -> tuple[Ints, list[str]]:
+    """Of a gene's columns the most variable keeps it. The others get -2, and are not looked at."""
+    inside = np.flatnonzero(gene_of >= 0)
+    chosen, notices = most_variable([names.genes[g] for g in gene_of[inside]], variance[inside])
+    kept, best = np.where(gene_of >= 0, -2, gene_of), inside[list(chosen.values())]
+    kept[best] = gene_of[best]
+    return kept, notices
+
+
+def _rows(
+    design: Design,
+    as_labelled: Design,
+    labelling: Labelling,
+    wanted: Mask,
+    how: comparison.Comparison,
+    compared_with: Floats,
+) -> dict[int, DesignRow]:
+    """A group's controls are those that share its covariates, or else all."""
+    label_of = np.empty(len(as_labelled.used), dtype=object)
+    label_of[labelling.samples] = np.array(labelling.sheet.labels, dtype=object)[
+        labelling.sheet_rows
+    ]
+
+    def controls_by_stratum(of: Design) -> tuple[Ints, Ints]:
+        stratum = strata(of)[of.samples]
+        return stratum, np.bincount(stratum[of.group == CONTROLS], minlength=stratum.max() + 1)
+
+    stratum, controls = controls_by_stratum(as_labelled)
+    unit_stratum, unit_controls = controls_by_stratum(design)
+    is_control = as_labelled.group == CONTROLS
+    labelled = set(
+        zip(stratum[is_control].tolist(), label_of[as_labelled.samples[is_control]], strict=True)
+    )
+    number_of = {group: at for at, group in enumerate(as_labelled.groups)}
+    rows = {}
+    for at in np.flatnonzero(wanted).tolist():
+        group = design.groups[at]
+        cells = as_labelled.group == number_of[group]
+        own = set(np.unique(stratum[cells]).tolist())
+        labels = sorted({label for layer, label in labelled if layer in own})
+        count = int(unit_controls[np.unique(unit_stratum[design.group == at])].sum())
+        if design.several_guides:
+            labels, count = [REST], int(compared_with[at])
+        elif how.against_median:
+            labels, count = [REST], int(len(design.samples) - design.sizes[at])
+        elif not labels and compared_with[at]:
+            labels, count = list(design.groups[CONTROLS].labels), int(design.sizes[CONTROLS])
+        summed = int(cells.sum()) if cells.sum() > design.sizes[at] else None
+        rows[at] = DesignRow(
+            group.perturbed,
+            group.method,
+            list(group.labels),
+            int(design.sizes[at]),
+            summed,
+            labels,
+            count,
+        )
+    return rows

@@ -1,0 +1,232 @@
+"""Which column of the data says who was perturbed, and the sample sheet for its labels."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.expression import Labels
+from probal_graphdb.genes import GeneNames
+from probal_graphdb.network import Ints
+from probal_graphdb.phrases import every, listing
+from probal_graphdb.screens import label_words as words
+from probal_graphdb.screens.data import REST, DesignOptions, Measurements
+from probal_graphdb.screens.labels import CONTROL, UNASSIGNED, labels_of, meanings, read_labels
+from probal_graphdb.screens.proposal import proposed_sheet
+from probal_graphdb.screens.sheet import SampleSheet
+
+SAMPLE_NAMES = "sample names"  # in place of a column
+SHEET_HINT = "--write-samples FILE writes a sample sheet to correct, and --samples FILE reads it."
+_LABELS_GLANCED = 2_000
+_MOST_METHODS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Labelling:
+    """Each pair of `samples` and `sheet_rows` is one label of one sample."""
+
+    column: str | None  # none if no column says who was perturbed
+    sheet: SampleSheet
+    samples: Ints
+    sheet_rows: Ints
+    several_guides: bool = False  # a cell has a label for each of its guides
+    warnings: tuple[str, ...] = ()
+
+
+def label_samples(
+    data: Measurements,
+    names: GeneNames,
+    options: DesignOptions,
+    sheet: SampleSheet | None,
+    needs: Literal["genes", "controls"],
+) -> Labelling:
+    """By the user's `sheet`, or else by the one that the labels propose."""
+    columns = {**data.labels, SAMPLE_NAMES: _sample_names(data)}
+    column = options.perturbed_column
+    if column is not None:
+        column = column_named(data.place, columns, column, "--perturbed-column")
+    if sheet is not None:
+        return by_sheet(data.place, {column: columns[column]} if column else columns, sheet, names)
+
+    measured = GeneNames(data.genes)
+    column = column or _likeliest(data, columns, names, measured, options.control, needs)
+    if column is None:
+        at, distinct = pd.factorize(columns[SAMPLE_NAMES])
+        blank = [""] * len(distinct)
+        sheet = SampleSheet(distinct.tolist(), blank, blank, blank)
+        return Labelling(None, sheet, np.arange(data.samples), at)
+    labels = next(_with_methods(column, columns), columns[column])
+    samples = np.arange(data.samples)
+    several_guides = _has_several_guides(labels, names, measured, options.control)
+    if several_guides:
+        samples, labels = _split(labels, names)
+    sheet_rows, distinct = pd.factorize(labels, sort=True)
+    asked = asked_controls(options.control, distinct.tolist())
+    if absent := [each for each in asked if not labels_of(each, distinct.tolist())]:
+        raise no_controls(data.place, labels, column, absent[0])
+    sheet = proposed_sheet(meanings(distinct.tolist(), names, asked, measured))
+    return Labelling(column, sheet, samples, sheet_rows, several_guides)
+
+
+def by_sheet(
+    place: str, columns: Mapping[str, Labels], sheet: SampleSheet, names: GeneNames
+) -> Labelling:
+    """Of the column whose labels the sheet lists best."""
+    known, best, best_score = GeneNames(sheet.labels), None, (0.0, False, 0)
+    for column, samples, labels, several_guides in _keys(columns, names):
+        at, distinct = pd.factorize(labels)
+        rows = np.array([known.find(label) for label in distinct], dtype=np.int64)
+        listed = len(set(rows[rows >= 0].tolist()))
+        is_named = column.casefold() == sheet.first_column.casefold()
+        if listed and (score := (listed, is_named, int(np.sum(rows[at] >= 0)))) > best_score:
+            warnings = _unmatched(sheet, rows, distinct[rows < 0].tolist(), column)
+            kept, best_score = rows[at] >= 0, score
+            best = Labelling(column, sheet, samples[kept], rows[at][kept], several_guides, warnings)
+    if best is None:
+        shown = [
+            f"{name} ({listing(pd.unique(of).tolist(), most=2)})" for name, of in columns.items()
+        ]
+        raise InputError(
+            f"{sheet.place}: its first column ({listing(sheet.labels, most=3)}) holds no label or "
+            f"sample name of {place}, which has {listing(shown) or 'none'}. {SHEET_HINT}"
+        )
+    return best
+
+
+def asked_controls(control: Sequence[str], distinct: Sequence[str]) -> list[str]:
+    """The values of --control that are labels. REST is one only where the data have it."""
+    return [each for each in control if each != REST or labels_of(REST, distinct)]
+
+
+def column_named(place: str, columns: Mapping[str, Labels], asked: str, flag: str) -> str:
+    for name in sorted(columns, key=lambda name: name != asked):
+        if name.casefold() == asked.casefold():
+            return name
+    others = [name for name in columns if name != SAMPLE_NAMES]
+    way_out = f"Its labels are in {every(others)}" if others else "Add it, with a label a sample"
+    raise InputError(f"{place}: has no column {asked!r} for {flag}. {way_out}.")
+
+
+def no_controls(
+    place: str, labels: Labels, column: str, asked: str | None, way_out: str = ""
+) -> InputError:
+    wanted = "a control" if asked is None else f"labelled {asked!r}"
+    counts = Counter(filter(None, labels.tolist()))  # controls are usually the most frequent
+    frequent = sorted(counts, key=lambda label: (-counts[label], label))
+    return InputError(
+        f"{place}: no sample is {wanted} in the column {column}, which holds "
+        f"{listing(frequent, most=30)}. "
+        f"Name the controls' label with --control{way_out}."
+    )
+
+
+def _likeliest(
+    data: Measurements,
+    columns: Mapping[str, Labels],
+    names: GeneNames,
+    measured: GeneNames,
+    control: Sequence[str],
+    needs: Literal["genes", "controls"],
+) -> str | None:
+    """The first column with genes and controls, else with what is needed, else by its name."""
+    usual, fitting = data.roles.perturbation, []
+    for column in dict.fromkeys([*usual, *columns]):
+        distinct = pd.unique(columns[column])
+        asked = asked_controls(control, distinct.tolist())
+        glanced = distinct[:_LABELS_GLANCED]
+        if _lists_guides(glanced):
+            glanced = pd.unique(_split(glanced, names)[1])[:_LABELS_GLANCED]
+        meant = read_labels(glanced, names, asked, measured)
+        has_genes, has_controls = (meant >= 0).any(), (meant == CONTROL).any()
+        if len(distinct) > _LABELS_GLANCED and column in usual:
+            has_controls = has_controls or any(map(words.CONTROL.search, distinct))
+        if has_genes and (has_controls or (needs == "genes" and column in usual)):
+            return column
+        if needs == "genes" and has_genes:
+            fitting.append(column)
+        elif needs == "controls" and has_controls and (asked or column in usual):
+            fitting.insert(0 if (meant != CONTROL).any() else len(fitting), column)
+    return next(iter([*fitting, *usual]), None)
+
+
+def _with_methods(column: str, columns: Mapping[str, Labels]) -> Iterator[Labels]:
+    """The labels, joined to each other column that tells one label's methods apart."""
+    for other, values in columns.items():
+        distinct = pd.unique(values[:_LABELS_GLANCED]).tolist()
+        if other == column or len(distinct) > _MOST_METHODS:
+            continue
+        distinct = [words.spelled_out(value).strip() for value in pd.unique(values)]
+        methods = [value for value in distinct if words.METHOD.fullmatch(value)]
+        neutral = (words.CONTROL, words.UNASSIGNED)
+        others = [value for value in distinct if any(each.fullmatch(value) for each in neutral)]
+        if methods and len(methods) + len(others) == len(distinct) > 1:
+            is_stated = np.array([not words.UNASSIGNED.fullmatch(n) for n in values.tolist()])
+            joined = np.where(is_stated, columns[column] + "_" + values, columns[column])
+            if len(set(joined)) > len(set(columns[column])):
+                yield joined
+
+
+def _has_several_guides(
+    labels: Labels, names: GeneNames, measured: GeneNames, control: Sequence[str]
+) -> bool:
+    """Whether guides fell into the cells at random, and not as pairs that were designed."""
+    glanced = labels[:: len(labels) // _LABELS_GLANCED + 1]
+    if not _lists_guides(glanced):
+        return False
+    cells, guides = _split(glanced, names)
+    meant = read_labels(guides, names, asked_controls(control, guides.tolist()), measured)
+    stems = [re.split(r"[\W_]", guide)[0] for guide in guides.tolist()]
+    pairs = pd.DataFrame({"cell": cells, "target": np.where(meant < CONTROL, stems, meant)})
+    pairs = pairs[meant != UNASSIGNED].assign(is_control=meant[meant != UNASSIGNED] == CONTROL)
+    by_cell = pairs.groupby("cell").agg({"target": "nunique", "is_control": "all"})
+    if (by_cell["target"] > 1).mean() <= 0.5:
+        return False
+    return bool(by_cell["target"].max() > 2 or not by_cell["is_control"].any() or REST in control)
+
+
+def _lists_guides(labels: Labels) -> bool:
+    return bool(re.search(r"[|;,]", "".join(labels.tolist())))
+
+
+def _split(labels: Labels, names: GeneNames) -> tuple[Ints, Labels]:
+    """Each guide of each label, with the position of that label."""
+    at, distinct = pd.factorize(labels)
+    guides = [names.split(re.sub(r"[|;]", ",", label)) or [""] for label in distinct.tolist()]
+    flat = np.array([guide for own in at.tolist() for guide in guides[own]], dtype=object)
+    return np.repeat(np.arange(len(labels)), np.array(list(map(len, guides)))[at]), flat
+
+
+def _keys(
+    columns: Mapping[str, Labels], names: GeneNames
+) -> Iterator[tuple[str, Ints, Labels, bool]]:
+    """Each thing that a sheet may list: its column, samples and labels, and if those are guides."""
+    for column, labels in columns.items():
+        samples = np.arange(len(labels))
+        yield column, samples, labels, False
+        for joined in _with_methods(column, columns):
+            yield column, samples, joined, False
+        if _lists_guides(labels[:_LABELS_GLANCED]):
+            yield column, *_split(labels, names), True
+
+
+def _unmatched(sheet: SampleSheet, rows: Ints, unlisted: list[str], column: str) -> tuple[str, ...]:
+    absent = [sheet.labels[at] for at in np.setdiff1d(np.arange(len(sheet.labels)), rows)]
+    warnings = []
+    if unlisted := sorted(filter(None, unlisted)):
+        warnings.append(f"Left out, as {sheet.place} does not list them: {listing(unlisted)}.")
+    if absent:
+        warnings.append(f"{sheet.place} lists labels that {column} lacks: {listing(absent)}.")
+    return tuple(warnings)
+
+
+def _sample_names(data: Measurements) -> Labels:
+    if data.sample_names is not None:
+        return data.sample_names
+    unique = (labels for labels in data.labels.values() if len(set(labels)) == data.samples)
+    numbers = [f"row{number}" for number in range(1, data.samples + 1)]
+    return next(unique, np.array(numbers, dtype=object))

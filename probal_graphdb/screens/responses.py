@@ -1,0 +1,167 @@
+"""Which genes moved under which perturbation: what every form of measured results comes to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.experiments import DesignRow, Tally
+from probal_graphdb.expression import Labels
+from probal_graphdb.genes import ALIASES_HINT, GeneNames
+from probal_graphdb.network import Floats, InputNetwork, Ints, Mask
+from probal_graphdb.phrases import listing, suggestions
+from probal_graphdb.screens import label_words as words
+from probal_graphdb.screens.background import TOLERATED
+from probal_graphdb.screens.groups import CONTROLS, Group
+from probal_graphdb.screens.labelling import SHEET_HINT
+from probal_graphdb.screens.sheet import SampleSheet
+
+CLEAR = 1 / 50  # of alpha: a response with a p-value below this is beyond doubt
+_QUIET = 0.5  # Storey's λ
+_QUIET_END = 0.2  # a p-value whose z is about half that of a bare response
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """How the results were understood."""
+
+    form: str
+    columns: dict[str, str]
+    perturbed: Mask
+    controls: list[str]  # labels, as are the next
+    passed_over: list[str]
+    warnings: list[str]
+    method: str = ""
+    design: dict[int, DesignRow] = field(default_factory=dict)  # by group, not yet judged
+    too_weak: dict[int, str] = field(default_factory=dict)  # by group: why it can show so little
+    detectable_effect: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """One entry for each test. A group has only one of each neighbour, and of its own gene."""
+
+    group: Ints
+    causes: Ints
+    measured: Ints  # -1 for a gene outside the network
+    is_near: Mask  # the two are neighbours
+    is_background: Mask
+    effect: Floats
+    raw: Floats  # p-values, by which two ends are weighed; of a table, the adjusted ones
+    p: Floats  # adjusted, where the two are neighbours
+    responds: Mask
+    is_doubted: Mask  # it responds, but one guide or a failed perturbation may explain that
+    controls: Tally = field(default_factory=Tally)  # of controls against controls
+    hits_only: bool = False  # the tests that found nothing were left out
+
+    def take(self, tests: Mask | Ints) -> "Responses":
+        return replace(self, **{name: column[tests] for name, column in self._columns().items()})
+
+    def where(self, tests: Mask, other: "Responses") -> "Responses":
+        """With these tests as the `other` has them."""
+        columns = self._columns().items()
+        return replace(self, **{n: np.where(tests, vars(other)[n], own) for n, own in columns})
+
+    def _columns(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+
+
+@dataclass(frozen=True, eq=False)
+class Tested:
+    reading: Reading
+    plain: Responses  # against the controls alone
+    net: Responses  # the same tests, beyond each perturbation's background
+    fault: str = ""  # what voids the whole screen
+    tolerated: float = TOLERATED  # this share of a perturbation's background may respond
+
+
+def adjusted(raw: Floats) -> Floats:
+    """By Benjamini and Hochberg, over the tests that were made."""
+    result, tested = raw.copy(), ~np.isnan(raw)
+    if tested.any():
+        result[tested] = stats.false_discovery_control(raw[tested])
+    return result
+
+
+def q_values(causes: Ints, measured: Ints, raw: Floats) -> Floats:
+    """Benjamini and Hochberg's, times the share of the tests that can give a wrong direction.
+
+    Those are counted as Storey, Taylor and Siegmund (2004) count true nulls: (1 + the quiet ones)
+    / (the chance that a null is quiet). An edge that was tested from both ends counts once, and
+    only if both are quiet, as two ends that respond are weighed against each other. No q-value
+    falls below the least plain one, so a screen with no effects gains nothing.
+    """
+    pairs, way = np.unique(np.column_stack([causes, measured]), axis=0, return_inverse=True)
+    _, edge, ends = np.unique(
+        np.sort(pairs, axis=1), axis=0, return_inverse=True, return_counts=True
+    )
+    edge = edge.ravel()[way.ravel()]
+    one_way = raw[ends[edge] == 1]
+    both_quiet = np.sum((ends == 2) & (np.bincount(edge, raw <= _QUIET_END, len(ends)) == 0))
+    risky = min((1 + np.sum(one_way > _QUIET)) / (1 - _QUIET), len(one_way))
+    risky += min((1 + both_quiet) / (1 - _QUIET_END), np.sum(ends == 2))
+    plain = adjusted(raw)
+    lowered = np.maximum(plain * risky / max(len(raw), 1), plain.min(initial=1))
+    return np.asarray(np.maximum(lowered, raw))
+
+
+def are_neighbours(network: InputNetwork, causes: Ints, measured: Ints) -> Mask:
+    inside = np.flatnonzero((measured >= 0) & (measured != causes))
+    near = np.zeros(len(causes), dtype=bool)
+    near[inside] = network.edges_between(causes[inside], measured[inside]) >= 0
+    return near
+
+
+def find_genes(cells: Labels, names: GeneNames) -> Ints:
+    codes, distinct = pd.factorize(cells)
+    return np.array([names.find(cell) for cell in distinct], dtype=np.int64)[codes]
+
+
+def gene_mask(genes: Ints, names: GeneNames) -> Mask:
+    return np.bincount(genes[genes >= 0], minlength=len(names.genes)) > 0
+
+
+def require_some(
+    genes: Ints, labels: Labels, subject: str, names: GeneNames, hint: str = ""
+) -> None:
+    if (genes < 0).all():
+        given = suggestions([label for label in pd.unique(labels) if label], names.genes)
+        raise InputError(
+            f"{subject} is in the network. The file has {given or 'none'}, and the network "
+            f"{listing(names.genes, most=3)}. {ALIASES_HINT} {hint}".strip()
+        )
+
+
+def perturbed_genes(
+    place: str, labels: Sequence[str], groups: Sequence[Group], names: GeneNames, named: Mask
+) -> Mask:
+    """The genes of these groups; with genes `named`, those alone."""
+    genes, spelled = np.array([group.gene for group in groups]), np.array(labels, dtype=object)
+    require_some(genes, spelled, f"{place}: no perturbed gene", names, SHEET_HINT)
+    present = gene_mask(genes, names)
+    if absent := [names.genes[gene] for gene in np.flatnonzero(named & ~present).tolist()]:
+        raise InputError(f"{place}: has no results for {listing(absent)}, which --perturbed names.")
+    return named if named.any() else present
+
+
+def unused_labels(
+    sheet: SampleSheet, groups: Sequence[Group], named: Mask
+) -> tuple[list[str], list[str]]:
+    """The labels that are passed over, and a warning of the ones that may be missed."""
+    used = {*groups[CONTROLS].labels, *(n for g in groups if g.gene >= 0 for n in g.labels)}
+    unused = sorted(label for label in sheet.labels if label and label not in used)
+    if sheet.place:  # the user left them out, or named a gene outside the network
+        return unused, unread_warning(
+            sorted({g.perturbed for g in groups[CONTROLS + 1 :] if g.gene < 0}), named
+        )
+    return unused, unread_warning([n for n in unused if not words.UNASSIGNED.fullmatch(n)], named)
+
+
+def unread_warning(unread: list[str], named: Mask) -> list[str]:
+    if named.any() or not unread:
+        return []
+    return [f"These name no single gene of the network, and were passed over: {listing(unread)}."]

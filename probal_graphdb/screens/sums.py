@@ -1,0 +1,140 @@
+"""Sums of the measurements over sets of samples, from one pass.
+
+Memory grows with the sets times the genes asked for, and not with the samples.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from probal_graphdb.network import Floats, Ints
+from probal_graphdb.screens.data import Block, Measurements
+from probal_graphdb.screens.normalising import stored_values, totals, without_gaps
+from probal_graphdb.screens.values import refuse_unusable
+
+_SETS_AT_ONCE, _ROWS_AT_ONCE = 8, 256
+_THREADS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Sets:
+    """`samples`, `owner` and `weight` have an entry for each sample in a set."""
+
+    samples: Ints  # ascending
+    owner: Ints
+    count: int
+    weight: Floats | None = None
+    powers: int = 1  # the values are summed, then their squares, and so on
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    of_sets: list[Floats]  # powers by sets by genes
+    depth: Floats  # by sample: what its values were divided by; 0 if it was left out as empty
+    gaps: Ints  # the sample and the gene of each missing value, which counts as 0
+
+
+def summed(
+    data: Measurements,
+    genes: Ints,
+    wanted: Sequence[Sets],
+    *,
+    counts: bool,
+    by_depth: bool,
+    log: bool,
+) -> Sums:
+    """`genes` are ascending columns. With `by_depth`, each sample is divided by its total."""
+    results = [np.zeros((sets.powers, sets.count, len(genes))) for sets in wanted]
+    depth, has_depth, gaps = np.ones(data.samples), not by_depth, [np.zeros((0, 2), dtype=np.int64)]
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for block in data.blocks():
+            if not has_depth and block.columns.stop < len(data.genes):
+                depth, has_depth = totals(data), True  # no block holds a whole sample
+            own = slice(*np.searchsorted(genes, [block.columns.start, block.columns.stop]))
+            columns, values = genes[own] - block.columns.start, without_gaps(block)
+            is_negative = (counts or log) and stored_values(values).min(initial=0) < 0
+            if values is not block.values or is_negative:
+                refuse_unusable(data, block.values[:, columns], genes[own], counts, log)
+                gaps.append(_gaps(block, columns) + np.array([block.rows.start, own.start]))
+            if not has_depth:
+                depth[block.rows] = values.sum(axis=1)
+            piece = _Piece(values, columns, depth[block.rows], by_depth, log)
+            tasks = [
+                pool.submit(piece.add, *part, result[:, :, own])
+                for sets, result in zip(wanted, results, strict=True)
+                for part in _parts(sets, block.rows, piece.depth)
+            ]
+            for task in tasks:
+                task.result()
+    return Sums(results, depth, np.concatenate(gaps))
+
+
+def _gaps(block: Block, columns: Ints) -> Ints:
+    values = block.values[:, columns]
+    if isinstance(values, np.ndarray):
+        return np.argwhere(np.isnan(values))
+    entries = values.tocoo()
+    return np.column_stack([entries.row, entries.col])[np.isnan(entries.data)].astype(np.int64)
+
+
+def _parts(sets: Sets, rows: slice, depth: Floats) -> list[tuple[Ints, Ints, Floats]]:
+    """The rows, owners and weights of a few sets at a time, whose sums then stay in the cache."""
+    entries = np.arange(*np.searchsorted(sets.samples, [rows.start, rows.stop]))
+    entries = entries[depth[sets.samples[entries] - rows.start] > 0]
+    entries = entries[np.argsort(sets.owner[entries], kind="stable")]
+    firsts = np.unique(sets.owner[entries], return_index=True)[1]
+    weight = np.ones(len(sets.samples)) if sets.weight is None else sets.weight
+    return [
+        (sets.samples[some] - rows.start, sets.owner[some], weight[some])
+        for some in np.split(entries, firsts[_SETS_AT_ONCE::_SETS_AT_ONCE])
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class _Piece:
+    values: Any
+    columns: Ints
+    depth: Floats
+    by_depth: bool
+    log: bool
+
+    def add(self, rows: Ints, owner: Ints, weight: Floats, sums: Floats) -> None:
+        """Add the rows, which come by owner, to their owners' sums."""
+        add = self._add_dense if isinstance(self.values, np.ndarray) else self._add_sparse
+        for first in range(0, len(rows), _ROWS_AT_ONCE):
+            some = slice(first, first + _ROWS_AT_ONCE)
+            add(rows[some], owner[some], weight[some], sums)
+
+    def _add_dense(self, rows: Ints, owner: Ints, weight: Floats, sums: Floats) -> None:
+        values = self.values[np.ix_(rows, self.columns)] / self.depth[rows, None]
+        values = np.log2(1 + values) if self.log else values
+        present, firsts = np.unique(owner, return_index=True)
+        term = np.repeat(weight[:, None], len(self.columns), axis=1)
+        for of_power in sums:
+            term *= values
+            of_power[present] += np.add.reduceat(term, firsts)
+
+    def _add_sparse(self, rows: Ints, owner: Ints, weight: Floats, sums: Floats) -> None:
+        piece, width = self.values[rows], self.values.shape[1]
+        # Counts, a few at a time, lose nothing that matters in single precision.
+        kind = np.float32 if self.by_depth else np.float64
+        values = piece.data.astype(kind, copy=False)
+        values = np.log2(1 + values) if self.log else values
+        # Each owner gets its own range of columns, so that one product gives all their sums.
+        present, firsts = np.unique(owner, return_index=True)
+        bounds = [*piece.indptr[firsts].tolist(), piece.indptr[-1]]
+        for number, (first, end) in enumerate(pairwise(bounds)):
+            if number:
+                piece.indices[first:end] += number * width
+        shape = len(present) * width, len(rows)
+        spread: Any = sparse.csc_array((values, piece.indices, piece.indptr), shape=shape)
+        for power, of_power in enumerate(sums, 1):
+            if power > 1:
+                spread.data = spread.data * values
+            found = spread @ (weight / self.depth[rows] ** power).astype(kind)
+            of_power[present] += found.reshape(-1, width).take(self.columns, axis=1)
