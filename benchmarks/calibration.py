@@ -5,6 +5,7 @@ python benchmarks/calibration.py [SCREENS]
 
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from harness import print_table
@@ -16,10 +17,13 @@ from tests import simulated
 
 
 def with_no_effects(kind: str, runs: int) -> list[str]:
+    """No gene here is knocked out, so the doubt of weak responses would hide the tests' errors."""
     (make, options), rng = simulated.NO_EFFECTS[kind], np.random.default_rng(1)
-    done = [
-        probal.record(simulated.HIDDEN, make(rng), no_check=True, **options) for _ in range(runs)
-    ]
+    with mock.patch("probal_graphdb.screens.testing._unproven", return_value=False):
+        done = [
+            probal.record(simulated.HIDDEN, make(rng), no_check=True, **options)
+            for _ in range(runs)
+        ]
     false = sum(bool(each.oriented) for each in done) / runs
     return [kind, f"{false:.1%}", f"{sum(d.check.verdict == 'failed' for d in done) / runs:.1%}"]
 

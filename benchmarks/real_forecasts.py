@@ -9,6 +9,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import anndata
 import pandas as pd
 from harness import print_table
 from real_screens import SCREENS
@@ -18,8 +19,23 @@ import probal_graphdb as probal
 BUDGET, WELL_SUPPORTED, MOST_GENES = 7, 0.8, 60
 
 
+def own_screen(network: probal.Network, file: Path, genes: list[str]) -> probal.Round:
+    """From the samples of these genes, with three wild types or else the screen's own controls."""
+    if file.suffix == ".h5ad":
+        cells = anndata.read_h5ad(file)
+        kept = cells.obs["guide"].str.replace(r"g\d+$", "", regex=True).isin([*genes, "NT"])
+        return probal.record(network, cells[kept].copy())
+    table = pd.read_csv(file)
+    labels = [*map(str.casefold, genes), "control", "wt"]
+    table = table[table["perturbed"].str.casefold().isin(labels)]
+    if (wild := file.with_name("wildtypes.csv")).exists():
+        table = pd.concat([pd.read_csv(wild)[:3], table])
+    has_controls = table["perturbed"].isin(["control", "WT"]).any()
+    return probal.record(network, table, control=None if has_controls else "rest")
+
+
 def promise_and_delivery(file: Path, options: dict[str, str], kind: str) -> pd.Series:
-    """The plan keeps to the genes that the screen perturbed, and only they are recorded."""
+    """The plan keeps to the genes that the screen perturbed, and only their samples are used."""
     reference = file.with_name("network.csv")
     network, whole = probal.read(reference, kind=kind), probal.record(reference, file, **options)
     plan = probal.plan(network, BUDGET, only=whole.perturbed)
@@ -27,7 +43,7 @@ def promise_and_delivery(file: Path, options: dict[str, str], kind: str) -> pd.S
     figures |= {f"At {each.response_rate:.0%}": each.oriented for each in plan.forecast}
     measured = probal.score(network, plan.genes, response_rate=whole.response_rate or 0)
     figures["At the screen's own rate"] = measured.forecast[0].oriented
-    done = probal.record(network, file, perturbed=plan.genes, **options) if plan.genes else None
+    done = own_screen(network, file, plan.genes) if plan.genes else None
     return pd.Series(figures | {"Delivered": len(done.oriented) if done else 0})
 
 

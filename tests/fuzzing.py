@@ -134,6 +134,10 @@ def as_results(file):
     json.dumps(api.record(NETWORK, file).to_dict(), allow_nan=False)
 
 
+def as_sample_sheet(file):
+    json.dumps(api.record(NETWORK, SCREEN, samples=file).to_dict(), allow_nan=False)
+
+
 SCREEN = screen("b", samples=12).round(1)
 COUNTS = SCREEN.assign(**SCREEN.select_dtypes("number").round().astype(int), batch=["x", "y"] * 12)
 TABLES = texts(
@@ -153,6 +157,16 @@ PARSERS = {
             "Gene1;Gene2;score\na;b;0,5\nb;a;0,5\nb;c;2\nc;b;2\n",
         ),
         as_network,
+    ),
+    "sample sheet": Parser(
+        texts(
+            "label,perturbed,method,day\ncontrol,control,,7\nb,b,knockout,7\nc,,,\n",
+            "sample\tperturbed\treplicate\tage\n"
+            + "".join(
+                f"row{n}\t{'b' if n > 12 else 'WT'}\t{n % 4}\t{n % 7}.5\n" for n in range(1, 25)
+            ),
+        ),
+        as_sample_sheet,
     ),
     "matrix": Parser(
         texts(",a,b,c\na,0,1,0\nb,0,0,1\nc,0,1,0\n", "1 .5 0 0\n.5 1 .2 0\n0 .2 1 0\n0 0 0 1\n"),

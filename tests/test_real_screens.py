@@ -1,5 +1,7 @@
 """Public screens against their reference networks, and small files in real layouts."""
 
+from collections import Counter
+
 import pandas as pd
 import pytest
 
@@ -18,7 +20,7 @@ def recorded(file, kind, **options):
 
 @pytest.mark.parametrize(
     ("files", "least", "precision"),
-    [(KNOCKOUTS, 320, 0.95), (KNOCKDOWNS, 140, 0.93), (["yeast/deletions.csv"], 270, 0.93)],
+    [(KNOCKOUTS, 329, 0.95), (KNOCKDOWNS, 142, 0.93), (["yeast/deletions.csv"], 275, 0.93)],
 )
 def test_directions_that_were_hidden_are_found(files, least, precision):
     right = []
@@ -31,6 +33,39 @@ def test_directions_that_were_hidden_are_found(files, least, precision):
         right += [a in truth for a in arrows if not (a in truth and a[::-1] in truth)]
         assert recorded(file, "dag", control="rest").check.verdict == "passed"
     assert sum(right) >= max(least, precision * len(right))
+
+
+def judged(folder, samples):
+    """For each direction found with the reference's hidden, whether it is right."""
+    reference = shared(f"screens/{folder}/network.csv")
+    truth = set(pd.read_csv(reference).itertuples(index=False, name=None))
+    found = [
+        (e.source, e.target) for e in api.record(reference, samples, kind="association").oriented
+    ]
+    return [a in truth for a in found if not (a in truth and a[::-1] in truth)]
+
+
+@pytest.mark.parametrize(
+    ("file", "genes", "least"),
+    [("knockouts", 7, 200), ("knockouts", 10, 215), ("knockouts", 20, 235), ("knockdowns", 7, 80)],
+)
+def test_the_screen_that_a_plan_asks_for(file, genes, least):
+    right = []
+    for folder in ("dream4_1", "dream4_2", "dream4_3"):
+        edges, rows, wild = (
+            pd.read_csv(shared(f"screens/{folder}/{n}.csv")) for n in ("network", file, "wildtypes")
+        )
+        degree = Counter(gene for pair in set(map(frozenset, edges.to_numpy())) for gene in pair)
+        best = rows.sort_values("perturbed", key=lambda n, d=degree: -n.map(d), kind="stable")[
+            :genes
+        ]
+        right += judged(folder, pd.concat([wild[:3], best]))
+    assert sum(right) >= max(least, 0.95 * len(right))
+
+
+def test_e_coli_in_duplicate():
+    right = judged("precise", shared("screens/precise/deletions.csv"))
+    assert sum(right) >= max(450, 0.99 * len(right))
 
 
 @pytest.mark.parametrize("kind", ["dag", "association"])
@@ -75,3 +110,30 @@ def test_results_as_labs_have_them(file, options, expected):
     network = shared(f"cases/results/network{'_shank' * ('SHANK' in expected)}.csv")
     done = api.record(network, network.with_name(file), **options)
     assert " ".join(f"{edge.source}>{edge.target}" for edge in done.oriented) == expected
+
+
+FIVE = "MYC>NPM1 MYC>ODC1 TP53>BAX TP53>CDKN1A TP53>MDM2"
+
+
+@pytest.mark.parametrize(
+    ("file", "expected", "said"),
+    [
+        ("degron.csv", FIVE, ""),
+        ("scrambled.csv", FIVE, ""),
+        ("ko_oe.csv", "SOX2>NES", ""),
+        ("days.h5ad", "SOX2>NES", ""),
+        ("cell_types.h5ad", "NKX6-1>INS SOX2>NES SOX2>PAX6", "--covariates cell_type"),
+        ("mice.h5ad", "SOX2>NES", ""),
+        ("off_target.h5ad", "SOX2>NES", "PAX6 to SOX2_g1"),
+        ("versus_rest.csv", "", "against all the rest"),
+        ("high_moi.h5ad", "NKX6-1>INS SOX2>NES", ""),
+        ("labels_in_modality.h5mu", "SOX2>NES", ""),
+    ],
+)
+def test_designs_as_labs_have_them(file, expected, said):
+    network = shared(
+        "cases/designs/network_tp53.tsv" if expected == FIVE else "cases/designs/network.tsv"
+    )
+    done = api.record(network, network.with_name(file))
+    assert " ".join(f"{edge.source}>{edge.target}" for edge in done.oriented) == expected
+    assert said in " ".join(done.warnings)

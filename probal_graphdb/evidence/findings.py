@@ -53,7 +53,9 @@ def of_responses(
         pairs = [(t.experiment, t.measured) for t in tests if t.outcome in outcomes]
         return [Finding(gene_of[cause], gene_of[gene], gene_of[cause]) for cause, gene in pairs]
 
-    by_silence = [Finding(found.head, found.tail, found.tail) for found in findings(SILENT)]
+    has_format_1 = any(done.silence is None for done in graph.rounds)
+    silent = findings(SILENT) if has_format_1 or criteria.silence == "upstream" else []
+    by_silence = [Finding(found.head, found.tail, found.tail) for found in silent]
     assumed = [found for found in by_silence if network.genes[found.head] in done_genes]
     assumed = assumed if criteria.silence == "upstream" else []
     found = Findings(findings("response"), findings("mutual"), assumed)
@@ -81,7 +83,6 @@ def of_responses(
     )
     unmoved = gene_mask(responses.causes[itself], names)
     unmoved[responses.causes[itself & responses.responds]] = False
-    has_format_1 = any(done.silence is None for done in graph.rounds)
     return Evidence(
         reading,
         found,

@@ -172,6 +172,8 @@ def _mutual(
 def _with_evidence(
     graph: EssentialGraph, found: Sequence[Finding], bases: Sequence[str], done: RecordedRound
 ) -> list[OrientedEdge]:
+    if not found:
+        return []
     genes, tests = graph.network.genes, {(t.experiment, t.measured): t for t in done.tests}
     edges = []
     for (tail, head, gene), basis in zip(found, bases, strict=True):

@@ -129,7 +129,7 @@ def _remove_covariates(values: Values, covariates: Floats, place: str, design: D
     if len(values) - basis.shape[1] < values.shape[1]:
         raise InputError(
             f"{place}: within {listing(list(design.covariates))}, {len(values):,} samples are too "
-            f"few for {values.shape[1]:,} genes. Choose fewer with --top, or pass --covariates none."
+            f"few for {values.shape[1]:,} genes. Choose fewer, or pass --covariates none."
         )
     for some in in_column_groups(values):
         values[:, some] -= basis @ (basis.T @ values[:, some])

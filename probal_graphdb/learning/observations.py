@@ -55,7 +55,7 @@ def observations(
     scale: Callable[[], Scale],
     genes: int,
 ) -> Observations:
-    """`genes` are to be learned. Replicates are summed if they outnumber those, else adjusted for."""
+    """`genes` are to be learned. Replicates are summed if they outnumber those."""
     design = grouped(data, labelling, GeneNames(data.genes))
     if not design.sizes[CONTROLS]:
         raise InputError(
@@ -73,14 +73,14 @@ def observations(
         )
     design = with_covariates(design, data, labelling, options, _SMALLEST_BATCH)
     is_asked = options.replicate_column is not None or bool(labelling.sheet.place)
-    if design.replicate is not None and is_asked:
+    if (replicate := design.replicate) is not None and is_asked:
         name, count = design.replicate_column or "replicate", int(units(design).max()) + 1
         if genes < count < size:
             data, design, of_sums = summed_by_replicate(data, design, scale())
             scale = lambda: of_sums  # noqa: E731
             notices.append(f"The cells were summed by {name}, into {counted(count, 'sample')}.")
         elif count < size:
-            design = replace(design, covariates=design.covariates | {name: design.replicate})
+            design = replace(design, covariates=design.covariates | {name: replicate})
             notices.append(f"{name} has too few levels to learn from their sums.")
     if design.covariates:
         notices.append(

@@ -60,6 +60,6 @@ def background_variance(effect: Floats, error: Floats, freedom: Floats) -> float
     """
     if not len(effect):
         return 0.0
-    excess = (effect / special.stdtrit(np.median(freedom), 0.75)) ** 2 - error**2
+    excess = (effect / special.stdtrit(float(freedom.mean()), 0.75)) ** 2 - error**2
     by_chance = special.bdtr(np.sum(excess <= 0), len(excess), 0.5)
     return float(np.median(excess)) if by_chance <= _LEVEL else 0.0

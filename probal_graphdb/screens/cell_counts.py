@@ -44,12 +44,11 @@ def composition(
     return ratio, uncertainty
 
 
-def as_log_ratios(
-    change: Floats, error: Floats, level: Floats, half_a_count: Floats
-) -> tuple[Floats, Floats]:
-    """The log2 fold change, with the error that leaves its t-statistic as it is."""
-    usual = np.maximum(level - change, 0) + half_a_count
-    effect = np.log2(np.maximum(1 + change / usual, half_a_count / usual))
-    is_flat = np.abs(change) <= 1e-6 * usual
-    slope = np.where(is_flat, 1 / usual / np.log(2), effect / np.where(is_flat, 1, change))
-    return effect, error * slope
+def to_log_ratios(change: Floats, error: Floats, level: Floats, half_a_count: Floats) -> None:
+    """In place: the log2 fold change, with the error that leaves its t-statistic as it is."""
+    for group, own in enumerate(change):
+        usual = np.maximum(level[group] - own, 0) + half_a_count[group]
+        effect = np.log2(np.maximum(1 + own / usual, half_a_count[group] / usual))
+        is_flat = np.abs(own) <= 1e-6 * usual
+        error[group] *= np.where(is_flat, 1 / usual / np.log(2), effect / np.where(is_flat, 1, own))
+        own[:] = effect

@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from probal_graphdb.network import Floats, Ints, Mask
-from probal_graphdb.screens.cell_counts import as_log_ratios, composition, counting_noise
+from probal_graphdb.screens.cell_counts import composition, counting_noise, to_log_ratios
 from probal_graphdb.screens.contrasts import Contrasts
 from probal_graphdb.screens.covariates import strata
 from probal_graphdb.screens.data import Measurements
@@ -26,6 +26,7 @@ from probal_graphdb.screens.normalising import Scale
 from probal_graphdb.screens.sums import Sets, summed
 
 _TINY = 1e-9
+_CELLS_FOR_MOMENTS, _FEWEST_IN_A_STRATUM = 20_000, 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,8 @@ class _Cells:
 
     def by_stratum(self, values: Floats | Mask) -> Floats:
         """The sums of a value of each cell."""
-        return np.bincount(self.stratum[self.used], values[self.used], self.stratum.max() + 1)
+        sums = np.bincount(self.stratum[self.used], values[self.used], self.stratum.max() + 1)
+        return sums.astype(float)
 
     def by_group(self, values: Floats | Mask) -> Floats:
         """Groups by strata: the sums of a value of each entry."""
@@ -104,7 +106,8 @@ def cell_contrasts(
     cells, groups = seen.cells, len(design.groups)
     group_of_guide = design.group[np.unique(design.guide, return_index=True)[1]]
     observed = np.zeros((groups, len(genes)))
-    np.add.at(observed, group_of_guide, seen.by_guide)
+    for guide, group in enumerate(group_of_guide.tolist()):
+        observed[group] += seen.by_guide[guide]
     weights = cells.by_group(seen.weight)
     expected = weights @ seen.reference.mean
     variance, third = _moments_of_u(seen, scale.counts)
@@ -115,11 +118,15 @@ def cell_contrasts(
     if scale.counts:
         ratio, uncertainty = composition(observed, expected, variance, depth / size)
         expected *= ratio
-        variance += uncertainty * expected**2
-    skewness = np.nan_to_num(third / variance**1.5, copy=False)
+        variance += np.square(np.sqrt(uncertainty) * expected)
+    # The matrices are large, so each takes the place of one that is done with.
+    deviation = np.sqrt(variance)
+    skewness = np.divide(third, np.multiply(variance, deviation, out=variance), out=third)
+    effect = np.subtract(observed, expected, out=expected)
     # U over this is the difference of the two means; against the median, from that of all cells.
     divisor = size if own_group else np.maximum((cells.n * cells.share).sum(axis=1)[:, None], _TINY)
-    effect, error = (observed - expected) / divisor, np.sqrt(variance) / divisor
+    effect /= divisor
+    error = np.divide(deviation, divisor, out=variance)
     if own_group is not None:
         rest = medians(
             np.where(np.isnan(error), np.nan, effect), np.zeros(groups, dtype=np.int64), own_group
@@ -128,7 +135,9 @@ def cell_contrasts(
         effect[CONTROLS] = np.nan
         error = np.maximum(error * np.sqrt(1 + 1 / rest.effective_groups), rest.spread)
     if scale.counts:
-        effect, error = as_log_ratios(effect, error, observed / size, 0.5 / np.maximum(depth, 1))
+        to_log_ratios(
+            effect, error, np.divide(observed, size, out=observed), 0.5 / np.maximum(depth, 1)
+        )
     of_guide = cells.by_owner(cells.guide, len(design.guides), seen.weight)
 
     def of_guides(group: int, columns: Ints) -> Floats:
@@ -137,7 +146,7 @@ def cell_contrasts(
         usual = of_guide[own] @ seen.reference.mean[:, columns] * ratio[group]
         u = seen.by_guide[np.ix_(own, columns)] - usual
         apart = u * sizes.sum() / sizes - u.sum(axis=0)
-        return np.asarray(effect[at] / error[at] + apart / np.sqrt(variance[at]))
+        return np.asarray(effect[at] / error[at] + apart / deviation[at])
 
     return Contrasts(
         effect,
@@ -170,24 +179,27 @@ def _observed(
     data: Measurements, genes: Ints, scale: Scale, cells: _Cells, guides: int
 ) -> _Observed:
     weights = np.where(cells.is_in_reference[:, None], cells.m > 0, cells.share)
-    weight, used = weights[cells.group, cells.stratum[cells.cell]], np.flatnonzero(cells.used)
-    layer = 2 * cells.stratum[used] + cells.in_reference[used]
+    weight, layers = weights[cells.group, cells.stratum[cells.cell]], weights.shape[1]
+    is_sampled = _evenly_sampled(cells)
+    sampled, reference_cells = np.flatnonzero(is_sampled), np.flatnonzero(cells.in_reference)
+    sets = [
+        Sets(cells.cell, cells.guide, guides, weight),
+        Sets(sampled, cells.stratum[sampled], layers, powers=3),
+        Sets(reference_cells, cells.stratum[reference_cells], layers, powers=2),
+    ]
     sums = summed(
         data,
         genes,
-        [
-            Sets(used, layer, 2 * weights.shape[1], powers=3),
-            Sets(cells.cell, cells.guide, guides, weight),
-        ],
+        sets,
         counts=scale.counts,
         by_depth=scale.counts,
         log=scale.log and not scale.counts,
     )
-    powers, (by_guide,) = sums.of_sets
+    by_guide = sums.of_sets[0][0]
     cells = replace(cells, used=cells.used & (sums.depth > 0))
     weight, gaps = weight * cells.used[cells.cell], sums.gaps[cells.used[sums.gaps[:, 0]]]
-    pooled = _moments(cells, cells.used, gaps, powers[:, ::2] + powers[:, 1::2])
-    reference = _moments(cells, cells.in_reference, gaps, powers[:, 1::2])
+    pooled = _moments(cells, is_sampled, gaps, sums.of_sets[1])
+    reference = _moments(cells, cells.in_reference, gaps, sums.of_sets[2])
 
     # A missing value counts as the reference's mean. Its cell may be in several groups.
     present = np.repeat(cells.n.sum(axis=1, keepdims=True).astype(np.int32), len(genes), axis=1)
@@ -202,13 +214,26 @@ def _observed(
     return _Observed(cells, sums.depth, weight, by_guide, is_measured, pooled, reference)
 
 
+def _evenly_sampled(cells: _Cells) -> Mask:
+    """Enough cells of each stratum to tell its variance and its third moment, from every group."""
+    sizes = cells.by_stratum(cells.used)
+    step = np.maximum(sizes // max(_CELLS_FOR_MOMENTS / len(sizes), _FEWEST_IN_A_STRATUM), 1)
+    group = np.zeros(len(cells.used), dtype=np.int64)
+    group[cells.cell] = cells.group
+    position = np.argsort(np.lexsort([group, cells.stratum]))
+    return np.asarray(cells.used & (position % step[cells.stratum] == 0))
+
+
 def _moments(cells: _Cells, among: Mask, gaps: Ints, sums_of_powers: Floats) -> _Moments:
-    total, squares, cubes = sums_of_powers
+    """Without the sums of cubes, the third moment is 0."""
+    total, squares, *cubes = sums_of_powers
     count, gaps = cells.by_stratum(among)[:, None] * np.ones(total.shape), gaps[among[gaps[:, 0]]]
     np.subtract.at(count, (cells.stratum[gaps[:, 0]], gaps[:, 1]), 1)
     mean = total / np.maximum(count, 1)
     variance = (squares - total * mean) / np.maximum(count - 1, 1)
-    third = (cubes - 3 * mean * squares + 2 * total * mean**2) / np.maximum(count, 1)
+    third = np.zeros(total.shape)
+    if cubes:
+        third = (cubes[0] - 3 * mean * squares + 2 * total * mean**2) / np.maximum(count, 1)
     return _Moments(mean, np.where(variance > (1e-6 * mean) ** 2, variance, 0), third)
 
 

@@ -141,7 +141,8 @@ def _of_all(
         "controls": net.controls,
     }
     background = _tally(net, kept & net.is_background)
-    return Check(*_verdict(Check("untested", "", **tallies), background, tolerated), **tallies)
+    verdict, reason = _verdict(Check("untested", "", **tallies), background, tolerated)
+    return Check(verdict, reason, **tallies)
 
 
 def _response_rate(standing: _Standing, net: Responses, kept: Mask, size: int) -> float | None:
@@ -185,14 +186,11 @@ def _verdict(tallies: Check, background: Tally, tolerated: float) -> tuple[Verdi
     by_targets = targets.tested >= min(_FEWEST_TARGETS, max(neighbours.tested, 1))
     expected = targets if by_targets else targets + neighbours
     beside = f"{_counts(expected)} {'known targets' if by_targets else 'neighbours'}"
-    faults = (
-        (regulators, TOLERATED, "known regulators of the perturbed genes respond"),
-        (tallies.controls, TOLERATED, "genes differ between controls and other controls"),
-        (background, tolerated, "genes that the network does not put downstream respond"),
-    )
-    for wrong, most, words in faults:
-        excused = wrong is background and wrong.share < min(_PLEIOTROPY, expected.share)
-        if _is_common(wrong, most) and 2 * wrong.share >= expected.share and not excused:
+    for wrong, words in (
+        (regulators, "known regulators of the perturbed genes respond"),
+        (tallies.controls, "genes differ between controls and other controls"),
+    ):
+        if _is_common(wrong) and 2 * wrong.share >= expected.share:
             return "failed", f"{_counts(wrong)} {words}, beside {beside}"
     # A hub may move everything, but of two genes only one can be upstream of the other.
     if all(_is_common(tally) and tally.share >= 0.5 for tally in (both_ways, distant + unrelated)):
@@ -200,6 +198,14 @@ def _verdict(tallies: Check, background: Tally, tolerated: float) -> tuple[Verdi
             f"{_counts(both_ways)} pairs of perturbed genes move each other, and "
             f"{_counts(distant + unrelated)} genes that are no neighbours respond too"
         )
+    is_excused = background.share < min(_PLEIOTROPY, expected.share)
+    if (
+        _is_common(background, tolerated)
+        and 2 * background.share >= expected.share
+        and not is_excused
+    ):
+        words = "genes that the network does not put downstream respond"
+        return "failed", f"{_counts(background)} {words}, beside {beside}"
     usual, words = regulators + unrelated + distant, "other genes"
     for rare, name in (
         (regulators, "known regulators"),

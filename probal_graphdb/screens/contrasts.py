@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from probal_graphdb.network import Floats, Ints
+from probal_graphdb.network import Floats, Ints, Mask
 
 _NO_SKEW = 1e-3
+_NORMAL_FREEDOM = 50_000  # beyond which the normal distribution serves, and is quicker
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +29,15 @@ class Contrasts:
     # For a group and some genes: each guide's own effect, in units of the group's error.
     of_guides: Callable[[int, Ints], Floats]
 
+    @cached_property
+    def is_tested(self) -> Mask:
+        """With no noise and no change, there is nothing to test."""
+        has_scale = (self.error > 0) | ((self.error == 0) & (self.effect != 0))
+        return np.asarray(has_scale & ~np.isnan(self.effect) & (self.freedom > 0))
+
 
 def p_values(
-    effect: Floats, error: Floats, freedom: Floats, skewness: Floats, min_effect: float = 0.0
+    effect: Floats, error: Floats, freedom: Floats, skewness: Floats, min_effect: Floats | float
 ) -> Floats:
     """Two-sided, against an effect no larger than `min_effect` (McCarthy and Smyth 2009):
 
@@ -38,7 +46,8 @@ def p_values(
     size, towards_effect = np.abs(effect), np.sign(effect) * skewness
     with np.errstate(divide="ignore", invalid="ignore"):
         near, far = (size - min_effect) / error, (size + min_effect) / error
-    p = _tail(near, freedom, towards_effect) + _tail(far, freedom, towards_effect)
+    p = _tail(near, freedom, towards_effect)
+    p += _tail(far, freedom, towards_effect) if np.any(min_effect) else p
     return np.asarray(np.minimum(p, 1))
 
 
@@ -50,4 +59,6 @@ def _tail(t: Floats, freedom: Floats, skewness: Floats) -> Floats:
     shape = 4 / skewness[is_long] ** 2
     gamma = special.gammaincc(shape, shape + t[is_long] * np.sqrt(shape))
     t[is_long] = np.minimum(t[is_long], -special.ndtri(gamma))
-    return np.asarray(special.stdtr(freedom, -t))
+    tail, is_normal = special.ndtr(-t), freedom > _NORMAL_FREEDOM
+    tail[~is_normal] = special.stdtr(freedom[~is_normal], -t[~is_normal])
+    return np.asarray(tail)

@@ -48,16 +48,17 @@ def with_covariates(
         chosen[name] = columns[name := column_named(data.place, columns, name, "--covariates")]
     if (batch := options.batch_column) is not None and batch.casefold() != NONE:
         chosen[batch] = columns[batch := column_named(data.place, columns, batch, "--batch-column")]
-    if labelling.column in chosen.keys() - of_sheet.keys():
+    of_groups = labelling.column if len(design.groups) > 1 else None
+    if of_groups in chosen.keys() - of_sheet.keys():
         raise InputError(
-            f"{data.place}: {labelling.column} names the perturbations, so it cannot be a covariate."
+            f"{data.place}: {labelling.column} names the perturbations, and is no covariate."
         )
 
     usual = () if options.covariates is not None else data.roles.condition
     if options.covariates is None and batch is None:
         usual = (*data.roles.batch, *data.roles.replicate, *usual)
     for name in usual:
-        is_free = name not in chosen and name != labelling.column
+        is_free = name not in chosen and name != of_groups
         is_batch = name in data.roles.batch and name != design.replicate_column
         if is_free and _is_covariate(design, columns[name], is_batch, least_level):
             more = chosen | {name: columns[name]}
@@ -114,7 +115,8 @@ def uneven_columns(design: Design, data: Measurements, label_column: str | None)
             way_out = "The controls have no such samples, so its effect counts as a response"
         else:
             differs = _differ_from_controls(table)
-            way_out = f"If no perturbation causes that, add it to --covariates {','.join([*design.covariates, name])}"
+            both = ",".join([*design.covariates, name])
+            way_out = f"If no perturbation causes that, pass --covariates {both}"
         if genes := [
             design.groups[at].perturbed for at in np.flatnonzero(differs & (design.genes >= 0))
         ]:

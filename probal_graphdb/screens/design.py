@@ -50,7 +50,7 @@ class Design:
 
     @cached_property
     def second_half(self) -> Mask:
-        """The controls that the check tests against the others: every other guide, or later rows."""
+        """Of the controls, for the check: every other guide, or else the later rows."""
         controls = np.flatnonzero(self.group == CONTROLS)
         later = np.unique(self.guide[controls], return_inverse=True)[1] % 2 == 1
         if min(later.sum(), (~later).sum()) < 2:

@@ -194,7 +194,7 @@ def _between_controls(
 def _background(
     graph: EssentialGraph, group: Ints, causes: Ints, measured: Ints, responds: Mask, is_near: Mask
 ) -> Mask:
-    is_background = ~is_near & (causes != measured)
+    is_background: Mask = ~is_near & (causes != measured)
     if is_background.any():
         paths, order = Paths(graph), np.argsort(group, kind="stable")
         for own in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):

@@ -6,15 +6,15 @@ import numpy as np
 
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
-from probal_graphdb.experiments import DesignRow
 from probal_graphdb.expression import most_variable
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.network import Floats, InputNetwork, Ints, Mask
-from probal_graphdb.screens import comparison
+from probal_graphdb.screens import comparison, power
 from probal_graphdb.screens.background import TOLERATED, TOLERATED_AMONG_STRAINS
 from probal_graphdb.screens.covariates import strata, uneven_columns, unreplicated, with_covariates
 from probal_graphdb.screens.data import REST, Criteria, Measurements
 from probal_graphdb.screens.design import Design, grouped
+from probal_graphdb.screens.design_rows import design_rows
 from probal_graphdb.screens.groups import CONTROLS
 from probal_graphdb.screens.labelling import SHEET_HINT, Labelling, no_controls
 from probal_graphdb.screens.labels import labels_of
@@ -28,7 +28,7 @@ from probal_graphdb.screens.responses import (
     require_some,
     unused_labels,
 )
-from probal_graphdb.screens.testing import PANEL, judge_groups, spread_over
+from probal_graphdb.screens.testing import PANEL, REPEATED, judge_groups, spread_over
 
 _MOST_CONTRASTS = 10_000_000  # past these, only the neighbours and a panel of genes are tested
 
@@ -66,25 +66,29 @@ def read_expression(
         data, design, scale = summed_by_replicate(data, design, scale)
     how = comparison.chosen_comparison(design, scale, len(data.genes), asks_rest)
     design = comparison.with_useful_groups(design, how)
-    columns = _columns_to_test(data, design, graph.network, gene_of, perturbed)
+    columns = _columns_to_test(data, design, graph.network, gene_of, perturbed, how.of_cells)
     contrasts = comparison.contrasts_of(data, design, columns, gene_of[columns], scale, how)
     wanted = (design.genes >= 0) & perturbed[design.genes]
-    if np.isnan(contrasts.effect + contrasts.error)[wanted].all():
-        raise comparison.untestable(data.place, design, how)
+    is_tested = np.asarray(contrasts.is_tested.any(axis=1))
+    if not is_tested[wanted].any():
+        raise power.untestable(data.place, design, how)
 
     gene_of, repeats = _one_column_a_gene(gene_of[columns], contrasts.variance, names)
     spelled = np.array(data.genes, dtype=object)[columns]
     tests = judge_groups(
         design, contrasts, wanted, gene_of, spelled, graph, criteria, how.beyond_background
     )
-    weak = comparison.weak_groups(design, contrasts, how, wanted)
+    weak = power.weak_groups(design, contrasts, how, wanted)
     warnings += repeats + ([counts_notice(data)] if scale.counts else []) + tests.warnings
-    warnings += comparison.weakness_warnings(design, weak, how, tests.detectable_effect)
+    warnings += power.weakness_warnings(design, weak, tests.detectable_effect)
     if asks_rest and not (how.against_median or design.several_guides):
         warnings.append(
             f"The controls were used in place of --control {REST}, as a median needs "
             f"{ENOUGH_FOR_A_MEDIAN} perturbations."
         )
+    of_the_rest = contrasts.compared_with if design.several_guides else None
+    if how.against_median:
+        of_the_rest = len(design.samples) - design.sizes.astype(float)
     reading = Reading(
         "expression",
         columns_used,
@@ -93,7 +97,7 @@ def read_expression(
         passed_over,
         warnings,
         how.describe(design, scale),
-        _rows(design, as_labelled, labelling, wanted, how, contrasts.compared_with),
+        design_rows(design, as_labelled, labelling, wanted, of_the_rest, is_tested),
         weak,
         tests.detectable_effect,
     )
@@ -148,11 +152,16 @@ def _columns_used(
 
 
 def _columns_to_test(
-    data: Measurements, design: Design, network: InputNetwork, gene_of: Ints, perturbed: Mask
+    data: Measurements,
+    design: Design,
+    network: InputNetwork,
+    gene_of: Ints,
+    perturbed: Mask,
+    of_cells: bool,
 ) -> Ints:
     """All of them, where memory allows: they share their variances, and tell the background."""
     rows = max(len(design.guides), 6 * (int(strata(design).max()) + 1))
-    if design.replicates < 20:
+    if not of_cells:
         rows = max(rows, len(design.samples))
     near = perturbed[network.source] | perturbed[network.target]
     needed = np.r_[network.source[near], network.target[near], np.flatnonzero(perturbed)]
@@ -161,60 +170,9 @@ def _columns_to_test(
 
 
 def _one_column_a_gene(gene_of: Ints, variance: Floats, names: GeneNames) -> tuple[Ints, list[str]]:
-    """Of a gene's columns the most variable keeps it. The others get -2, and are not looked at."""
+    """Of a gene's columns the most variable keeps it."""
     inside = np.flatnonzero(gene_of >= 0)
     chosen, notices = most_variable([names.genes[g] for g in gene_of[inside]], variance[inside])
-    kept, best = np.where(gene_of >= 0, -2, gene_of), inside[list(chosen.values())]
+    kept, best = np.where(gene_of >= 0, REPEATED, gene_of), inside[list(chosen.values())]
     kept[best] = gene_of[best]
     return kept, notices
-
-
-def _rows(
-    design: Design,
-    as_labelled: Design,
-    labelling: Labelling,
-    wanted: Mask,
-    how: comparison.Comparison,
-    compared_with: Floats,
-) -> dict[int, DesignRow]:
-    """A group's controls are those that share its covariates, or else all."""
-    label_of = np.empty(len(as_labelled.used), dtype=object)
-    label_of[labelling.samples] = np.array(labelling.sheet.labels, dtype=object)[
-        labelling.sheet_rows
-    ]
-
-    def controls_by_stratum(of: Design) -> tuple[Ints, Ints]:
-        stratum = strata(of)[of.samples]
-        return stratum, np.bincount(stratum[of.group == CONTROLS], minlength=stratum.max() + 1)
-
-    stratum, controls = controls_by_stratum(as_labelled)
-    unit_stratum, unit_controls = controls_by_stratum(design)
-    is_control = as_labelled.group == CONTROLS
-    labelled = set(
-        zip(stratum[is_control].tolist(), label_of[as_labelled.samples[is_control]], strict=True)
-    )
-    number_of = {group: at for at, group in enumerate(as_labelled.groups)}
-    rows = {}
-    for at in np.flatnonzero(wanted).tolist():
-        group = design.groups[at]
-        cells = as_labelled.group == number_of[group]
-        own = set(np.unique(stratum[cells]).tolist())
-        labels = sorted({label for layer, label in labelled if layer in own})
-        count = int(unit_controls[np.unique(unit_stratum[design.group == at])].sum())
-        if design.several_guides:
-            labels, count = [REST], int(compared_with[at])
-        elif how.against_median:
-            labels, count = [REST], int(len(design.samples) - design.sizes[at])
-        elif not labels and compared_with[at]:
-            labels, count = list(design.groups[CONTROLS].labels), int(design.sizes[CONTROLS])
-        summed = int(cells.sum()) if cells.sum() > design.sizes[at] else None
-        rows[at] = DesignRow(
-            group.perturbed,
-            group.method,
-            list(group.labels),
-            int(design.sizes[at]),
-            summed,
-            labels,
-            count,
-        )
-    return rows

@@ -58,7 +58,7 @@ def moderated_skewness(residuals: Floats, freedom: Floats, level: Floats) -> Flo
 
 
 def _trend(values: Floats, level: Floats, used: Mask) -> tuple[Floats, float, int]:
-    """At every gene the least-squares fit to the `used` ones, their variance about it, and its terms."""
+    """The least-squares fit to the `used` genes, their variance about it, and its terms."""
     terms = np.ones((len(level), 1))
     knots = np.quantile(level[used], np.linspace(0, 1, _KNOTS))
     if used.sum() >= _GENES_FOR_A_TREND and (np.diff(knots) > 0).all():

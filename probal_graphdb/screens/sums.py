@@ -17,7 +17,7 @@ from probal_graphdb.screens.data import Block, Measurements
 from probal_graphdb.screens.normalising import stored_values, totals, without_gaps
 from probal_graphdb.screens.values import refuse_unusable
 
-_SETS_AT_ONCE, _ROWS_AT_ONCE = 8, 256
+_SETS_AT_ONCE, _ROWS_AT_ONCE = 8, 512
 _THREADS = 2
 
 
@@ -79,7 +79,7 @@ def _gaps(block: Block, columns: Ints) -> Ints:
     if isinstance(values, np.ndarray):
         return np.argwhere(np.isnan(values))
     entries = values.tocoo()
-    return np.column_stack([entries.row, entries.col])[np.isnan(entries.data)].astype(np.int64)
+    return np.asarray(np.column_stack([entries.row, entries.col])[np.isnan(entries.data)], np.int64)
 
 
 def _parts(sets: Sets, rows: slice, depth: Floats) -> list[tuple[Ints, Ints, Floats]]:
@@ -120,21 +120,35 @@ class _Piece:
             of_power[present] += np.add.reduceat(term, firsts)
 
     def _add_sparse(self, rows: Ints, owner: Ints, weight: Floats, sums: Floats) -> None:
-        piece, width = self.values[rows], self.values.shape[1]
+        present, firsts = np.unique(owner, return_index=True)
+        width = self.values.shape[1]
+        if len(present) == 1 and (np.diff(rows) == 1).all():  # these need no copy
+            starts = self.values.indptr[rows[0] : rows[-1] + 2]
+            span = slice(starts[0], starts[-1])
+            stored, indices, starts = (
+                self.values.data[span],
+                self.values.indices[span],
+                starts - starts[0],
+            )
+        else:
+            piece = self.values[rows]
+            stored, indices, starts = piece.data, piece.indices, piece.indptr
+            # Each owner gets its own range of columns, so that one product gives all their sums.
+            for number, (first, end) in enumerate(pairwise([*starts[firsts[1:]], starts[-1]]), 1):
+                indices[first:end] += number * width
         # Counts, a few at a time, lose nothing that matters in single precision.
         kind = np.float32 if self.by_depth else np.float64
-        values = piece.data.astype(kind, copy=False)
+        values = stored.astype(kind, copy=False)
         values = np.log2(1 + values) if self.log else values
-        # Each owner gets its own range of columns, so that one product gives all their sums.
-        present, firsts = np.unique(owner, return_index=True)
-        bounds = [*piece.indptr[firsts].tolist(), piece.indptr[-1]]
-        for number, (first, end) in enumerate(pairwise(bounds)):
-            if number:
-                piece.indices[first:end] += number * width
-        shape = len(present) * width, len(rows)
-        spread: Any = sparse.csc_array((values, piece.indices, piece.indptr), shape=shape)
+        spread: Any = sparse.csc_array((len(present) * width, len(rows)), dtype=kind)
+        spread.data, spread.indices = values, indices  # the constructor would copy a view
+        spread.indptr = starts.astype(indices.dtype, copy=False)
         for power, of_power in enumerate(sums, 1):
             if power > 1:
                 spread.data = spread.data * values
             found = spread @ (weight / self.depth[rows] ** power).astype(kind)
-            of_power[present] += found.reshape(-1, width).take(self.columns, axis=1)
+            found = found.reshape(-1, width)
+            if len(self.columns) < width:
+                found = found.take(self.columns, axis=1)
+            for number, own in zip(present.tolist(), found, strict=True):
+                of_power[number] += own

@@ -13,15 +13,16 @@ from probal_graphdb.network import Floats, Ints, Mask
 from probal_graphdb.phrases import listing
 from probal_graphdb.screens.background import Paths, background_variance
 from probal_graphdb.screens.check import surveyed
-from probal_graphdb.screens.comparison import detectable_effect
 from probal_graphdb.screens.contrasts import Contrasts, p_values
 from probal_graphdb.screens.data import Criteria
 from probal_graphdb.screens.design import Design
 from probal_graphdb.screens.groups import CONTROLS
 from probal_graphdb.screens.guides import disagreeing_guides, lone_guide_warning
+from probal_graphdb.screens.power import detectable_effect
 from probal_graphdb.screens.responses import CLEAR, Responses, q_values
 
 PANEL = 300  # genes, beside the neighbours, on which the check looks for responses
+REPEATED = -2  # in place of a column's gene, where another column has that gene
 _MOVES = 0.05  # the p-value at which a gene may be passing an effect on
 
 
@@ -41,7 +42,6 @@ class _Pairs:
     column: Ints
     is_near: Mask
     is_background: Mask
-    background_variance: Floats
 
 
 def spread_over(names: Labels, most: int) -> Ints:
@@ -60,70 +60,54 @@ def judge_groups(
     beyond_background: bool,
 ) -> Tests:
     """`gene_of` and `spelled` are by column of the contrasts."""
-    panel = spread_over(spelled, PANEL)
-    pairs = _pairs(design, contrasts, wanted, gene_of, panel, graph)
-    if not beyond_background:
-        pairs = replace(pairs, background_variance=np.zeros(len(pairs.group)))
-    at, alpha = (pairs.group, pairs.column), criteria.alpha
-    causes, measured, effect = (
-        design.genes[pairs.group],
-        gene_of[pairs.column],
-        contrasts.effect[at],
+    panel, alpha, least = spread_over(spelled, PANEL), criteria.alpha, criteria.min_effect
+    pairs, tau_squared = _pairs(design, contrasts, wanted, gene_of, panel, graph)
+    at, near = (pairs.group, pairs.column), pairs.is_near
+    causes, measured = design.genes[pairs.group], gene_of[pairs.column]
+    effect, error, skewness = contrasts.effect[at], contrasts.error[at], contrasts.skewness[at]
+    freedom, is_self = contrasts.freedom[pairs.column], causes == measured
+    halves = CONTROLS, panel[contrasts.is_tested[CONTROLS, panel]]
+    of_controls = p_values(
+        contrasts.effect[halves],
+        contrasts.error[halves],
+        contrasts.freedom[halves[1]],
+        contrasts.skewness[halves],
+        least,
     )
-    is_self = causes == measured
 
-    def p_of(groups: Ints | int, columns: Ints, beyond: Floats | float = 0.0) -> Floats:
-        at = groups, columns
-        error, freedom = np.sqrt(contrasts.error[at] ** 2 + beyond), contrasts.freedom[columns]
-        return p_values(
-            contrasts.effect[at], error, freedom, contrasts.skewness[at], criteria.min_effect
-        )
-
-    of_controls = p_of(CONTROLS, panel)
-    of_controls = of_controls[~np.isnan(of_controls)]
-
-    def judged(raw: Floats) -> tuple[Responses, float]:
+    def judged(error: Floats) -> tuple[Responses, float]:
         """Neighbours are corrected together, and the check's genes must pass the same bar."""
-        near, p = pairs.is_near, raw.copy()
+        # Any change in its own gene shows that a perturbation took.
+        raw = p_values(effect, error, freedom, skewness, np.where(is_self, 0, least))
+        p = raw.copy()
         p[near] = q_values(causes[near], measured[near], raw[near])
         bar = raw[near & (p <= alpha)].max(initial=alpha / max(int(near.sum()), 1))
-        responds = p <= np.where(near | is_self, alpha, bar)
-        controls = Tally(len(of_controls), int(np.sum(of_controls <= bar)))
-        none = np.zeros(len(raw), dtype=bool)
-        columns = pairs.group, causes, measured, near, pairs.is_background, effect, raw, p
-        return Responses(*columns, responds=responds, is_doubted=none, controls=controls), bar
+        responses = Responses(
+            group=pairs.group,
+            causes=causes,
+            measured=measured,
+            is_near=near,
+            is_background=pairs.is_background,
+            effect=effect,
+            raw=raw,
+            p=p,
+            responds=p <= np.where(near | is_self, alpha, bar),
+            is_doubted=np.zeros(len(p), dtype=bool),
+            controls=Tally(len(of_controls), int(np.sum(of_controls <= bar))),
+        )
+        return responses, bar
 
-    raw = p_of(*at)
-    # Whether a perturbation took is asked of any change in its gene, however small.
-    own = pairs.group[is_self], pairs.column[is_self]
-    raw[is_self] = p_values(
-        contrasts.effect[own],
-        contrasts.error[own],
-        contrasts.freedom[own[1]],
-        contrasts.skewness[own],
-    )
-    plain, _ = judged(raw)
-    raw, widened = raw.copy(), (pairs.background_variance > 0) & ~is_self
-    raw[widened] = p_of(
-        pairs.group[widened], pairs.column[widened], pairs.background_variance[widened]
-    )
-    net, bar = judged(raw)
-
+    plain, bar = judged(error)
+    net = plain
+    if beyond_background and tau_squared.any():
+        error = np.where(is_self, error, np.sqrt(error**2 + tau_squared[pairs.group]))
+        net, bar = judged(error)
     of_one_guide, warnings = _of_one_guide(design, contrasts, pairs, plain, net, spelled)
     plain, net = (
         replace(each, is_doubted=each.responds & (of_one_guide | _unproven(each, alpha)))
         for each in (plain, net)
     )
-    near = pairs.is_near
-    detectable = detectable_effect(
-        contrasts,
-        pairs.group[near],
-        pairs.column[near],
-        pairs.background_variance[near],
-        bar,
-        criteria.min_effect,
-    )
-    return Tests(plain, net, detectable, warnings)
+    return Tests(plain, net, detectable_effect(error[near], freedom[near], bar, least), warnings)
 
 
 def _pairs(
@@ -133,44 +117,31 @@ def _pairs(
     gene_of: Ints,
     panel: Ints,
     graph: EssentialGraph,
-) -> _Pairs:
-    """For each group its neighbours and its own gene, and for the check the panel."""
+) -> tuple[_Pairs, Floats]:
+    """Each group's tests: its neighbours, its own gene and the panel. And its background's τ²."""
     network, paths, size = graph.network, Paths(graph), len(graph.network.genes)
     ends = network.source, network.target
     adjacent = matrix(size, np.r_[*ends], np.r_[*ends[::-1]])
-    perturbed = np.bincount(design.genes[wanted], minlength=size) > 0
-    checked = np.isin(gene_of, surveyed(perturbed))
-    checked[panel] = True
-    with np.errstate(invalid="ignore"):
-        moving = -special.stdtrit(contrasts.freedom, _MOVES / 2)
-    parts = []
+    is_checked = np.isin(gene_of, surveyed(np.bincount(design.genes[wanted], minlength=size) > 0))
+    is_checked[panel] = True
+    moving_t = -special.stdtrit(np.maximum(contrasts.freedom, 1e-3), _MOVES / 2)
+    parts, tau_squared = [], np.zeros(len(design.groups))
     for group in np.flatnonzero(wanted).tolist():
         cause = int(design.genes[group])
-        with np.errstate(divide="ignore", invalid="ignore"):
-            t = contrasts.effect[group] / contrasts.error[group]
-        columns = np.flatnonzero(~np.isnan(t + moving) & (gene_of > -2))
-        t, measured = t[columns], gene_of[columns]
+        columns = np.flatnonzero(contrasts.is_tested[group] & (gene_of != REPEATED))
+        effect, error = contrasts.effect[group, columns], contrasts.error[group, columns]
+        measured = gene_of[columns]
         is_neighbour = np.zeros(size + 1, dtype=bool)
         is_neighbour[adjacent.indices[adjacent.indptr[cause] : adjacent.indptr[cause + 1]]] = True
-        is_near, is_self = is_neighbour[measured] & (measured != cause), measured == cause
-        moves = np.abs(t) >= moving[columns]
-        is_background = paths.background(cause, measured, moves, ~is_near & ~is_self)
-        quiet = columns[is_background]
-        widened = background_variance(
-            contrasts.effect[group, quiet], contrasts.error[group, quiet], contrasts.freedom[quiet]
+        is_close = is_neighbour[measured] | (measured == cause)
+        moves = np.abs(effect) >= moving_t[columns] * error
+        quiet = paths.background(cause, measured, moves, ~is_close)
+        tau_squared[group] = background_variance(
+            effect[quiet], error[quiet], contrasts.freedom[columns[quiet]]
         )
-        kept = is_near | is_self | checked[columns]
-        count = int(kept.sum())
-        parts.append(
-            (
-                np.full(count, group),
-                columns[kept],
-                is_near[kept],
-                is_background[kept],
-                np.full(count, widened),
-            )
-        )
-    return _Pairs(*map(np.concatenate, zip(*parts, strict=True)))
+        kept, is_near = is_close | is_checked[columns], is_close & (measured != cause)
+        parts.append((np.full(kept.sum(), group), columns[kept], is_near[kept], quiet[kept]))
+    return _Pairs(*map(np.concatenate, zip(*parts, strict=True))), tau_squared
 
 
 def _unproven(responses: Responses, alpha: float) -> Mask:

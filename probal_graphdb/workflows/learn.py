@@ -21,6 +21,7 @@ from probal_graphdb.formats.paths import default_name
 from probal_graphdb.genes import GeneNames
 from probal_graphdb.learning import flop
 from probal_graphdb.learning.condensing import for_the_learner
+from probal_graphdb.learning.duration import long_run_notice
 from probal_graphdb.learning.learner import (
     Prepared,
     Settings,
@@ -28,7 +29,7 @@ from probal_graphdb.learning.learner import (
     prepare_data,
 )
 from probal_graphdb.learning.observations import observations, with_controls
-from probal_graphdb.progress import stage
+from probal_graphdb.progress import announce, stage
 from probal_graphdb.results.networks import Learned, LearnerRun
 from probal_graphdb.screens.labelling import label_samples
 from probal_graphdb.screens.normalising import scale_of
@@ -72,6 +73,7 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
     with flop.waiting_learner() as search:
         with stage("Reading the expression data"):
             prepared, warnings = prepare(study)
+        notice = long_run_notice(prepared, search, study.settings)
         search.begin(
             *for_the_learner(prepared.data.values, study.settings.penalty), prepared.restarts
         )
@@ -87,6 +89,8 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
         if earlier:
             graph, seconds, weak = earlier, None, 0
         else:
+            if notice:
+                announce(notice)
             network, seconds, weak = learned_network(prepared, search, study.settings)
             graph = essential_graph(network)
     if earlier and earlier.network.origin.learned_from not in prepared.digests:

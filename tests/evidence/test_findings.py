@@ -184,9 +184,9 @@ def test_what_was_not_measured_stays_open(found):
 
 
 def test_responses_are_corrected_for_multiple_testing(found):
-    data = screen("b")
+    data = screen("b", samples=10)[["perturbed", "a", "c"]]  # two genes share no variances
     ko, usual = (data[data["perturbed"] == label] for label in ("b", "control"))
-    raw = max(stats.ttest_ind(ko["c"], usual["c"], equal_var=each).pvalue for each in (0, 1))
+    raw = stats.ttest_ind(ko["c"], usual["c"]).pvalue
     assert found(data, alpha=raw * 1.9)[0] == "abb cbb"  # two tests double the least p-value
     assert found(data, alpha=raw * 2.1)[0] == "abb bcb"
 
@@ -285,3 +285,9 @@ def test_damaged_results_give_our_error_or_findings(found):
         except InputError:
             refused += 1
     assert 100 < refused < 580
+
+
+@pytest.mark.parametrize("text", ["#NAME?", "up", "#DIV/0!"])
+def test_text_among_the_effects_costs_only_its_own(text, evidence):
+    tests = evidence(f"ko,gene,logFC,padj\nb,a,{text},0.7\nb,c,-2.5,0\n").round.tests
+    assert [test.effect for test in tests] == [None, -2.5]

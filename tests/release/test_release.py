@@ -12,6 +12,8 @@ from tests.release import interface
 RELEASES = sorted(Path(__file__).parent.glob("*.jsonl"))
 WIDENED = "/multiple: was False, and is True"  # a flag that may now be repeated
 FIRST_VIEW = r"browse \S+/query: "  # corrected: it drew too many genes to read
+# Corrected: expression data have another test. Effects and outcomes must stay.
+STATISTICS = r"record \S+ knockouts\.csv[^/]*/json/(method|(tested|oriented)/\d+/p): "
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 
 
@@ -52,7 +54,8 @@ def replay(release, part, folder):
     pairs = [
         (old, new | {"command": old["command"]}) for old, new in zip(then, answers, strict=True)
     ]
-    return [found for old, new in pairs for found in differences(old, new, old["command"])]
+    changed = [found for old, new in pairs for found in differences(old, new, old["command"])]
+    return [found for found in changed if not re.match(STATISTICS, found)]
 
 
 def test_flags_stay_and_no_new_one_is_required(release):

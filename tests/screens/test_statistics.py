@@ -7,6 +7,7 @@ from scipy import sparse, stats
 
 import probal_graphdb as api
 from probal_graphdb.formats.lab import blocks
+from probal_graphdb.screens.linear_model import fit
 from tests import simulated
 from tests.lab import write_h5ad
 from tests.simulated import EDGES, GENES, HIDDEN, counts, design, normal, shifts
@@ -19,30 +20,29 @@ def arrows(data, **options):
 
 
 @pytest.mark.parametrize("replicates", [1, 3, 12])
-def test_p_values_are_scipys(replicates):
+def test_with_no_other_genes_to_share_with_the_test_is_students(replicates):
     rng = np.random.default_rng(replicates)
     for _ in range(5):
-        data = normal(rng, design(1, replicates, 9))
+        data = normal(rng, design(1, replicates, 9))[["perturbed", *GENES[:2]]]
         data.loc[:8, GENES[1]] *= 1.1
         data.loc[3, GENES[1]] = np.nan
         (test,) = api.record(ONE_EDGE, data).tested
         samples = data[GENES[1]][9:], data[GENES[1]][:9].dropna()
-        kinds = [True] if replicates < 5 else [True, False]
-        expected = max(stats.ttest_ind(*samples, equal_var=equal).pvalue for equal in kinds)
-        assert test.p == pytest.approx(expected, rel=1e-4)
+        assert test.p == pytest.approx(stats.ttest_ind(*samples).pvalue, rel=1e-4)
         assert test.effect == pytest.approx(samples[0].mean() - samples[1].mean(), rel=1e-4)
 
 
 @pytest.mark.parametrize("gaps", [0, 2])
-def test_with_batches_the_test_is_that_of_least_squares(gaps):
+def test_with_covariates_the_test_is_that_of_least_squares(gaps):
     rng, labels = np.random.default_rng(0), np.repeat(["control", GENES[0], "x", "y"], 4)
     for _ in range(5):
-        batch = rng.permutation(np.arange(16) % 3)
-        data = normal(rng, labels, 4.0 * batch[:, None], batch=batch)
+        batch, day, age = rng.permutation(np.arange(16) % 3), np.arange(16) % 2, rng.random(16)
+        data = normal(rng, labels, (4.0 * batch + day + age)[:, None])[["perturbed", *GENES[:2]]]
+        data = data.assign(batch=batch, day=day, age=age)
         data.loc[rng.choice(16, gaps), GENES[1]] = np.nan
-        (test,), kept = api.record(ONE_EDGE, data).tested, data.dropna()
+        (test,), kept = api.record(ONE_EDGE, data, covariates="batch,day,age").tested, data.dropna()
         terms = pd.get_dummies(kept[["perturbed", "batch"]].astype(str), dtype=float)
-        terms = terms.drop(columns="perturbed_control").to_numpy()
+        terms = np.c_[terms.drop(columns="perturbed_control"), kept[["day", "age"]]]
         effects, (squares,), rank, _ = np.linalg.lstsq(terms, kept[GENES[1]])
         freedom = len(kept) - rank
         error = np.sqrt(squares / freedom * np.linalg.inv(terms.T @ terms)[0, 0])
@@ -50,8 +50,75 @@ def test_with_batches_the_test_is_that_of_least_squares(gaps):
         assert (test.effect, test.p) == pytest.approx(expected, rel=1e-4)
 
 
+def test_the_fit_with_weights_is_that_of_least_squares():
+    rng, group = np.random.default_rng(0), np.arange(15) % 3
+    values, weights, covariates = rng.normal(size=(15, 4)), rng.random((15, 4)), rng.random((15, 2))
+    found, terms = (
+        fit(values, weights, group, 3, covariates),
+        np.c_[np.ones(15), group == 1, group == 2, covariates],
+    )
+    for gene, root in enumerate(np.sqrt(weights).T):
+        effects, (squares,), *_ = np.linalg.lstsq(terms * root[:, None], values[:, gene] * root)
+        unscaled = np.diag(np.linalg.inv(terms.T * root**2 @ terms))
+        assert found.mean[1:, gene] - found.mean[0, gene] == pytest.approx(effects[1:3])
+        assert found.unscaled_variance[1:, gene] == pytest.approx(unscaled[1:3])
+        assert found.variance[gene] == pytest.approx(squares / 10)
+
+
+@pytest.mark.parametrize("size", [5, 40])
+def test_the_p_value_of_cells_is_about_that_of_permuting_them(size, raw_tests):
+    rng, labels = np.random.default_rng(size), design(1, size, 300)
+    batch = rng.random(len(labels)) < np.where(labels == "control", 0.3, 0.7)
+    shift = batch[:, None] + np.outer(labels != "control", np.linspace(0, 1.2, len(GENES)))
+    values = np.log1p(rng.poisson(0.3 * 2**shift))
+    data = pd.DataFrame(values, columns=GENES).assign(perturbed=labels, batch=batch)
+    star = api.read(pd.DataFrame({"source": GENES[0], "target": GENES[1:]}))
+    found = raw_tests(star, data).loc[GENES[0]].loc[GENES[1:]]
+    observed, permuted = 0, 0
+    for own in (batch, ~batch):
+        centred, is_perturbed = (
+            values[own, 1:] - values[own, 1:].mean(axis=0),
+            labels[own] != "control",
+        )
+        observed += is_perturbed @ centred
+        permuted += rng.permuted(np.tile(is_perturbed, (20_000, 1)), axis=1) @ centred
+    exact = 2 * np.mean(permuted >= observed - 1e-9, axis=0)
+    small = (exact > 0.002) & (exact < 0.2)
+    assert small.sum() >= 5
+    assert np.log(found["p"].to_numpy()[small]) == pytest.approx(np.log(exact[small]), abs=0.8)
+
+
+def test_the_detectable_effect_is_found_about_four_times_in_five():
+    rng, labels = np.random.default_rng(0), design(1, 4, 4)
+    size = np.mean([api.record(ONE_EDGE, normal(rng, labels)).detectable_effect for _ in range(10)])
+    shift = size * np.outer(labels != "control", np.array(GENES) == GENES[1])
+    tests = [api.record(ONE_EDGE, normal(rng, labels, shift)).tested[0] for _ in range(60)]
+    assert 0.65 <= np.mean([test.p <= 0.05 for test in tests]) <= 0.93
+
+
+def test_a_change_below_the_least_effect_is_no_response():
+    rng, labels = np.random.default_rng(0), design(1, 15, 15)
+    shift = np.outer(labels != "control", np.r_[-9, 2.5, 7, np.zeros(37)])
+    data = normal(rng, labels, shift)
+    assert arrows(data) == set(EDGES[:2]) and arrows(data, min_effect=4) == {EDGES[1]}
+    cells = counts(
+        rng,
+        many := design(1, 300, 300),
+        5,
+        np.outer(many != "control", np.r_[-3, 0.6, -3, np.zeros(37)]),
+    )
+    assert arrows(cells) == set(EDGES[:2]) and arrows(cells, min_effect=1) == {EDGES[1]}
+    table = pd.DataFrame({"ko": GENES[0], "gene": GENES[1:3], "logFC": [0.2, -2], "padj": 1e-9})
+    assert arrows(table, min_effect=1) == {EDGES[1]}
+    for results, least in ((table.drop(columns="logFC"), 1), (data, -1), (data, np.nan)):
+        with pytest.raises(api.InputError, match="--min-effect"):
+            arrows(results, min_effect=least)
+
+
 @pytest.mark.parametrize("kind", simulated.NO_EFFECTS)
-def test_screens_with_no_effects_seldom_give_any_direction(kind):
+def test_screens_with_no_effects_seldom_give_any_direction(kind, monkeypatch):
+    # By the tests alone: as no gene here is knocked out, weak responses would be doubted too.
+    monkeypatch.setattr("probal_graphdb.screens.testing._unproven", lambda *_: False)
     (make, options), rng, runs = simulated.NO_EFFECTS[kind], np.random.default_rng(0), 30
     false = [len(arrows(make(rng), no_check=True, **options)) for _ in range(runs)]
     assert np.count_nonzero(false) <= stats.binom.ppf(0.99, runs, 0.05)

@@ -300,6 +300,7 @@ def test_ctrl_c_ends_the_learner_and_writes_nothing(spawn, tmp_path):
         *("learn", data, "--restarts", 100_000, "-o", tmp_path / "out.csv"),
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
+    assert "will take about" in command.stderr.readline()
     assert "Learning a network" in command.stderr.readline()
     learners = psutil.Process(command.pid).children()
     command.send_signal(signal.SIGINT)

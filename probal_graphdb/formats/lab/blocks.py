@@ -11,7 +11,7 @@ from scipy import sparse
 from probal_graphdb.network import Ints
 from probal_graphdb.screens.data import Block
 
-VALUES_AT_ONCE = 24_000_000
+VALUES_AT_ONCE = 18_000_000
 
 
 def matrix_blocks(matrix: Any) -> Iterator[Block]:
@@ -85,7 +85,7 @@ def of_columns(blocks: Callable[[], Iterator[Block]], kept: Ints) -> Iterator[Bl
 
 def _spans(starts: Ints) -> list[slice]:
     """Runs of whole lines, given where each line's values start. A glance needs only the first."""
-    short = VALUES_AT_ONCE // 32
+    short = VALUES_AT_ONCE // 24
     bounds = np.r_[short, np.arange(2 * short, starts[-1], VALUES_AT_ONCE)]
     cuts = np.searchsorted(starts, bounds[bounds < starts[-1]])
     return [slice(*ends) for ends in pairwise(np.unique([0, *cuts, len(starts) - 1]).tolist())]
