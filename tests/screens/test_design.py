@@ -392,3 +392,16 @@ def test_the_command_shows_the_design_and_overwrites_no_input(probal, tmp_path):
     for taken in (data, network):
         assert "would overwrite" in probal(*command, "--write-samples", taken).err
     assert data.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "day,perturbed,label\n7,control,WT\n7.0,MYB,x\n",
+        ",label,,perturbed\n0,WT,,control\n1,x,,MYB\n",
+        "name;Perturbation\nwt;WT\nx;MYB\nx;MYB\n",
+    ],
+)
+def test_a_sheet_as_people_save_it(text, tmp_path):
+    (sheet := tmp_path / "sheet.csv").write_text(text)
+    assert arrows(api.record(NETWORK, samples(("WT", {}), ("x", DOWN)), samples=sheet)) == RIGHT

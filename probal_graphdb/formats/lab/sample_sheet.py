@@ -1,5 +1,8 @@
 """The sample sheet as a user writes it."""
 
+import re
+import unicodedata
+
 import pandas as pd
 
 from probal_graphdb.errors import InputError
@@ -21,7 +24,11 @@ def read_sample_sheet(given: FilePath | pd.DataFrame, encoding: str | None = Non
         place = "the sample sheet"
     else:
         table, place = read_table(given, encoding=encoding).with_header(), place_of(given)
-    first = int(table.header[0] == "" and _numbers_its_rows(table))
+    filled = [at for at in range(table.width) if table.header[at] or any(table.cells[:, at])]
+    if table.header[0] == "" and _numbers_its_rows(table):
+        filled = filled[1:]
+    named = column_named(table.header, ("label",))
+    first = filled[0] if named is None else named
     perturbed = column_named(table.header, vocabulary.PERTURBED, but=first)
     if perturbed is None or not len(table):
         raise InputError(
@@ -32,7 +39,7 @@ def read_sample_sheet(given: FilePath | pd.DataFrame, encoding: str | None = Non
     method, replicate = (
         column_named(table.header, [n], but=first) for n in ("method", "replicate")
     )
-    rows = _distinct_rows(table, first)
+    rows = _distinct_rows(table, first, filled)
 
     def cells(column: int | None) -> list[str]:
         if column is None:
@@ -43,16 +50,21 @@ def read_sample_sheet(given: FilePath | pd.DataFrame, encoding: str | None = Non
             "" if column != first and is_missing(n) and n.casefold() != "none" else n for n in own
         ]
 
-    others = sorted(set(range(first + 1, table.width)) - {perturbed, method, replicate})
+    others = sorted(set(filled) - {first, perturbed, method, replicate})
     return SampleSheet(
         labels=cells(first),
         perturbed=cells(perturbed),
         method=cells(method),
         replicate=cells(replicate),
-        covariates={table.label(column): cells(column) for column in others},
+        covariates={table.label(at): list(map(_level, cells(at))) for at in others},
         place=place,
         first_column=table.header[first],
     )
+
+
+def _level(cell: str) -> str:
+    """7 and 7.0 are one day."""
+    return re.sub(r"(?<=\d)\.0+$", "", unicodedata.normalize("NFKC", cell))
 
 
 def _numbers_its_rows(table: Table) -> bool:
@@ -66,11 +78,11 @@ def _numbers_its_rows(table: Table) -> bool:
     )
 
 
-def _distinct_rows(table: Table, first: int) -> list[int]:
+def _distinct_rows(table: Table, first: int, columns: list[int]) -> list[int]:
     rows: dict[str, int] = {}
     for row, label in enumerate(table.cells[:, first].tolist()):
         earlier = rows.setdefault(label, row)
-        if (table.cells[earlier, first:] != table.cells[row, first:]).any():
+        if (table.cells[earlier, columns] != table.cells[row, columns]).any():
             raise InputError(
                 f"{table.at(row)}: lists {label[:60]!r} again, with other values. Keep one row, "
                 "or list the names of samples in the first column."
