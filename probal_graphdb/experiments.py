@@ -101,12 +101,18 @@ class RecordedRound:
     check: Check | None = None
     response_rate: float | None = None
     tests: tuple[EdgeTest, ...] = ()
+    # A round of commit f33dc4c has none of the rest.
+    design: tuple[DesignRow, ...] = ()  # in brief, as it goes into one cell of a table
+    groups: int = 0  # of which the design has the first
+    detectable_effect: float | None = None
+    opposed: tuple[tuple[str, str], ...] = ()  # listed directions that a known arrow outranked
 
     def facts(self) -> dict[str, Any]:
         """All but the tests, which are kept on their edges, as plain data."""
         facts = asdict(replace(self, tests=()))
         del facts["tests"]
-        return facts
+        is_late = ("design", "groups", "detectable_effect", "opposed").__contains__
+        return {key: fact for key, fact in facts.items() if fact or not is_late(key)}
 
     @classmethod
     def from_facts(cls, facts: Mapping[str, Any]) -> "RecordedRound":
@@ -122,7 +128,31 @@ class RecordedRound:
                 raise ValueError(check["verdict"])
             check = Check(check["verdict"], str(check["reason"]), **tallies)
         perturbed, rate = tuple(facts.get("perturbed", ())), None if rate is None else float(rate)
-        return cls(str(facts["source"]), str(facts["digest"]), perturbed, silence, check, rate)
+        detectable = facts.get("detectable_effect")
+        return cls(
+            str(facts["source"]),
+            str(facts["digest"]),
+            perturbed,
+            silence,
+            check,
+            rate,
+            design=tuple(map(_design_row, facts.get("design", ()))),
+            groups=int(facts.get("groups", 0)),
+            detectable_effect=None if detectable is None else float(detectable),
+            opposed=tuple(
+                (str(source), str(target)) for source, target in facts.get("opposed", ())
+            ),
+        )
+
+
+def _design_row(facts: Mapping[str, Any]) -> DesignRow:
+    if facts["verdict"] not in get_args(Verdict):
+        raise ValueError(facts["verdict"])
+    texts = {key: str(facts[key]) for key in ("perturbed", "method", "reason")}
+    lists = {key: list(map(str, facts[key])) for key in ("labels", "controls")}
+    sizes = {key: facts[key] and int(facts[key]) for key in ("samples", "cells", "control_samples")}
+    checked: dict[str, Any] = texts | lists | sizes
+    return DesignRow(**checked, verdict=facts["verdict"])
 
 
 @dataclass(frozen=True)

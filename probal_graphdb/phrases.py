@@ -50,3 +50,25 @@ def number(value: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def numbers(values: Sequence[float]) -> list[str]:
+    """For a column: all with the decimals that the smallest needs, and at most two."""
+    fractional = [abs(value) for value in values if value != round(value)]
+    decimals = 0 if not fractional else 1 if min(fractional) >= 1 else 2
+    texts = [f"{value:,.{decimals}f}" for value in values]
+    return [
+        "<0.01" if 0 < value < 0.005 else text for value, text in zip(values, texts, strict=True)
+    ]
+
+
+def p_value(p: float) -> str:
+    """Never 0, which only rounding gives."""
+    return "<1e-300" if p < 1e-300 else f"{p:.3f}" if p >= 0.01 else f"{p:.1e}"
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100% by rounding."""
+    if 0 < share < 0.005 or 0.995 <= share < 1:
+        return "<1%" if share < 0.5 else ">99%"
+    return f"{share:.0%}"

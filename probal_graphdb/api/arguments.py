@@ -1,6 +1,6 @@
 """From a caller's keywords to what the workflows take."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
@@ -9,6 +9,10 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
 from probal_graphdb.formats.options import ReadOptions, ResultsOptions, TableOptions
+from probal_graphdb.formats.output import write_table
+from probal_graphdb.formats.paths import check_outputs
+from probal_graphdb.network import FilePath
+from probal_graphdb.results import Plan
 from probal_graphdb.workflows.record import LabResults
 from probal_graphdb.workflows.steps.source import Source
 
@@ -31,6 +35,15 @@ def in_memory(network: object, strict: bool, read_options: Mapping[str, Any]) ->
             f"{network.name} has been read already. Pass {', '.join(read_options)} to read()."
         )
     return Source(network._open, options, strict, no_db=True)
+
+
+def with_pairs(path: FilePath | None, inputs: Iterable[object], make: Callable[[], Plan]) -> Plan:
+    """The plan, with its pairs written to any `path`, which is checked first."""
+    check_outputs({"pairs": path}, inputs)
+    plan = make()
+    if path is not None:
+        write_table(plan.to_pair_frame(), path)
+    return plan
 
 
 def lab_results(

@@ -1,8 +1,9 @@
 """The loop in memory: read or learn, plan, record. None of it needs a database."""
 
+from functools import partial
 from typing import Any
 
-from probal_graphdb.api.arguments import in_memory, lab_results, options_of
+from probal_graphdb.api.arguments import in_memory, lab_results, options_of, with_pairs
 from probal_graphdb.api.objects import Network, Round
 from probal_graphdb.design.doubt import Model
 from probal_graphdb.experiments import Silence
@@ -10,6 +11,7 @@ from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
 from probal_graphdb.formats.options import NETWORK_ONLY, ExpressionOptions
 from probal_graphdb.formats.paths import existing_files
 from probal_graphdb.learning.learner import SUBSAMPLES, Settings
+from probal_graphdb.network import FilePath
 from probal_graphdb.results import Curve, Plan
 from probal_graphdb.workflows import curve as curve_workflow
 from probal_graphdb.workflows import learn as learn_workflow
@@ -79,6 +81,7 @@ def plan(
     time_limit: float | None = None,
     model: Model | None = None,
     doubt: float | None = None,
+    pairs: FilePath | None = None,
     strict: bool = False,
     **read_options: Any,
 ) -> Plan:
@@ -97,7 +100,9 @@ def plan(
     """
     request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
     request = request.with_response_rate(response_rate)
-    return plan_workflow.plan(in_memory(network, strict, read_options), request, budget, method)
+    source = in_memory(network, strict, read_options)
+    make = partial(plan_workflow.plan, source, request, budget, method)
+    return with_pairs(pairs, [*source.inputs, *request.inputs], make)
 
 
 def score(
@@ -109,6 +114,7 @@ def score(
     model: Model | None = None,
     doubt: float | None = None,
     response_rate: float | None = None,
+    pairs: FilePath | None = None,
     strict: bool = False,
     **read_options: Any,
 ) -> Plan:
@@ -120,7 +126,9 @@ def score(
     """
     source = in_memory(network, strict, read_options)
     request = Request(objective, prior, model=model, doubt=doubt).with_response_rate(response_rate)
-    return score_workflow.score(source, request, GeneList(genes, "--genes"))
+    listed = GeneList(genes, "--genes")
+    make = partial(score_workflow.score, source, request, listed)
+    return with_pairs(pairs, [*source.inputs, *request.inputs, *listed.items], make)
 
 
 def curve(

@@ -1,9 +1,10 @@
 """The loop in Neo4j."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
-from probal_graphdb.api.arguments import in_memory, lab_results
+from probal_graphdb.api.arguments import in_memory, lab_results, with_pairs
 from probal_graphdb.api.objects import Network, Round
 from probal_graphdb.design.doubt import Model
 from probal_graphdb.errors import InputError
@@ -92,12 +93,14 @@ class Store:
         time_limit: float | None = None,
         model: Model | None = None,
         doubt: float | None = None,
+        pairs: FilePath | None = None,
         strict: bool = False,
     ) -> Plan:
         """Cypher finds the components and cysts. Flags and losses are written back."""
         request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
         request = request.with_response_rate(response_rate)
-        return plan.plan(self._source(name, strict), request, budget, method)
+        make = partial(plan.plan, self._source(name, strict), request, budget, method)
+        return with_pairs(pairs, request.inputs, make)
 
     def record(
         self,

@@ -1,8 +1,7 @@
 """`probal plan`, `score` and `curve`."""
 
 import json
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from probal_graphdb.cli import console
 from probal_graphdb.cli.flags import (
@@ -28,8 +27,11 @@ if TYPE_CHECKING:
     from probal_graphdb.workflows.steps.request import Request
     from probal_graphdb.workflows.steps.source import Source
 
-Answer = TypeVar("Answer", "Plan", "Curve")
 Output = Annotated[str | None, output_flag("Also write it as .csv, .tsv or .json.")]
+Pairs = Annotated[
+    str | None,
+    flag("Write each gene with the neighbours to measure.", metavar="FILE", group=OUTPUT),
+]
 
 
 @with_flags(request=request_flags, source=source_flags)
@@ -38,6 +40,7 @@ def plan(
     request: "Request",
     budget: Annotated[int, flag("How many genes the lab can perturb.", metavar="M")],
     output: Output = None,
+    pairs: Pairs = None,
     report: Annotated[
         str | None, flag("Also write the plan as one HTML page.", metavar="FILE", group=OUTPUT)
     ] = None,
@@ -52,15 +55,14 @@ def plan(
     Example: probal plan network.tsv --budget 7 --exclude essential.txt -o plan.csv
     """
     from probal_graphdb.formats.paths import is_standard_output
-    from probal_graphdb.report.terminal import plan_text
     from probal_graphdb.workflows.plan import plan
 
     if is_standard_output(report):
         raise InputError("--report needs a file, as the plan goes to standard output.")
     inputs = [*source.inputs, *request.inputs]
-    console.check_outputs({"-o": output, "--report": report}, inputs, as_json)
+    console.check_outputs({"-o": output, "--pairs": pairs, "--report": report}, inputs, as_json)
     result = plan(source, request.with_response_rate(response_rate), budget, method)
-    _deliver(result, plan_text, output, as_json)
+    _deliver_plan(result, output, pairs, as_json)
     if report is not None:
         result.write_report(report)
         console.note(f"Wrote the report to {report}.")
@@ -71,6 +73,7 @@ def score(
     source: "Source",
     genes: Annotated[list[str], gene_flag("The genes to perturb.")],
     output: Output = None,
+    pairs: Pairs = None,
     as_json: AsJson = False,
     objective: Objective = "average",
     prior: Prior = "uniform",
@@ -83,14 +86,15 @@ def score(
     Example: probal score network.tsv --genes crp,fnr,lexA
     """
     from probal_graphdb.formats.lab.gene_lists import GeneList
-    from probal_graphdb.report.terminal import plan_text
     from probal_graphdb.workflows.score import score
     from probal_graphdb.workflows.steps.request import Request
 
-    console.check_outputs({"-o": output}, [*source.inputs, prior, *genes], as_json)
+    console.check_outputs(
+        {"-o": output, "--pairs": pairs}, [*source.inputs, prior, *genes], as_json
+    )
     request = Request(objective, prior, model=model, doubt=doubt).with_response_rate(response_rate)
     result = score(source, request, GeneList(genes, "--genes"))
-    _deliver(result, plan_text, output, as_json)
+    _deliver_plan(result, output, pairs, as_json)
 
 
 @with_flags(request=request_flags, source=source_flags)
@@ -113,15 +117,25 @@ def curve(
     from probal_graphdb.workflows.curve import curve
 
     console.check_outputs({"-o": output}, [*source.inputs, *request.inputs], as_json)
-    _deliver(curve(source, request, up_to, reach), curve_text, output, as_json)
+    result = curve(source, request, up_to, reach)
+    console.show(result, curve_text, as_json, output)
+    _write(result, output)
 
 
-def _deliver(
-    result: Answer, text: Callable[[Answer], str], output: str | None, as_json: bool
-) -> None:
+def _deliver_plan(result: "Plan", output: str | None, pairs: str | None, as_json: bool) -> None:
+    from probal_graphdb.formats.output import write_table
+    from probal_graphdb.formats.paths import is_standard_output
+    from probal_graphdb.report.terminal import plan_text
+
+    console.show(result, plan_text, as_json, pairs if is_standard_output(pairs) else output)
+    _write(result, output)
+    if pairs is not None:
+        write_table(result.to_pair_frame(), pairs)
+
+
+def _write(result: "Plan | Curve", output: str | None) -> None:
     from probal_graphdb.formats.output import write_table, write_text
 
-    console.show(result, text, as_json, output)
     if output is not None and output.lower().endswith(".json"):
         write_text(json.dumps(result.to_dict(), indent=2) + "\n", output)
     elif output is not None:

@@ -11,11 +11,7 @@ def best_connected(problem: Problem, budget: int) -> dict[int, list[int]]:
 
     Ties go to the first name. A required gene in no component still costs one experiment.
     """
-    degree = np.zeros(len(problem.allowed), dtype=np.int64)
-    for part in problem.components:
-        doubtful = problem.doubt[part.edges] > 0
-        ends = np.concatenate([part.tails[doubtful], part.heads[doubtful]])
-        degree[part.genes] = np.bincount(ends, minlength=part.size)
+    degree = problem.degrees
     offered = np.flatnonzero(problem.allowed & ~problem.required & (degree > 0))
     free = max(0, budget - int(problem.required.sum()))
     picked = problem.required.copy()

@@ -5,21 +5,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from probal_graphdb.causal.components import Analysis
+from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.causal.summary import input_summary
 from probal_graphdb.design.alternatives import alternatives
-from probal_graphdb.design.baselines import no_worse_than_best_connected
+from probal_graphdb.design.baselines import best_connected, no_worse_than_best_connected
 from probal_graphdb.design.constraints import Constraints
-from probal_graphdb.design.doubt import has_arrow
 from probal_graphdb.design.evaluate import Evaluation, Losses
-from probal_graphdb.design.forecast.screen import forecast, response_rates
+from probal_graphdb.design.forecast.screen import forecasts
 from probal_graphdb.design.loss.one_dag import realised_loss
 from probal_graphdb.design.optimum.search import Search
+from probal_graphdb.design.pairs import tested_pairs
 from probal_graphdb.design.probal.shares import edges_used, run_probal
 from probal_graphdb.design.problem import Problem
 from probal_graphdb.design.warnings import model_warnings, plan_warnings
+from probal_graphdb.errors import InputError
 from probal_graphdb.network import Mask
+from probal_graphdb.phrases import counted
 from probal_graphdb.progress import stage
 from probal_graphdb.results import Choice, ComponentPlan, EdgeChances, Plan, ProbalResult
+from probal_graphdb.results.plans import Baseline, Pairs
 
 _DECIMALS = 10  # past these, a sum of probabilities holds only rounding
 
@@ -102,7 +106,8 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
     if is_direct:
         by_component = [float(left[part.edges].sum()) for part in analysis.components]
     counts_cysts = answer.method == "probal" and answer.probal is not None
-    rates = response_rates(graph, constraints.response_rate)
+    pairs = tested_pairs(network, problem.doubt, np.array(network.locate(genes), dtype=np.int64))
+    means, expected = forecasts(evaluation, graph, constraints, pairs)
     plan = Plan(
         network=analysis.name,
         method=answer.method,
@@ -135,10 +140,46 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
         doubt=rounded(float(problem.doubt.sum())),
         loss_outside=rounded(float(left[~graph.in_component].sum())),
         tested=int(np.sum((chosen[network.source] | chosen[network.target]) & (problem.doubt > 0))),
-        forecast=forecast(evaluation, has_arrow(graph), *rates),
+        forecast=means,
+        forecast_range=expected,
+        best_connected=_baseline(analysis, answer),
+        why_no_genes=None if genes else _why_no_genes(graph, constraints, answer),
+        _pairs=Pairs(*pairs[:2]),
     )
     estimated = [number for number in evaluation.chosen if not evaluation.model(number).exact]
     return replace(plan, warnings=plan.warnings + plan_warnings(plan, analysis, estimated))
+
+
+def _baseline(analysis: Analysis, answer: _Answer) -> Baseline | None:
+    """None where those genes lie in a component that is too dense to rate them."""
+    problem, evaluation = answer.evaluation.problem, answer.evaluation
+    chosen = problem.in_network(rivals := best_connected(problem, answer.budget))
+    if (chosen != problem.in_network(evaluation.chosen)).any():
+        evaluation = Evaluation(problem, rivals)
+    try:
+        losses = evaluation.losses()
+    except InputError:
+        return None
+    genes = np.flatnonzero(chosen | problem.required)
+    genes = genes[np.argsort(-problem.degrees[genes], kind="stable")].tolist()
+    names = [analysis.graph.network.genes[gene] for gene in genes]
+    return Baseline(names, rounded(losses.total), losses.exact)
+
+
+def _why_no_genes(graph: EssentialGraph, constraints: Constraints, answer: _Answer) -> str | None:
+    problem = answer.evaluation.problem
+    if not (edges := int(np.sum(problem.doubt > 0))):
+        return None
+    left, ends = f"the {counted(edges, 'edge')} still in doubt", problem.degrees > 0
+    if not answer.budget:
+        return "the budget is 0"
+    if graph.perturbed[ends].all():
+        return f"both ends of each of {left} were perturbed already, with no clear response"
+    if not graph.can_be_perturbed[ends].any():
+        return f"the ends of {left} are no genes, or were perturbed already"
+    if not (constraints.allowed & graph.can_be_perturbed)[ends].any():
+        return f"your lists rule out every gene that could test {left}"
+    return f"no choice of up to {counted(answer.budget, 'gene')} was found that lowers the loss"
 
 
 def _components(

@@ -68,6 +68,15 @@ class Problem:
         number = np.repeat(np.arange(len(edges)), [len(own) for own in edges])
         return sums_by(number, self.doubt[np.concatenate(edges)]) if edges else np.zeros(0)
 
+    @cached_property
+    def degrees(self) -> Ints:
+        """By gene of the network, its edges in doubt."""
+        ends = [np.zeros(0, dtype=np.int64)]
+        for part in self.components:
+            doubtful = self.doubt[part.edges] > 0
+            ends += [part.genes[part.tails[doubtful]], part.genes[part.heads[doubtful]]]
+        return np.bincount(np.concatenate(ends), minlength=len(self.allowed))
+
     def by_component(self, genes: Mask) -> dict[int, list[int]]:
         """Of these genes of the network, those that lie in a component."""
         chosen: dict[int, list[int]] = {}

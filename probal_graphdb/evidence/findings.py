@@ -18,10 +18,13 @@ from probal_graphdb.evidence.weighing import weighed
 from probal_graphdb.experiments import SILENT, Check, DesignRow, Outcome, RecordedRound
 from probal_graphdb.genes import GeneNames, unknown_genes
 from probal_graphdb.network import Ints
+from probal_graphdb.phrases import listing
 from probal_graphdb.screens.check import check_screen
 from probal_graphdb.screens.data import Criteria, Directions
 from probal_graphdb.screens.labels import CONTROL, UNASSIGNED, read_labels
 from probal_graphdb.screens.responses import Reading, Tested, find_genes, gene_mask, unread_warning
+
+_MOST_GROUPS_KEPT, _LONGEST_LABELS = 24, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +80,12 @@ def of_responses(
         if group in reading.too_weak and verdict != "failed":
             verdict, reason = "untested", reading.too_weak[group]
         design.append(replace(row, verdict=verdict, reason=reason))
+    done = replace(
+        done,
+        design=_in_brief(design),
+        groups=len(design),
+        detectable_effect=reading.detectable_effect,
+    )
     responded = findings("response", "mutual", "outweighed", "unclear", "not believed")
     itself = (responses.causes == responses.measured) & ~np.isin(
         responses.group, list(reading.too_weak)
@@ -94,6 +103,18 @@ def of_responses(
         format_1_digest=_digest([sorted(responded + by_silence), perturbed])
         if has_format_1
         else "",
+    )
+
+
+def _in_brief(design: list[DesignRow]) -> tuple[DesignRow, ...]:
+    """Failures first."""
+    return tuple(
+        replace(
+            row,
+            labels=[listing(row.labels, most=4)[:_LONGEST_LABELS]],
+            controls=[listing(row.controls, most=2)[:_LONGEST_LABELS]] if row.controls else [],
+        )
+        for row in sorted(design, key=lambda row: row.verdict != "failed")[:_MOST_GROUPS_KEPT]
     )
 
 

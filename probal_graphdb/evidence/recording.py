@@ -1,7 +1,10 @@
 """Record the evidence of one round on an essential graph, or take a round back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph
 from probal_graphdb.causal.meek import Arrow, ends_of
@@ -22,6 +25,7 @@ from probal_graphdb.network import Mask
 from probal_graphdb.phrases import counted, listing
 from probal_graphdb.results.rounds import ConflictingResult, OrientedEdge, Recorded, RoundChange
 
+_MOST_OPPOSED = 200
 _REASONS = {
     Cause.NO_EDGE: "the network has no edge between them",
     Cause.KNOWN: "the opposite direction is known",
@@ -38,6 +42,11 @@ def record_round(
     done, reading = evidence.round, evidence.reading
     number, repeats = _earlier_round(before, evidence)
     kinds = SortedFindings() if number else sort_findings(before, evidence.findings)
+    if not done.tests:  # no test keeps these
+        opposed = [each.finding.arrow for each in kinds.conflicts if each.cause == Cause.KNOWN]
+        genes = before.network.genes
+        named = tuple((genes[tail], genes[head]) for tail, head in opposed[:_MOST_OPPOSED])
+        done = replace(done, opposed=named)
     after, unruly = before, list[Arrow]()
     adds = kinds.shown or kinds.mutual or kinds.assumed or done.tests
     if not number and (adds or not before.perturbed[before.network.locate(done.perturbed)].all()):
@@ -62,6 +71,9 @@ def record_round(
         passed_over=reading.passed_over,
         design=evidence.design,
         detectable_effect=reading.detectable_effect,
+        outside_the_count=int(
+            np.sum(after.has_direction & ~before.has_direction & ~before.undirected)
+        ),
         unmoved=evidence.unmoved,
         check=evidence.check,
         believed=evidence.is_believed,

@@ -48,27 +48,30 @@ def with_round(
 
 def without_last_round(graph: EssentialGraph) -> EssentialGraph:
     """The graph as it was before its last round, of which it must have one."""
-    return _replayed(graph, len(graph.rounds) - 1)
+    return stages(graph, len(graph.rounds) - 1)[-1]
 
 
 def with_chordless_edges(graph: EssentialGraph) -> EssentialGraph:
     """Format 1 set aside the edges on chordless cycles. This puts them back, under all rounds."""
     has_any = (graph.status == Status.CHORDLESS).any()
-    return _replayed(graph, len(graph.rounds)) if has_any else graph
+    return stages(graph)[-1] if has_any else graph
 
 
-def _replayed(graph: EssentialGraph, rounds: int) -> EssentialGraph:
-    earlier = observed = essential_graph(graph.network)
+def stages(graph: EssentialGraph, rounds: int | None = None) -> list[EssentialGraph]:
+    """The graph before any round, and after each of its first `rounds`, or of all."""
+    graphs = [observed := essential_graph(graph.network)]
     for number, done in enumerate(graph.rounds[:rounds], 1):
-        own = graph.round == number
-        edges = np.flatnonzero(own & (graph.basis == Basis.EXPERIMENT))
-        found = zip(
-            edges.tolist(), graph.arrows(edges), graph.experiment[edges].tolist(), strict=True
-        )
-        shown = {edge: Finding(*arrow, experiment) for edge, arrow, experiment in found}
-        mutual = np.flatnonzero(own & (graph.basis == Basis.MUTUAL)).tolist()
-        earlier, _ = with_round(earlier, observed, shown, mutual, done)
-    return earlier
+        graphs.append(with_round(graphs[-1], observed, *results_of_round(graph, number), done)[0])
+    return graphs
+
+
+def results_of_round(graph: EssentialGraph, number: int) -> tuple[dict[int, Finding], list[int]]:
+    """What it showed, by edge; and the edges on which it showed feedback."""
+    own = graph.round == number
+    edges = np.flatnonzero(own & (graph.basis == Basis.EXPERIMENT))
+    found = zip(edges.tolist(), graph.arrows(edges), graph.experiment[edges].tolist(), strict=True)
+    shown = {edge: Finding(*arrow, experiment) for edge, arrow, experiment in found}
+    return shown, np.flatnonzero(own & (graph.basis == Basis.MUTUAL)).tolist()
 
 
 def with_past_rounds(observed: EssentialGraph) -> EssentialGraph:

@@ -7,10 +7,12 @@ from probal_graphdb.causal.meek import Arrow
 from probal_graphdb.causal.tested import edges_of_tests, resting_on_silence, silence_warning
 from probal_graphdb.evidence.conflicts import SortedFindings
 from probal_graphdb.evidence.findings import Evidence
+from probal_graphdb.experiments import SILENT, RecordedRound
 from probal_graphdb.network import Mask
 from probal_graphdb.phrases import counted, listing
 
 _SHOWN = 8
+_NEARLY_ALL, _ENOUGH_TO_TELL = 0.9, 5
 
 
 def round_warnings(
@@ -26,8 +28,8 @@ def round_warnings(
         return silence_warning(resting_on_silence(before), len(before.rounds), "NETWORK")
     if not evidence.is_believed:
         return [
-            f"The screen failed its check: {evidence.check.reason}. Its tests are kept, but it "
-            "orients nothing, and plans may offer its genes again. --no-check believes it anyway."
+            f"Not believed, as {evidence.check.reason}. The tests are kept, and plans may offer "
+            "these genes again. --no-check believes the screen anyway."
         ]
     if evidence.check.verdict == "failed":
         warnings.append(f"The screen failed its check, so doubt these: {evidence.check.reason}.")
@@ -64,12 +66,9 @@ def round_warnings(
     tested = np.zeros(len(beside), dtype=bool)
     tested[edges_of_tests(network, done.tests)] = True
     if done.silence == "open" and (still_open & tested).any():
-        silent, rate = _edges(after, still_open & tested), done.response_rate
-        measured = "" if rate is None else f" (here about {rate:.0%} do)"
+        silent = _edges(after, still_open & tested)
         warnings.append(
-            f"Tested with no clear response, so still undirected: {silent}. "
-            f"If every target responds in your system{measured}, --silence upstream reads a silent "
-            "gene as the regulator."
+            f"Tested with no clear response, so still undirected: {silent}.{_offer(done)}"
         )
         still_open &= ~tested
     if still_open.any():
@@ -83,6 +82,19 @@ def round_warnings(
             "which therefore no longer count as the truth."
         )
     return warnings
+
+
+def _offer(done: RecordedRound) -> str:
+    """Of reading silence, unless the screen shows that many targets do not respond."""
+    rate = done.response_rate
+    share = np.mean([test.outcome != SILENT for test in done.tests]) if rate is None else rate
+    if share < _NEARLY_ALL and (rate is not None or len(done.tests) >= _ENOUGH_TO_TELL):
+        return ""
+    measured = "" if rate is None else f" (here about {rate:.0%} do)"
+    return (
+        f" If every target responds in your system{measured}, --silence upstream reads a silent "
+        "gene as the regulator."
+    )
 
 
 def _edges(graph: EssentialGraph, edges: Mask) -> str:

@@ -114,10 +114,8 @@ def _draw(
         most = most * 3 // 4
 
     firsts = [genes[0] for genes in groups]
-    labels = [_label(names[part.genes[genes[0]]], len(genes)) for genes in groups]
-    sizes = np.array(
-        [_box(label, rank[gene] > 0) for label, gene in zip(labels, firsts, strict=True)]
-    )
+    texts = [label(names[part.genes[genes[0]]], len(genes)) for genes in groups]
+    sizes = np.array([box(text, rank[gene] > 0) for text, gene in zip(texts, firsts, strict=True)])
     ends = np.array([link[:2] for link in links], dtype=np.int64).reshape(-1, 2)
     centres, cysts = place(ends, sizes[:, 0] / 2, part.vertex[firsts])
     reach = np.vstack([sizes / 2, cysts[:, [2, 2]]]) + _MARGIN
@@ -127,17 +125,17 @@ def _draw(
     in_vertex = np.bincount(part.vertex)[part.vertex]
     nodes = [
         Node(
-            label,
+            text,
             [names[gene] for gene in part.genes[genes[:_MOST_NAMES]].tolist()],
             len(genes),
             bool(rank[genes[0]]),
             int(degree[genes[0]]),
             round(float(oriented[genes].mean()), 6),
             int(in_vertex[genes[0]]) if in_vertex[genes[0]] > 1 else 0,
-            *box,
+            *frame,
         )
-        for label, genes, box in zip(
-            labels, groups, _whole(np.hstack([centres - low, sizes])), strict=True
+        for text, genes, frame in zip(
+            texts, groups, _whole(np.hstack([centres - low, sizes])), strict=True
         )
     ]
     hub = names[part.genes[part.degrees.argmax()]]
@@ -169,15 +167,15 @@ def _by_gene(part: Component, by_edge: Floats) -> Floats:
     return np.asarray(np.bincount(np.r_[part.tails, part.heads], np.tile(by_edge, 2)), dtype=float)
 
 
-def _label(name: str, count: int) -> str:
+def label(name: str, count: int) -> str:
     if count > 1:
         return f"{count:,} genes"
     return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
 
 
-def _box(label: str, chosen: bool) -> tuple[float, float]:
+def box(text: str, chosen: bool) -> tuple[float, float]:
     """The width and height that hold a label in the page's font."""
-    letters = sum(1.3 if letter.isupper() or letter in "mw" else 1 for letter in label)
+    letters = sum(1.3 if letter.isupper() or letter in "mw" else 1 for letter in text)
     return (max(24 + 9.5 * letters, 48), 34) if chosen else (max(14 + 6.8 * letters, 30), 22)
 
 

@@ -1,6 +1,7 @@
 """The report: one HTML file that needs nothing else. No name is ever read as markup."""
 
 import math
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -11,51 +12,75 @@ from markupsafe import Markup
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.causal.tested import resting_on_silence, silence_warning
-from probal_graphdb.phrases import counted, listing, number, quoted
+from probal_graphdb.evidence.lessons import Lesson
+from probal_graphdb.phrases import counted, listing, number, numbers, p_value, percent, quoted
 from probal_graphdb.report import chart
 from probal_graphdb.report.command import command_needs, repeating_command
-from probal_graphdb.report.drawing import SHADES, Drawing, drawings
-from probal_graphdb.report.rounds import shown_edges, shown_rounds
+from probal_graphdb.report.drawing import SHADES, Drawing, Shade, drawings
+from probal_graphdb.report.own_edges import KINDS, own_edges, stars
+from probal_graphdb.report.rounds import shown_edges, shown_round
 from probal_graphdb.results import Plan
 from probal_graphdb.results.comparison import Comparison
-from probal_graphdb.results.plans import doubts_arrows, expectation, outcome, starting_loss, verdict
+from probal_graphdb.results.plans import (
+    ForecastRange,
+    beside_best_connected,
+    doubts_arrows,
+    expectation,
+    outcome,
+    regulators_hint,
+    span,
+    starting_loss,
+    verdict,
+)
 
 _FOLDER = Path(__file__).with_name("page")
 _MOST_CHOICES = 1_000
 _MOST_OTHER_GENES = 30_000
 
 
-def report_html(plan: Plan, analysis: Analysis, comparison: Comparison | None) -> str:
+Taught = list[tuple[Lesson, ForecastRange | None]]  # each round, with its genes' forecast
+
+
+def report_html(
+    plan: Plan, analysis: Analysis, comparison: Comparison | None, taught: Taught
+) -> str:
     """`comparison` is None where no edge is in doubt."""
-    drawn = drawings(plan, analysis)
+    own, is_direct = own_edges(plan, analysis.graph), plan.model == "direct"
+    drawn, shades = (stars(own), KINDS) if is_direct else (drawings(plan, analysis), SHADES)
     return _page(
         plan.network,
         analysis.graph,
+        taught,
         plan=plan,
+        own_edges=own,
+        gains=numbers([choice.orients for choice in plan.choices[:_MOST_CHOICES]]),
+        baseline=beside_best_connected(plan),
+        hint=regulators_hint(plan),
         choices=plan.choices[:_MOST_CHOICES],
         outcome=outcome(plan),
         verdict=verdict(plan),
         expectation=expectation(plan),
         before=starting_loss(plan),
-        is_direct=plan.model == "direct",
+        is_direct=is_direct,
         doubts_arrows=doubts_arrows(plan),
         comparison=comparison,
         chart=chart,
         axes=comparison and chart.Axes.around(comparison, math.ceil(starting_loss(plan))),
         drawings=drawn,
-        shades=SHADES,
+        shades=shades,
         shades_used={link.shade for drawing in drawn for link in drawing.links},
         command=repeating_command(plan, analysis.graph.network),
         command_needs=command_needs(plan),
-        data=_for_the_script(plan, analysis, drawn),
+        data=_for_the_script(plan, analysis, drawn, shades) | {"ownEdges": own},
     )
 
 
-def rounds_html(name: str, graph: EssentialGraph) -> str:
+def rounds_html(name: str, graph: EssentialGraph, taught: Taught) -> str:
     """Of a network that has no plan since its last round."""
     return _page(
         name,
         graph,
+        taught,
         plan=None,
         drawings=[],
         edges=int(graph.analysed.sum()),
@@ -64,7 +89,7 @@ def rounds_html(name: str, graph: EssentialGraph) -> str:
     )
 
 
-def _page(name: str, graph: EssentialGraph, **values: object) -> str:
+def _page(name: str, graph: EssentialGraph, taught: Taught, **values: object) -> str:
     templates = Environment(
         loader=FileSystemLoader(_FOLDER),
         autoescape=True,
@@ -73,12 +98,13 @@ def _page(name: str, graph: EssentialGraph, **values: object) -> str:
         lstrip_blocks=True,
     )
     templates.filters |= {"number": number, "counted": counted, "listing": listing}
+    templates.filters |= {"percent": percent, "p_value": p_value, "span": span}
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": vars}
-    edges, total = shown_edges(graph) if graph.rounds else ([], 0)
+    edges, total = shown_edges(graph, [lesson for lesson, _ in taught]) if taught else ([], 0)
     page = templates.get_template("report.html").render(
         name=name,
         rounds=graph.rounds,
-        shown_rounds=shown_rounds(graph) if graph.rounds else [],
+        shown_rounds=[shown_round(*each) for each in taught],
         shown_edges=edges,
         edges_with_evidence=total,
         version=version("probal-graphdb"),
@@ -88,13 +114,19 @@ def _page(name: str, graph: EssentialGraph, **values: object) -> str:
     return page.encode(errors="replace").decode()  # a path may hold bytes that are no text
 
 
-def _for_the_script(plan: Plan, analysis: Analysis, drawn: list[Drawing]) -> dict[str, Any]:
+def _for_the_script(
+    plan: Plan, analysis: Analysis, drawn: list[Drawing], shades: Sequence[Shade]
+) -> dict[str, Any]:
     graph, network = analysis.graph, analysis.graph.network
     ends = {*network.source[graph.undirected].tolist(), *network.target[graph.undirected].tolist()}
+    if is_direct := plan.model == "direct":  # any gene may be sought, though few are drawn
+        ends = set()
     directed = [name for gene, name in enumerate(network.genes) if gene not in ends]
     nodes = [node for drawing in drawn for node in drawing.nodes]
     names = {name for node in nodes for name in node.genes}
     only = plan.options["only"]
+    if is_direct:
+        names = set(directed[:_MOST_OTHER_GENES])
     barred = {*plan.options["exclude"], *(() if only is None else names.difference(only))}
     return {
         "method": plan.method,
@@ -104,8 +136,10 @@ def _for_the_script(plan: Plan, analysis: Analysis, drawn: list[Drawing]) -> dic
         "choices": plan.choices[:_MOST_CHOICES],
         "required": plan.options["require"],
         "barred": sorted(barred & names),
-        "fullyDirected": directed[:_MOST_OTHER_GENES],
-        "allNamed": len(names) == len(ends) and len(directed) <= _MOST_OTHER_GENES,
+        "direct": is_direct,
+        "otherGenes": directed[:_MOST_OTHER_GENES],  # but for the direct model, fully directed
+        "perturbed": sorted(names.intersection(network.names(graph.perturbed))),
+        "allNamed": (is_direct or len(names) == len(ends)) and len(directed) <= _MOST_OTHER_GENES,
         "drawings": drawn,
-        "shades": [shade._asdict() for shade in SHADES],
+        "shades": [shade._asdict() for shade in shades],
     }

@@ -1,11 +1,12 @@
 """What `learn` and `record` did, as short plain text."""
 
 from probal_graphdb.experiments import DesignRow
-from probal_graphdb.phrases import counted, listing, quoted
+from probal_graphdb.phrases import counted, listing, p_value, quoted
 from probal_graphdb.report.terminal import labelled, table
 from probal_graphdb.results.networks import Learned
 from probal_graphdb.results.rounds import OrientedEdge, Recorded, RoundChange, round_outcome
 
+_FIRST_EDGES = 10
 _FORMS = {
     "directions": "directions found",
     "differential": "differential expression",
@@ -52,20 +53,24 @@ def recorded_text(done: Recorded) -> str:
         "Withdrawn": done.withdrawn,
         "Feedback": done.mutual,
     }
-    for title, edges in (changes | {"Oriented": done.oriented * done.dry_run}).items():
-        lines += _edge_lines(title, edges)
+    strongest = sorted(done.oriented, key=lambda edge: (edge.basis != "experiment", edge.p or 0))
+    for title, edges in ({"Oriented": strongest} | changes).items():
+        lines += _edge_lines(title, edges, most=30 if done.dry_run else _FIRST_EDGES)
     lines += _design_lines(done.design)
     rate, detectable = done.response_rate, done.detectable_effect
     facts = {
-        "Check": f"{done.check.verdict}: {done.check.reason}" * (done.form != "directions"),
+        "Check": done.form != "directions"
+        and done.check.verdict != "failed"  # a warning gives the reason
+        and f"{done.check.verdict}: {done.check.reason}",
         "Responses": rate is not None and f"about {rate:.0%} of true targets respond",
         "Power": detectable is not None
         and f"a typical test would find a change of {detectable:g} four times in five",
         "Read": f"{done.source}, {_FORMS[done.form]}",
         "Columns": ", ".join(f"{role}: {column}" for role, column in done.columns.items()),
         "Perturbed": not done.design and listing(done.perturbed),
-        "Controls": listing(done.controls),
-        "Not used": listing(done.passed_over),
+        "Controls": done.form != "expression" and listing(done.controls),
+        "Not used": not any("passed over" in each for each in done.warnings)
+        and listing(done.passed_over),
         "Tested": done.tested
         and ", by ".join(filter(None, [counted(len(done.tested), "neighbour"), done.method])),
         "Confirmed": done.confirmed and counted(done.confirmed, "known direction"),
@@ -92,17 +97,20 @@ def _design_lines(design: list[DesignRow]) -> list[str]:
     return [*table(header, rows, left, rest="--json"), ""] if design else []
 
 
-def _edge_lines(title: str, edges: list[OrientedEdge]) -> list[str]:
+def _edge_lines(title: str, edges: list[OrientedEdge], most: int) -> list[str]:
     link = "<->" if title == "Feedback" else "->"
+    sizes = [abs(edge.effect) for edge in edges[:most] if edge.effect]
+    decimals = 2 if min(sizes, default=1) >= 0.01 else 4
     rows = [
         [
             *(f"{edge.source} {link} {edge.target}", edge.experiment or "", edge.basis),
-            *("" if value is None else f"{value:.2g}" for value in (edge.effect, edge.p)),
+            "" if edge.effect is None else f"{edge.effect:,.{decimals}f}",
+            "" if edge.p is None else p_value(edge.p),
         ]
         for edge in edges
     ]
     header = [title, "Perturbed", "Basis", "Effect", "p"]
-    return [*table(header, rows, {0, 1, 2}, rest="--json"), ""] if rows else []
+    return [*table(header, rows, {0, 1, 2}, most, rest="--json"), ""] if rows else []
 
 
 def undone_text(undone: RoundChange) -> str:

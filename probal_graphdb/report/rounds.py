@@ -1,24 +1,35 @@
-"""The rounds of a network as the report shows them: each check, each gain, each edge's evidence."""
+"""The rounds of a network as the report shows them: what each taught, and each edge's evidence."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph
-from probal_graphdb.causal.tested import edges_of_tests, tests_by_edge
+from probal_graphdb.causal.tested import tests_by_edge
+from probal_graphdb.evidence.lessons import Fate, Lesson
 from probal_graphdb.experiments import NumberedTest, RecordedRound
-from probal_graphdb.network import Mark
+from probal_graphdb.network import Ints
+from probal_graphdb.report.effects import EffectPlot, effect_plot
+from probal_graphdb.results.plans import ForecastRange
 
-MOST_EDGES = 3_000
-_STANDINGS = {  # in the order of the page
-    "experiment": "shown by an experiment",
-    "overruled": "shown by an experiment, against the input's arrow",
-    "silence": "read from silence",
-    "mutual": "feedback: each end responds to the other",
-    "inference": "inferred by Meek's rules",
-    "known": "tested, and known before",
-    "open": "tested, and still undirected",
+MOST_EDGES, _MOST_CONTRADICTED = 3_000, 200
+_WORDS = {  # in the order of the page
+    Fate.RESPONSE: "newly oriented by an experiment",
+    Fate.SILENCE: "newly oriented, by reading silence as upstream",
+    Fate.INFERRED: "newly oriented, inferred by Meek's rules",
+    Fate.ASIDE: "newly oriented, of those that had been set aside",
+    Fate.CONFIRMED: "confirmed",
+    Fate.CONTRADICTED: "contradicted, and kept: a curated arrow or an earlier round outranks the result",
+    Fate.TURNED: "contradicted, and turned round",
+    Fate.WITHDRAWN: "undirected again, as the grounds for its arrow are gone",
+    Fate.FEEDBACK: "feedback: each end responds to the other",
+    Fate.UNCLEAR: "a response too doubtful to count",
+    Fate.NOT_BELIEVED: "a response to a perturbation that failed its check",
+    Fate.SILENT_OPEN: "silent, and still undirected",
+    Fate.SILENT_KNOWN: "silent, with its arrow as it was",
 }
+_ORIENTED = Fate.RESPONSE, Fate.SILENCE, Fate.INFERRED
+_AGAINST = Fate.CONTRADICTED, Fate.TURNED
 
 
 @dataclass(frozen=True)
@@ -27,7 +38,7 @@ class ShownEdge:
     link: str
     target: str
     standing: str
-    round: int  # that gave the standing; else 0
+    round: int  # that gave the standing
     experiment: str
     tests: list[NumberedTest]
 
@@ -35,35 +46,83 @@ class ShownEdge:
 @dataclass(frozen=True)
 class ShownRound:
     done: RecordedRound
-    gains: dict[str, int]  # edges, by their standing today
+    oriented: int
+    confirmed: int
+    contradicted: int
+    silent: int
+    fates: dict[str, int]  # every edge that it tested or changed, once
+    undirected_before: int
+    left_undirected: int  # the two changes that lead to `undirected`
+    became_undirected: int
+    undirected: int
+    untouched: int  # of those
+    turned: int
+    against_input: int  # newly oriented against an arrow of a curated input
+    opposed: list[ShownEdge]  # the contradicted edges, as they pointed before
+    pivots: list[tuple[str, str, int]]
+    forecast: ForecastRange | None
+    plot: EffectPlot | None
 
 
-def shown_rounds(graph: EssentialGraph) -> list[ShownRound]:
-    standing, shown = _standings(graph), []
-    for number, done in enumerate(graph.rounds, 1):
-        own = graph.round == number
-        tested = edges_of_tests(graph.network, done.tests)
-        own[tested[(tested >= 0) & (graph.round[tested] == 0)]] = True
-        counts = np.bincount(standing[own], minlength=len(_STANDINGS)).tolist()
-        gains = zip(_STANDINGS.values(), counts, strict=True)
-        shown.append(ShownRound(done, {words: count for words, count in gains if count}))
-    return shown
+def shown_round(lesson: Lesson, forecast: ForecastRange | None) -> ShownRound:
+    before, after, genes = lesson.before, lesson.after, lesson.before.network.genes
+    is_oriented, is_opposed = np.isin(lesson.fates, _ORIENTED), np.isin(lesson.fates, _AGAINST)
+    number, tests = len(after.rounds), tests_by_edge(after.network, [lesson.done])
+    opposed = np.flatnonzero(is_opposed)[:_MOST_CONTRADICTED]
+    return ShownRound(
+        lesson.done,
+        oriented=lesson.count(*_ORIENTED, Fate.ASIDE),
+        confirmed=lesson.count(Fate.CONFIRMED),
+        contradicted=lesson.count(*_AGAINST),
+        silent=lesson.count(Fate.SILENT_OPEN, Fate.SILENT_KNOWN),
+        fates={words: count for fate, words in _WORDS.items() if (count := lesson.count(fate))},
+        undirected_before=int(before.undirected.sum()),
+        left_undirected=lesson.count(*_ORIENTED),
+        became_undirected=lesson.count(Fate.WITHDRAWN),
+        undirected=int(after.undirected.sum()),
+        untouched=int(np.sum(after.undirected & (lesson.fates == Fate.UNTOUCHED))),
+        turned=lesson.count(Fate.TURNED),
+        against_input=int(np.sum(is_oriented & after.flipped))
+        if after.network.kind == "dag"
+        else 0,
+        opposed=[
+            ShownEdge(
+                genes[tail],
+                "\u2192",
+                genes[head],
+                Fate(lesson.fates[edge]).name.lower(),
+                number,
+                "",
+                tests.get(edge, []),
+            )
+            for edge, (tail, head) in zip(opposed.tolist(), before.arrows(opposed), strict=True)
+        ],
+        pivots=[(genes[tail], genes[head], count) for (tail, head), count in lesson.pivots],
+        forecast=forecast,
+        plot=effect_plot(after.network, lesson.done.tests, is_opposed),
+    )
 
 
-def shown_edges(graph: EssentialGraph) -> tuple[list[ShownEdge], int]:
-    """The first edges that any round tested or oriented, and how many there are."""
-    tests, standing = tests_by_edge(graph.network, graph.rounds), _standings(graph).tolist()
-    edges = sorted({*tests, *np.flatnonzero(graph.round).tolist()})
-    edges.sort(key=lambda edge: (standing[edge], tests[edge][0][1].p if edge in tests else 1))
-    genes, words, directed = graph.network.genes, list(_STANDINGS.values()), graph.has_direction
+def shown_edges(graph: EssentialGraph, lessons: list[Lesson]) -> tuple[list[ShownEdge], int]:
+    """The first edges that any round tested or changed, and how many there are."""
+    tests, (fates, rounds) = tests_by_edge(graph.network, graph.rounds), _standings(lessons)
+    edges = np.flatnonzero(fates != Fate.UNTOUCHED).tolist()
+    edges.sort(key=lambda edge: (fates[edge], tests[edge][0][1].p if edge in tests else 1))
+    genes, has_arrow = graph.network.genes, ~graph.undirected
     first = np.array(edges[:MOST_EDGES], dtype=np.int64)
+
+    def link(edge: int) -> str:
+        if has_arrow[edge]:
+            return "\u2192"
+        return "\u21c4" if graph.basis[edge] == Basis.MUTUAL else "\u2013"
+
     return [
         ShownEdge(
             genes[tail],
-            "\u2192" if directed[edge] else "\u21c4" if graph.basis[edge] else "\u2013",
+            link(edge),
             genes[head],
-            words[standing[edge]],
-            int(graph.round[edge]),
+            _WORDS[Fate(fates[edge])],
+            int(rounds[edge]),
             genes[graph.experiment[edge]] if graph.experiment[edge] >= 0 else "",
             tests.get(edge, []),
         )
@@ -71,16 +130,11 @@ def shown_edges(graph: EssentialGraph) -> tuple[list[ShownEdge], int]:
     ], len(edges)
 
 
-def _standings(graph: EssentialGraph) -> np.ndarray:
-    shown = graph.basis == Basis.EXPERIMENT
-    listed = [n for n, done in enumerate(graph.rounds, 1) if done.silence and not done.tests]
-    cases = {
-        "silence": shown & (graph.experiment == graph.heads) & ~np.isin(graph.round, listed),
-        "overruled": shown & graph.flipped & (graph.network.mark == Mark.DIRECTED),
-        "experiment": shown,
-        "mutual": graph.basis == Basis.MUTUAL,
-        "inference": (graph.basis == Basis.INFERENCE) & (graph.round > 0),
-        "known": graph.has_direction,
-    }
-    order = list(_STANDINGS)
-    return np.select(list(cases.values()), list(map(order.index, cases)), order.index("open"))
+def _standings(lessons: list[Lesson]) -> tuple[Ints, Ints]:
+    """By edge its latest fate, and that round. A test that shows nothing hides no finding."""
+    fates, rounds = np.full((2, len(lessons[0].fates)), int(Fate.UNTOUCHED))
+    for number, lesson in enumerate(lessons, 1):
+        is_finding = lesson.fates < Fate.CONFIRMED
+        newer = is_finding | ((lesson.fates != Fate.UNTOUCHED) & (fates > Fate.CONFIRMED))
+        fates[newer], rounds[newer] = lesson.fates[newer], number
+    return fates, rounds

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from probal_graphdb.phrases import counted, listing, number
-from probal_graphdb.results import Curve, Plan
+from probal_graphdb.phrases import counted, listing, number, numbers
+from probal_graphdb.results import Curve, Plan, ProbalResult
 from probal_graphdb.results.networks import (
     BackedUp,
     BrowserLink,
@@ -12,7 +12,15 @@ from probal_graphdb.results.networks import (
     NetworkSummary,
     Restored,
 )
-from probal_graphdb.results.plans import doubts_arrows, expectation, outcome, starting_loss, verdict
+from probal_graphdb.results.plans import (
+    beside_best_connected,
+    doubts_arrows,
+    expectation,
+    outcome,
+    regulators_hint,
+    starting_loss,
+    verdict,
+)
 
 _MOST_ROWS = 30
 _MOST_CHANGES = 3
@@ -35,35 +43,48 @@ def plan_text(plan: Plan) -> str:
     lines = []
     if plan.choices:
         header = ["Rank", "Gene", "Component", _gain_header(plan)]
+        gains = numbers([choice.orients for choice in plan.choices])
         rows = [
-            [str(c.rank), c.gene, str(c.component or "none"), number(c.orients)]
-            for c in plan.choices
+            [str(c.rank), c.gene, str(c.component or "none"), gain]
+            for c, gain in zip(plan.choices, gains, strict=True)
         ]
         if any(choice.alternatives for choice in plan.choices):
             header.append("Equally good")
             for row, choice in zip(rows, plan.choices, strict=True):
                 row.append(listing(choice.alternatives, most=3))
-        lines += [*table(header, rows, left={1, 4}), ""]
+        if not any(choice.component for choice in plan.choices):
+            header, *rows = ([*row[:2], *row[3:]] for row in (header, *rows))
+        left = {1, *(at for at, title in enumerate(header) if title == "Equally good")}
+        lines += [*table(header, rows, left), ""]
     lines.append(outcome(plan))
     if starting_loss(plan) and plan.lower_bound is not None:
-        lines.append(verdict(plan))
+        lines += filter(None, [verdict(plan)])
     if starting_loss(plan) and not plan.loss and (spare := plan.budget - len(plan.genes)) > 0:
         verb = "tests" if plan.model == "direct" else "orients"
         lines.append(f"That {verb} everything, with {spare:,} to spare.")
-    lines += filter(None, [expectation(plan)])
-    if plan.realised_loss is not None and plan.undirected:
+    lines += filter(None, [expectation(plan), beside_best_connected(plan), regulators_hint(plan)])
+    if plan.realised_loss is not None and plan.undirected and plan.genes:
         lines.append(
             f"If the input's arrows are the truth, it leaves {plan.realised_loss:,} undirected."
         )
-    if (probal := plan.probal) and plan.undirected:
-        counts = f"counts {counted(probal.experiments, 'experiment')}"
-        really = f"really perturbs {counted(len(probal.genes), 'gene')}"
-        loss = number(probal.loss) if probal.exact else f"about {number(probal.loss)}"
-        sees = f" can use {probal.edges_used:,} edges," * (probal.edges_used != plan.undirected)
-        lines.append(f"ProBal{sees} {counts}, {really}, and leaves {loss}.")
+    if plan.probal and plan.probal.genes and plan.genes and plan.method == "optimal":
+        lines.append(_probal_line(plan, plan.probal))
     if plan.stored:
         lines.append(f"Stored in Neo4j as {plan.network}.")
     return "\n".join([*lines, "", *_input_lines(plan)])
+
+
+def _probal_line(plan: Plan, probal: ProbalResult) -> str:
+    loss = number(probal.loss) if probal.exact else f"about {number(probal.loss)}"
+    genes = counted(len(probal.genes), "gene")
+    if len(probal.genes) > plan.budget:
+        return (
+            f"The paper's algorithm, ProBal, breaks the budget: it leaves {loss} by perturbing "
+            f"{genes}, as it counts a whole cluster of linked genes as one experiment."
+        )
+    has_lists = plan.options["exclude"] or plan.options["only"] or plan.options["require"]
+    ignoring = ", as it ignores your lists" if has_lists and probal.loss < plan.loss else ""
+    return f"The paper's algorithm, ProBal, leaves {loss} with {genes}{ignoring}."
 
 
 def _gain_header(plan: Plan) -> str:
@@ -74,11 +95,11 @@ def curve_text(curve: Curve) -> str:
     rows = [
         [
             str(point.budget),
-            number(point.loss) + ("" if point.exact else " (estimate)"),
+            loss + ("" if point.exact else " (estimate)"),
             f"{point.oriented:.1%}",
             "proven optimal" if point.proven_optimal else f"at least {number(point.lower_bound)}",
         ]
-        for point in curve.points
+        for point, loss in zip(curve.points, numbers([at.loss for at in curve.points]), strict=True)
     ]
     header = ["Budget", f"Loss ({curve.objective})", "Oriented", "Best possible"]
     verb, whole = "orients", "the undirected edges"

@@ -5,6 +5,8 @@ from dataclasses import is_dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from probal_graphdb.phrases import p_value
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -19,8 +21,15 @@ def notebook_html(
     headline: str, table: "pd.DataFrame", warnings: Iterable[str], most_rows: int | None = None
 ) -> str:
     notes = "".join(f"<p><em>{escape(warning)}</em></p>" for warning in warnings)
-    rows = table.to_html(index=False, max_rows=most_rows)
+    if "p" in table:  # pandas would show 1e-9 as 0.0
+        is_known = table["p"].notna()
+        table = table.assign(p=table["p"][is_known].map(p_value)).fillna({"p": ""})
+    rows = table.to_html(index=False, max_rows=most_rows, float_format=_decimal, na_rep="")
     return f"<p>{escape(headline)}</p>{rows}{notes}"
+
+
+def _decimal(value: float) -> str:
+    return f"{value:.2f}" if abs(value) >= 0.01 or not value else f"{value:.1e}"
 
 
 def _public(value: object) -> dict[str, Any]:

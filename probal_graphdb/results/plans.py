@@ -60,6 +60,32 @@ class Forecast:
     basis: str  # of the rate: given, measured or assumed
 
 
+@dataclass(frozen=True)
+class ForecastRange:
+    """The edges that four real screens in five should orient."""
+
+    low: int
+    high: int
+    basis: str  # of the response rate: given, measured or assumed
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The best-connected genes, within the same budget and lists."""
+
+    genes: list[str]
+    loss: float
+    exact: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """What the plan tests, by the genes' numbers in the network."""
+
+    perturbed: Ints
+    measured: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class EdgeChances:
     """The undirected edges, in the network's order."""
@@ -106,6 +132,11 @@ class Plan(Result):
     loss_outside: float = field(default=0, repr=False)  # on arrows that lie in no component
     tested: int | None = None
     forecast: list[Forecast] = field(default_factory=list)
+    # These defaults are for the plans of commit f33dc4c too.
+    forecast_range: ForecastRange | None = None
+    best_connected: Baseline | None = field(default=None, repr=False)
+    why_no_genes: str | None = field(default=None, repr=False)  # though edges are in doubt
+    _pairs: Pairs | None = field(default=None, repr=False, compare=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"forecast": []} | state)  # a pickle may be from before forecasts
@@ -130,6 +161,15 @@ class Plan(Result):
         ends = {"source": names[chances.source], "target": names[chances.target]}
         return pd.DataFrame(ends | {"p_oriented": chances.p_oriented})
 
+    def to_pair_frame(self) -> "pd.DataFrame":
+        """What to measure: a row for each gene to perturb and each neighbour that it tests."""
+        import pandas as pd
+
+        if self._pairs is None:
+            raise InputError("This plan is from an earlier release, and has no pairs. Plan again.")
+        names = pd.Index(self._chances.names)
+        return pd.DataFrame({end: names[genes] for end, genes in vars(self._pairs).items()})
+
     def write_report(self, path: FilePath) -> None:
         """Write the plan as one HTML page, as `--report` does."""
         if self._report is None or self.method == "score":
@@ -138,6 +178,7 @@ class Plan(Result):
 
     def _repr_html_(self) -> str:
         headline = f"{self.network}: {outcome(self)} {verdict(self)} {expectation(self)}"
+        headline = f"{headline} {beside_best_connected(self)}"
         return notebook_html(headline, self.to_frame(), self.warnings)
 
 
@@ -186,6 +227,8 @@ def plan_from_dict(document: Mapping[str, Any], chances: EdgeChances) -> Plan:
         "probal": document["probal"] and ProbalResult(**document["probal"]),
         "forecast": [Forecast(**each) for each in document.get("forecast", [])],
     }
+    for key, kind in (("forecast_range", ForecastRange), ("best_connected", Baseline)):
+        nested[key] = document.get(key) and kind(**document[key])
     return Plan(**{**document, **nested}, _chances=chances)
 
 
@@ -204,6 +247,8 @@ def outcome(plan: Plan) -> str:
         if not plan.edges:
             return "The network has no edge between two genes, so there is nothing to plan on."
         return "Every edge has a direction already, so no experiment is needed."
+    if plan.why_no_genes:
+        return f"No gene is chosen, as {plan.why_no_genes}."
     genes, share = counted(len(plan.genes), "gene"), f"{1 - plan.loss / before:.1%}"
     change = f"from {number(before)} to {number(plan.loss)}"
     if doubts_arrows(plan):
@@ -225,39 +270,69 @@ def outcome(plan: Plan) -> str:
 
 
 def expectation(plan: Plan) -> str:
-    """What a real screen should give; nothing for a plan that was stored without a forecast."""
-    if not (plan.forecast and plan.tested):
+    """What a real screen should give; nothing for a plan that was stored without a range."""
+    if not (plan.forecast_range and plan.tested):
         return ""
-    cases = [
-        f"{number(each.oriented)}"
-        + f" (standard error {each.standard_error:.2g})" * bool(each.standard_error)
-        + f" if {100 * each.response_rate:.3g}%"
-        + (" do" if at else " of true targets respond")
-        for at, each in enumerate(plan.forecast)
-    ]
-    measured = ", as in the rounds so far" * (plan.forecast[0].basis == "measured")
+    basis = {
+        "assumed": "going by public screens",
+        "measured": "going by your rounds so far",
+        "given": f"if {100 * plan.forecast[0].response_rate:.3g}% of true targets respond",
+    }[plan.forecast_range.basis]
     return (
-        f"Forecast: it tests {counted(plan.tested, 'edge')} directly. A real screen should orient"
-        f"{' or turn' * doubts_arrows(plan)} about {', or '.join(cases)}{measured}."
+        f"Forecast: it tests {counted(plan.tested, 'edge')} directly. Four real screens in five "
+        f"should orient{' or turn' if doubts_arrows(plan) else ''} "
+        f"{span(plan.forecast_range)}, {basis}."
+    )
+
+
+def span(expected: ForecastRange) -> str:
+    if expected.low == expected.high:
+        return counted(expected.high, "edge")
+    return f"{expected.low:,} to {counted(expected.high, 'edge')}"
+
+
+def beside_best_connected(plan: Plan) -> str:
+    """What the plan is worth, beside the choice that a lab would make with no planner."""
+    if not ((rival := plan.best_connected) and rival.genes and plan.genes):
+        return ""
+    if set(rival.genes) == set(plan.genes):
+        return "These are simply the best-connected genes."
+    loss = number(rival.loss) if rival.exact else f"about {number(rival.loss)}"
+    genes = "gene" if len(rival.genes) == 1 else f"{len(rival.genes):,} genes"
+    if number(rival.loss) == number(plan.loss):
+        return f"The best-connected {genes} would do as well."
+    return f"The best-connected {genes} would leave {loss}, against {number(plan.loss)}."
+
+
+def regulators_hint(plan: Plan) -> str:
+    """For a network that was inferred, where the hubs need not be regulators."""
+    is_inferred = plan.model == "direct" and plan.input["kind"] != "dag"
+    if not (is_inferred and plan.genes and plan.method == "optimal") or plan.options["only"]:
+        return ""
+    return (
+        "Only a regulator's perturbation shows a direction. A list of transcription factors as "
+        "--only doubled what such plans delivered in simulated data."
     )
 
 
 def verdict(plan: Plan) -> str:
     """Whether another plan could do better, in one sentence; nothing where none was sought."""
-    if plan.lower_bound is None:
+    if plan.lower_bound is None or (plan.why_no_genes and plan.proven_optimal):
         return ""
     within = f"no choice of up to {counted(plan.budget, 'gene')}"
     if any(plan.options[limit] for limit in ("exclude", "require")) or plan.options["only"]:
         within += " that keeps to your lists"
     if plan.proven_optimal:
         return f"Proven optimal: {within} does better, {_ASSUMPTIONS[plan.model]}."
-    if not plan.lower_bound:
-        return "Best found, not proven optimal: the only lower bound known is 0."
     gap = max(0.0, plan.loss - plan.lower_bound)
-    share = f" ({gap / plan.loss:.2%} of the loss)" if plan.loss else ""
-    unit, less = ("", "less") if doubts_arrows(plan) else (" edges", "fewer")
+    edges = f"{number(gap)} {'edge' if gap == 1 else 'edges'}"
+    if doubts_arrows(plan):
+        edges = f"a doubt of {number(gap)}, where an undirected edge has 1"
+    if not plan.lower_bound:
+        return f"Best found, not proven optimal: no choice can do better by more than {edges}."
     sure = "" if plan.standard_error is None else "with high confidence, "
     return (
-        f"Best found, with a gap of {number(gap)}{unit}{share}: "
-        f"{sure}{within} leaves {less} than {number(plan.lower_bound)}."
+        f"Best found, with a gap of {edges} ({gap / starting_loss(plan):.2%} of the "
+        f"{number(starting_loss(plan))} at the start): {sure}{within} leaves "
+        f"{'less' if doubts_arrows(plan) else 'fewer'} than {number(plan.lower_bound)}."
     )

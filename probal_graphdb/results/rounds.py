@@ -66,6 +66,7 @@ class Recorded(RoundChange):
     doubt: float  # the loss that the next plan starts from, under its default model
     design: list[DesignRow] = field(repr=False)
     detectable_effect: float | None  # that a typical test would find four times in five
+    outside_the_count: int  # of the oriented edges: those set aside, and so never undirected
 
 
 def round_outcome(done: Recorded) -> str:
@@ -77,6 +78,10 @@ def round_outcome(done: Recorded) -> str:
     follow = f", and {done.followed:,} more follow{'s' * (done.followed == 1)} by Meek's rules"
     gains = f"orient {counted(done.direct, 'edge')}" if done.direct else "orient no new edge"
     sentences = [f"The results {gains}{follow * bool(done.followed)}."]
+    if done.outside_the_count:
+        sentences.append(
+            f"Of those, {done.outside_the_count:,} had been set aside, and not counted."
+        )
     if done.overruled:
         sentences.append(f"They overrule {counted(len(done.overruled), 'arrow')}.")
     if done.withdrawn:

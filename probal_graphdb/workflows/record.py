@@ -77,7 +77,7 @@ def record(
             done = replace(done, stored=True)
     if options.aliases is not None:
         own = network.warnings or graph.network.origin.notices
-        done = replace(done, warnings=[*own, *done.warnings])
+        done = replace(done, warnings=list(dict.fromkeys([*own, *done.warnings])))
     return replace(done, dry_run=dry_run, doubt=usual_loss(graph)), after
 
 

@@ -11,16 +11,20 @@ from contextlib import suppress
 import numpy as np
 
 from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.design.constraints import Constraints
+from probal_graphdb.design.doubt import has_arrow
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.forecast.chordal import chordal_forecast
+from probal_graphdb.design.forecast.delivery import forecast_range
 from probal_graphdb.design.forecast.simulation import simulated_forecast
 from probal_graphdb.design.forecast.trees import tree_forecast
 from probal_graphdb.design.loss.chordal import ChordalLoss
 from probal_graphdb.design.loss.circuit import TooDenseError
 from probal_graphdb.design.loss.model import CystLoss
 from probal_graphdb.design.loss.trees import TreeLoss
-from probal_graphdb.network import Mask
-from probal_graphdb.results.plans import Forecast
+from probal_graphdb.design.pairs import regulator_chance
+from probal_graphdb.network import Ints
+from probal_graphdb.results.plans import Forecast, ForecastRange
 
 USUAL_RATES = (0.2, 0.5)
 _MORE_LINKS = 200_000  # beyond a few times those of the loss
@@ -39,13 +43,40 @@ def response_rates(graph: EssentialGraph, asked: float | None) -> tuple[Sequence
     return [round(float(np.average(rates, weights=np.maximum(tests, 1))), 4)], "measured"
 
 
-def forecast(
-    evaluation: Evaluation, has_arrow: Mask, rates: Sequence[float], basis: str
+def forecasts(
+    evaluation: Evaluation, graph: EssentialGraph, constraints: Constraints, pairs: tuple[Ints, ...]
+) -> tuple[list[Forecast], ForecastRange]:
+    """The mean at set rates, and the range. `pairs` are those that the plan tests."""
+    (perturbed, measured, edges), problem = pairs, evaluation.problem
+    rates, basis = response_rates(graph, constraints.response_rate)
+    # An arrow is wrong as likely as its doubt, and is then turned by perturbing its head.
+    chance = np.where(
+        has_arrow(graph)[edges],
+        problem.doubt[edges] * (graph.heads[edges] == perturbed),
+        regulator_chance(graph.network, perturbed, measured),
+    )
+    if constraints.model == "direct":
+        means = [Forecast(q, round(q * float(chance.sum()), 10), 0.0, basis) for q in rates]
+        worth, most = 1.0, len(np.unique(edges[chance > 0]))
+    else:
+        means = _under_the_papers_model(evaluation, rates, basis)
+        worth = _worth_of_a_response(means, float(chance.sum()))
+        most = int(problem.untouched[list(evaluation.chosen)].sum())
+    return means, forecast_range(graph, perturbed, chance, constraints.response_rate, worth, most)
+
+
+def _worth_of_a_response(means: list[Forecast], targets: float) -> float:
+    """In edges, with those that follow by Meek's rules; at least its own."""
+    responses = targets * sum(each.response_rate for each in means)
+    return max(sum(each.oriented for each in means) / responses, 1.0) if responses else 1.0
+
+
+def _under_the_papers_model(
+    evaluation: Evaluation, rates: Sequence[float], basis: str
 ) -> list[Forecast]:
-    """`has_arrow` flags the edges of the network whose doubt is that of an arrow."""
     oriented, variances = np.zeros((2, len(rates)))
     for number in evaluation.chosen:
-        means, errors = _of_part(evaluation, number, has_arrow, rates)
+        means, errors = _of_part(evaluation, number, rates)
         oriented += means
         variances += np.square(errors)
     return [
@@ -55,17 +86,15 @@ def forecast(
 
 
 def _of_part(
-    evaluation: Evaluation, number: int, has_arrow: Mask, rates: Sequence[float]
+    evaluation: Evaluation, number: int, rates: Sequence[float]
 ) -> tuple[Sequence[float], Sequence[float]]:
     problem, chosen = evaluation.problem, evaluation.chosen[number]
     part, model, exact = problem.components[number], evaluation.model(number), [0.0] * len(rates)
     if isinstance(model, TreeLoss):
         return tree_forecast(model, chosen, rates), exact
     if not isinstance(model, CystLoss):
-        # Either end of an edge is as likely its source. An arrow is wrong as likely as its doubt,
-        # and is then turned by perturbing its head.
-        at_tail, at_head = np.isin(part.tails, chosen), np.isin(part.heads, chosen)
-        shown = np.where(has_arrow[part.edges], at_head, (1.0 * at_tail + at_head) / 2)
+        # No DAG fits this component, so the model prefers neither end of an edge.
+        shown = (1.0 * np.isin(part.tails, chosen) + np.isin(part.heads, chosen)) / 2
         return [rate * float(shown @ problem.doubt[part.edges]) for rate in rates], exact
     if isinstance(model, ChordalLoss):
         with suppress(TooDenseError):

@@ -4,7 +4,10 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const choices = new Map(data.choices.map((choice) => [choice.gene, choice]));
 const required = new Set(data.required);
 const barred = new Set(data.barred);
-const fullyDirected = new Set(data.fullyDirected);
+const perturbed = new Set(data.perturbed);
+const fullyDirected = new Set(data.direct ? [] : data.otherGenes);
+const ownEdges = new Map(data.ownEdges.map((own) => [own.gene, own]));
+const LINKS = ["–", "→", "←"]; // from a chosen gene, by the kind of edge
 const MOST_ROWS = 10;
 
 // Where each drawn gene is: which drawing, and which node of it.
@@ -12,6 +15,7 @@ const places = new Map();
 data.drawings.forEach(({ nodes }, drawing) =>
   nodes.forEach(({ genes }, node) => genes.forEach((gene) => places.set(gene, { drawing, node }))),
 );
+if (data.direct) data.drawings.forEach(({ hub }, drawing) => places.set(hub, { drawing, node: 0 }));
 
 function element(tag, ...children) {
   const made = document.createElement(tag);
@@ -42,7 +46,9 @@ function explainGene(gene) {
   const node = place && data.drawings[place.drawing].nodes[place.node];
   const chosen = choices.has(gene) || node?.chosen;
   const parts = [element("h3", gene), ...(chosen ? whyChosen(gene, node) : whyNot(gene, node))];
+  if (data.direct) return [...parts, ...testedEdges(gene)];
   if (!node) {
+    if (ownEdges.has(gene)) return [...parts, ...testedEdges(gene)];
     if (!fullyDirected.has(gene)) parts.push(paragraph("It is not in the drawings."));
     return parts;
   }
@@ -83,18 +89,42 @@ function whyChosen(gene, node) {
 function whyNot(gene, node) {
   const replaces = data.choices.filter((choice) => choice.alternatives.includes(gene));
   let reason = [];
-  if (fullyDirected.has(gene) && !data.doubtsArrows) {
+  if (fullyDirected.has(gene)) {
     reason = ["None of its edges is undirected, so there is nothing to gain."];
+  } else if (perturbed.has(gene)) {
+    reason = ["It was perturbed already."];
   } else if (barred.has(gene)) {
     reason = ["Your lists rule it out."];
   } else if (replaces.length) {
     reason = ["It could stand in, at no loss, for ", ...geneButtons(replaces.map((c) => c.gene)), "."];
-  } else if (node && data.exact && !data.doubtsArrows && node.oriented === node.degree) {
+  } else if (node && data.exact && !data.direct && node.oriented === node.degree) {
     reason = [`The chosen genes ${data.verb.slice(0, -1)} its edges already.`];
-  } else if (node || data.doubtsArrows) {
+  } else if (node || data.direct) {
     reason = ["The budget went to other genes."];
   }
   return [paragraph(element("b", "Not chosen."), " ", ...reason)];
+}
+
+// A chosen gene's own edges; of another gene, those that a chosen one tests.
+function testedEdges(gene) {
+  const own = ownEdges.get(gene);
+  const rows = own
+    ? own.edges.map(([other, kind, doubt]) => ({ link: LINKS[kind], other, doubt }))
+    : data.ownEdges.flatMap(({ gene: other, edges }) =>
+        edges
+          .filter(([name]) => name === gene)
+          .map(([, kind, doubt]) => ({ link: LINKS[(3 - kind) % 3], other, doubt })),
+      );
+  const allListed = data.ownEdges.every(({ count, edges }) => count === edges.length);
+  if (!rows.length) return allListed ? [paragraph("The plan tests none of its edges.")] : [];
+  const doubtful = data.doubtsArrows;
+  const table = element("table", element("tr", element("th", "Edges tested"), element("th", doubtful ? "Doubt" : "")));
+  for (const { link, other, doubt } of rows) {
+    const edge = element("td", `${link} `, ...geneButtons([other]));
+    table.append(element("tr", edge, element("td", doubtful ? doubt.toFixed(2) : "")));
+  }
+  const unlisted = own ? own.count - rows.length : 0;
+  return [table, paragraph(unlisted ? `And ${number(unlisted)} more.` : "")];
 }
 
 function surroundings(place) {
@@ -104,7 +134,7 @@ function surroundings(place) {
     .filter(([one, other]) => one === place.node || other === place.node)
     .map(([one, other, , chance]) => ({ other: nodes[one + other - place.node], chance }))
     .sort((a, b) => b.other.chosen - a.other.chosen || b.other.count - a.other.count);
-  const table = element("table", element("tr", element("th", "Edge to"), element("th", data.verb === "tests" ? "Tested" : "Oriented")));
+  const table = element("table", element("tr", element("th", "Edge to"), element("th", "Oriented")));
   for (const { other, chance } of rows.slice(0, MOST_ROWS)) {
     const name = geneButtons(other.genes.slice(0, 1));
     if (other.count > 1) name.push(` and ${number(other.count - 1)} more`);

@@ -97,13 +97,13 @@ const pickGene = (gene) => pick(places.get(gene), explainGene(gene));
 
 function pickComponent(at) {
   const drawing = data.drawings[at];
-  const first = data.choices.find((choice) => choice.component === drawing.number);
+  const first = !data.direct && data.choices.find((choice) => choice.component === drawing.number);
   showDrawing(at);
   pickGene(first ? first.gene : drawing.hub);
   cy.edges().removeClass("faded");
 }
 
-const searchable = [...new Set([...choices.keys(), ...places.keys(), ...fullyDirected])];
+const searchable = [...new Set([...choices.keys(), ...places.keys(), ...data.otherGenes])];
 
 function search(typed) {
   const wanted = typed.trim().toLowerCase();
@@ -122,7 +122,8 @@ function search(typed) {
 cy.on("tap", ".box", ({ target }) => {
   const place = { drawing: shown, node: target.data("node") };
   const { count, genes } = data.drawings[shown].nodes[place.node];
-  pick(place, count > 1 ? explainGroup(place) : explainGene(genes[0]));
+  if (data.direct && choices.has(genes[0])) pickGene(genes[0]);
+  else pick(place, count > 1 ? explainGroup(place) : explainGene(genes[0]));
 });
 cy.on("mouseover mouseout", ".box", ({ type }) => {
   byId("canvas").style.cursor = type === "mouseover" ? "pointer" : "";
@@ -143,6 +144,8 @@ addEventListener("click", ({ target }) => {
   byId("explorer").scrollIntoView({ block: "nearest" });
 });
 // A printed plan must name every gene.
-addEventListener("beforeprint", () => byId("more-genes")?.setAttribute("open", ""));
+addEventListener("beforeprint", () =>
+  document.querySelectorAll("#more-genes, .more").forEach((more) => more.setAttribute("open", "")),
+);
 
 pickComponent(0);

@@ -1,0 +1,101 @@
+"""The forecast's range beside what real screens deliver, and plans beside the best-connected.
+
+    python benchmarks/forecast_ranges.py FOLDER
+
+FOLDER is that of real_screens.py. Each data set is left out of the fitting in its turn.
+"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from harness import print_table
+from replays import Screen, screens
+
+import probal_graphdb as probal
+from probal_graphdb.design.forecast import rates
+
+BUDGETS, FITTED_GENES, SECOND_BUDGET = (3, 5, 7, 10, 20), 20, 5
+
+
+def responses(screen: Screen) -> rates.GeneResponses | None:
+    """Of the best-connected genes. Yeast has no controls, so its noise is from all deletions."""
+    network = screen.network("association")
+    genes = probal.plan(network, FITTED_GENES, only=screen.on_offer).genes
+    if screen.has_controls:
+        after = screen.record(network, genes).after
+    else:
+        after = probal.record(network, screen.file, control="rest", perturbed=genes).after
+    graph = after._open.graph
+    return rates.gene_responses(graph, graph.rounds[-1])
+
+
+def replayed(screen: Screen) -> Iterator[dict[str, object]]:
+    for kind in ("dag", "association"):
+        network, seen = screen.network(kind), []
+        for budget in BUDGETS:
+            plan = probal.plan(network, budget, only=screen.on_offer)
+            if plan.genes in seen:
+                continue
+            seen.append(plan.genes)
+            done = screen.record(network, plan.genes)
+            rival = screen.record(network, plan.best_connected.genes)
+            yield row(screen, plan, done, 1) | {"best_connected": len(rival.oriented)}
+            if budget in (5, 7) and done.believed:
+                second = probal.plan(done.after, SECOND_BUDGET, only=screen.on_offer)
+                if second.genes:
+                    yield row(screen, second, screen.record(done.after, second.genes), 2)
+
+
+def row(screen: Screen, plan: probal.Plan, done: probal.Round, number: int) -> dict[str, object]:
+    low, high, delivered = plan.forecast_range.low, plan.forecast_range.high, len(done.oriented)
+    means = [each.oriented for each in plan.forecast]
+    return {
+        "data_set": screen.data_set,
+        "file": screen.file.stem,
+        "model": plan.model,
+        "round": number,
+        "budget": plan.budget,
+        "low": low,
+        "high": high,
+        "delivered": delivered,
+        "covered": low <= delivered <= high,
+        "width": high / max(low, 1),
+        "bracketed": min(means) <= delivered <= max(means),
+    }
+
+
+def summary(label: str, rows: pd.DataFrame) -> list[object]:
+    covered = f"{rows['covered'].sum()} of {len(rows)} ({rows['covered'].mean():.0%})"
+    return [label, covered, f"{np.median(rows['width']):.1f}", f"{rows['bracketed'].mean():.0%}"]
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    every = list(screens(Path(sys.argv[1])))
+    seen = {screen: responses(screen) for screen in every}
+    print("Fitted to all:", rates.fitted_model([each for each in seen.values() if each]))
+    found = []
+    for screen in every:
+        others = [each for of, each in seen.items() if each and of.data_set != screen.data_set]
+        rates.PUBLIC_SCREENS = rates.fitted_model(others)
+        found += replayed(screen) if screen.has_controls else ()
+    table = pd.DataFrame(found)
+    first = table[table["round"] == 1]
+    rows = [summary("First rounds", first)]
+    rows += [summary(f"Under {model}", own) for model, own in first.groupby("model")]
+    rows += [summary(name, own) for name, own in first.groupby("data_set")]
+    rows.append(summary("Second rounds", table[table["round"] == 2]))
+    print_table(["Plans", "In the range", "Median high / low", "Between the two means"], rows)
+    sums = first.groupby("model")[["delivered", "best_connected"]].sum().astype(int)
+    print_table(
+        ["Model", "The plans deliver", "The best-connected genes"],
+        sums.reset_index().values.tolist(),
+    )
+    seven = first[first["budget"] == 7]
+    print_table(
+        list(seven)[:3] + list(seven)[5:8], seven.iloc[:, [0, 1, 2, 5, 6, 7]].values.tolist()
+    )

@@ -1,0 +1,90 @@
+"""Each chosen gene with the edges that it tests, by name: as a list, and as a drawing."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from probal_graphdb.causal.graph import EssentialGraph
+from probal_graphdb.design.doubt import doubts, has_arrow
+from probal_graphdb.design.pairs import tested_pairs
+from probal_graphdb.report.drawing import Drawing, Link, Node, Shade, box, label
+from probal_graphdb.results import Plan
+
+UNDIRECTED, OUTWARD, INWARD = range(3)
+KINDS = (  # of an edge under the direct model
+    Shade(0, "no direction yet", "#14396b", ()),
+    Shade(0, "a doubtful arrow from the chosen gene", "#56a8dc", (9, 3)),
+    Shade(0, "a doubtful arrow to it", "#e08a00", (2, 3)),
+)
+_MOST_GENES, _MOST_NAMES, _NAMES_IN_ALL = 1_000, 2_000, 20_000
+_MOST_STARS, _MOST_RAYS = 150, 44
+_FEWEST_NAMES = 10
+_MARGIN = 8
+
+
+class OwnEdge(NamedTuple):
+    other: str
+    kind: int
+    doubt: float
+
+
+@dataclass(frozen=True)
+class OwnEdges:
+    gene: str
+    count: int
+    edges: list[OwnEdge]  # the first of them, the most doubtful first
+
+
+def own_edges(plan: Plan, graph: EssentialGraph) -> list[OwnEdges]:
+    network, genes = graph.network, plan.genes[:_MOST_GENES]
+    is_direct = plan.model == "direct"
+    doubt = (
+        doubts(graph, plan.options.get("doubt")) if is_direct else graph.undirected.astype(float)
+    )
+    chosen = np.array(network.locate(genes), dtype=np.int64)
+    perturbed, measured, edges = tested_pairs(network, doubt, chosen)
+    kinds = np.where(graph.tails[edges] == perturbed, OUTWARD, INWARD)
+    kinds[~has_arrow(graph)[edges]] = UNDIRECTED
+    most = min(max(_NAMES_IN_ALL // max(len(genes), 1), _FEWEST_NAMES), _MOST_NAMES)
+    found = []
+    for name, gene in zip(genes, chosen.tolist(), strict=True):
+        own = np.flatnonzero(perturbed == gene)
+        first = own[np.argsort(-doubt[edges[own]], kind="stable")[:most]].tolist()
+        listed = [
+            OwnEdge(network.genes[measured[at]], int(kinds[at]), round(float(doubt[edges[at]]), 3))
+            for at in first
+        ]
+        found.append(OwnEdges(name, len(own), listed))
+    return found
+
+
+def stars(genes: list[OwnEdges]) -> list[Drawing]:
+    """Under the direct model a gene's own edges are all that it tests, so those are drawn."""
+    chosen = {each.gene for each in genes}
+    return [_star(number, each, chosen) for number, each in enumerate(genes[:_MOST_STARS], 1)]
+
+
+def _star(number: int, own: OwnEdges, chosen: set[str]) -> Drawing:
+    rays = sorted(own.edges[:_MOST_RAYS], key=lambda edge: edge.kind)
+    names = [own.gene, *(edge.other for edge in rays)]
+    sizes = np.array([box(label(name, 1), name in chosen) for name in names])
+    # Neighbours take turns on two rings where one would crowd them.
+    rings = 2 if len(rays) > 14 else 1
+    room = (float(np.median(sizes[:, 0])) + 2 * _MARGIN) * len(rays) / rings
+    radius = max(room / (2 * math.pi), sizes[0, 0] / 2 + float(sizes[:, 0].max()) / 2 + 30)
+    angle = 2 * math.pi * np.arange(len(rays)) / max(len(rays), 1)
+    reach = radius + np.arange(len(rays)) % rings * (float(sizes[:, 0].max()) + _MARGIN)
+    centres = np.vstack([[0, 0], np.column_stack([np.cos(angle), np.sin(angle)]) * reach[:, None]])
+    low, high = (
+        (centres - sizes / 2).min(axis=0) - _MARGIN,
+        (centres + sizes / 2).max(axis=0) + _MARGIN,
+    )
+    nodes = [
+        Node(label(name, 1), [name], 1, name in chosen, 0, 0, 0, *map(round, place))
+        for name, place in zip(names, np.hstack([centres - low, sizes]).tolist(), strict=True)
+    ]
+    links = [Link(0, at, edge.kind, 1.0) for at, edge in enumerate(rays, 1)]
+    width, height = map(round, (high - low).tolist())
+    return Drawing(number, own.gene, len(nodes), len(links), nodes, links, [], width, height)
