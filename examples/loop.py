@@ -33,9 +33,9 @@ def in_neo4j(name: str) -> None:
 
 
 def tell(plan: probal.Plan, done: probal.Round) -> None:
-    genes = ", ".join(plan.genes)
+    genes, expected = ", ".join(plan.genes), plan.forecast_range
     print(
-        f"{genes}: {plan.forecast[0].oriented:.1f} edges forecast, {len(done.oriented)} oriented."
+        f"{genes}: {expected.low} to {expected.high} edges forecast, {len(done.oriented)} oriented."
     )
 
 

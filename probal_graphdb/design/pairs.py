@@ -13,14 +13,14 @@ def tested_pairs(network: InputNetwork, doubt: Floats, chosen: Ints) -> tuple[In
     """
     rank = np.full(len(network.genes), -1)
     rank[chosen] = np.arange(len(chosen))
-    edges = np.flatnonzero(
-        ((rank[network.source] >= 0) | (rank[network.target] >= 0)) & (doubt > 0)
-    )
-    ends = network.source[edges], network.target[edges]
-    perturbed, measured, edges = np.r_[ends], np.r_[ends[::-1]], np.tile(edges, 2)
-    own = np.flatnonzero(rank[perturbed] >= 0)
-    own = own[np.unique(rank[perturbed[own]] * len(rank) + measured[own], return_index=True)[1]]
-    return perturbed[own], measured[own], edges[own]
+    by_end = [
+        np.flatnonzero((rank >= 0)[end] & (doubt > 0)) for end in (network.source, network.target)
+    ]
+    edges = np.concatenate(by_end)
+    keys = rank[np.r_[network.source[by_end[0]], network.target[by_end[1]]]] * len(rank)
+    keys += np.r_[network.target[by_end[0]], network.source[by_end[1]]]
+    keys, firsts = np.unique(keys, return_index=True)
+    return chosen[keys // len(rank)], keys % len(rank), edges[firsts]
 
 
 def regulator_chance(network: InputNetwork, ones: Ints, others: Ints) -> Floats:

@@ -106,8 +106,8 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
     if is_direct:
         by_component = [float(left[part.edges].sum()) for part in analysis.components]
     counts_cysts = answer.method == "probal" and answer.probal is not None
-    pairs = tested_pairs(network, problem.doubt, np.array(network.locate(genes), dtype=np.int64))
-    means, expected = forecasts(evaluation, graph, constraints, pairs)
+    baseline, ranked = _baseline(analysis, answer), np.array(network.locate(genes), dtype=np.int64)
+    means, expected = forecasts(evaluation, graph, constraints, ranked)
     plan = Plan(
         network=analysis.name,
         method=answer.method,
@@ -142,9 +142,9 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
         tested=int(np.sum((chosen[network.source] | chosen[network.target]) & (problem.doubt > 0))),
         forecast=means,
         forecast_range=expected,
-        best_connected=_baseline(analysis, answer),
+        best_connected=baseline,
         why_no_genes=None if genes else _why_no_genes(graph, constraints, answer),
-        _pairs=Pairs(*pairs[:2]),
+        _pairs=Pairs(*tested_pairs(network, problem.doubt, ranked)[:2]),
     )
     estimated = [number for number in evaluation.chosen if not evaluation.model(number).exact]
     return replace(plan, warnings=plan.warnings + plan_warnings(plan, analysis, estimated))

@@ -19,7 +19,7 @@ _WORDS = {  # in the order of the page
     Fate.INFERRED: "newly oriented, inferred by Meek's rules",
     Fate.ASIDE: "newly oriented, of those that had been set aside",
     Fate.CONFIRMED: "confirmed",
-    Fate.CONTRADICTED: "contradicted, and kept: a curated arrow or an earlier round outranks the result",
+    Fate.CONTRADICTED: "contradicted, and kept, as it is curated or from an earlier round",
     Fate.TURNED: "contradicted, and turned round",
     Fate.WITHDRAWN: "undirected again, as the grounds for its arrow are gone",
     Fate.FEEDBACK: "feedback: each end responds to the other",

@@ -53,7 +53,8 @@ def by_commands(probal, folder, name=None):
         done = probal("record", network, results, *where, "-o", written, "--json").json
         network = name or written
         lines.append(
-            f"{', '.join(plan['genes'])}: {plan['forecast'][0]['oriented']:.1f} edges forecast, "
+            f"{', '.join(plan['genes'])}: "
+            f"{plan['forecast_range']['low']} to {plan['forecast_range']['high']} edges forecast, "
             f"{len(done['oriented'])} oriented."
         )
     return [*lines, LAB["check"](pd.read_csv(written, sep="\t"))]

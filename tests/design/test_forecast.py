@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import probal_graphdb as api
+from probal_graphdb.design.forecast.rates import PUBLIC_SCREENS
 from tests.definitions import Truth
 from tests.graphs import partly_known, random_chordal, random_tree, random_weights
 
@@ -47,7 +48,10 @@ def test_screens_that_are_recorded_give_it_on_average(kind):
     network, genes, gained = api.read(graph, kind=kind), ["b", "c"], []
     ((edges, forward, _),) = Truth(graph).parts
     for _ in range(150):
-        ways = rng.choice(forward) if kind == "undirected" else rng.choices([0, 1], k=len(edges))
+        by_degree = [
+            rng.random() < 1 / (1 + (graph.degree[b] / graph.degree[a]) ** 2) for a, b in edges
+        ]
+        ways = rng.choice(forward) if kind == "undirected" else by_degree
         arrows = [edge if way else edge[::-1] for edge, way in zip(edges, ways, strict=True)]
         shown = [arrow for arrow in arrows if arrow[0] in genes and rng.random() < 0.4]
         results = pd.DataFrame(shown, columns=["source", "target"])
@@ -60,7 +64,7 @@ def test_an_arrow_counts_by_its_doubt_where_its_head_is_perturbed():
     table = pd.DataFrame({"source": ["a", "b", "b"], "target": ["b", "c", "d"]})
     table = table.assign(directed=[True, True, False], doubt=[0.4, 0.9, None])
     plan = api.score(table, ["b"], model="direct", response_rate=0.5)
-    assert (plan.tested, plan.forecast[0].oriented) == (3, pytest.approx(0.5 * (0.4 + 0.5)))
+    assert (plan.tested, plan.forecast[0].oriented) == (3, pytest.approx(0.5 * (0.4 + 9 / (9 + 1))))
 
 
 def test_the_rate_is_the_given_one_or_the_measured_one_or_two_usual_ones():
@@ -75,3 +79,44 @@ def test_the_rate_is_the_given_one_or_the_measured_one_or_two_usual_ones():
     assert rates(dag) == [(0.2, "assumed"), (0.5, "assumed")]
     assert rates(after) == [(0.3, "measured")]
     assert rates(after, response_rate=0.9) == [(0.9, "given")]
+
+
+def hubs(count, targets):
+    edges = [(f"hub{n}x", f"t{n}y{at}x") for n in range(count) for at in range(targets)]
+    return api.read(pd.DataFrame(edges), kind="association")
+
+
+@pytest.mark.parametrize(("count", "targets"), [(5, 40), (200, 4)])
+@pytest.mark.parametrize("rate", [None, 0.3])
+def test_the_range_holds_four_in_five_of_the_screens_that_its_model_describes(count, targets, rate):
+    rng, model, screens = np.random.default_rng(0), PUBLIC_SCREENS, 20_000
+    logits = rng.normal(model.centre, model.spread, (screens, 1))
+    q = 1 / (1 + np.exp(-logits)) if rate is None else np.full((screens, 1), rate)
+    own = rng.beta(q * model.concentration, (1 - q) * model.concentration, (screens, count))
+    delivered = rng.binomial(targets, own * targets**2 / (targets**2 + 1)).sum(axis=1)
+    found = api.plan(hubs(count, targets), count, response_rate=rate).forecast_range
+    assert found.basis == ("assumed" if rate is None else "given")
+    assert np.mean(delivered < found.low) == pytest.approx(0.1, abs=0.025)
+    assert np.mean(delivered > found.high) == pytest.approx(0.1, abs=0.025)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.7])
+def test_a_round_moves_the_range_and_narrows_it(share):
+    network = hubs(16, 40)
+    pairs = api.plan(network, 8).to_pair_frame()
+    results = pairs.assign(padj=np.where(np.arange(len(pairs)) % 10 < 10 * share, 1e-9, 0.9))
+    before, after = (
+        api.plan(n, 8).forecast_range for n in (network, api.record(network, results).after)
+    )
+    assert after.basis == "measured" and after.low <= share * 320 <= after.high
+    assert after.high - after.low < 0.7 * (before.high - before.low)
+    only_hits = api.record(network, results[results["padj"] < 0.05]).after
+    assert api.plan(only_hits, 8).forecast_range == before
+
+
+def test_the_range_counts_what_follows_and_never_more_than_there_is():
+    path = nx.relabel_nodes(nx.path_graph(41), str)
+    plan = api.score(path, ["20"], kind="undirected", response_rate=1)
+    assert plan.tested == 2 < plan.forecast_range.high <= 40
+    nothing = api.score(path, ["20"], kind="undirected", response_rate=0).forecast_range
+    assert (nothing.low, nothing.high) == (0, 0)

@@ -11,9 +11,19 @@ from tests.release import interface
 
 RELEASES = sorted(Path(__file__).parent.glob("*.jsonl"))
 WIDENED = "/multiple: was False, and is True"  # a flag that may now be repeated
-FIRST_VIEW = r"browse \S+/query: "  # corrected: it drew too many genes to read
-# Corrected: expression data have another test. Effects and outcomes must stay.
-STATISTICS = r"record \S+ knockouts\.csv[^/]*/json/(method|(tested|oriented)/\d+/p): "
+CORRECTED = {
+    "Browser's first view": r"browse \S+/query: ",
+    "The test of expression data; effects and outcomes must stay": (
+        r"record \S+ knockouts\.csv[^/]*/json/(method|(tested|oriented)/\d+/p): "
+    ),
+    "The offer of --silence upstream, where targets are seen to be silent": (
+        r"record \S+ knockouts\.csv[^/]*/json/warnings/0: was '(Tested with no .*\.) "
+        r"If every target .*', and is '\1'$"
+    ),
+    "Under the direct model, the forecast took either end for the regulator": (
+        r"[^/]*(--kind association|--model direct)[^/]*/json/forecast/\d+/oriented: "
+    ),
+}
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 
 
@@ -55,7 +65,7 @@ def replay(release, part, folder):
         (old, new | {"command": old["command"]}) for old, new in zip(then, answers, strict=True)
     ]
     changed = [found for old, new in pairs for found in differences(old, new, old["command"])]
-    return [found for found in changed if not re.match(STATISTICS, found)]
+    return [n for n in changed if not any(re.match(each, n) for each in CORRECTED.values())]
 
 
 def test_flags_stay_and_no_new_one_is_required(release):
@@ -76,10 +86,7 @@ def test_answers_in_memory(release, tmp_path):
 
 def test_answers_in_neo4j(release, database, server_home, tmp_path, monkeypatch):
     monkeypatch.setenv("PROBAL_HOME", str(server_home))  # so that `browse` knows the server
-    changed = replay(release, "in_neo4j", tmp_path)
-    if release.stem == "cf5d096":
-        changed = [found for found in changed if not re.match(FIRST_VIEW, found)]
-    assert changed == []
+    assert replay(release, "in_neo4j", tmp_path) == []
 
 
 def test_answers_about_the_local_server(release, server, tmp_path, monkeypatch):

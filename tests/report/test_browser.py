@@ -131,4 +131,18 @@ def test_browser_draws_the_plan_in_its_colours(
             node.text_content().strip(): node.locator("circle.b-outline").get_attribute("fill")
             for node in page.locator("g.node").all()
         }
+        marks = page.locator("g.relationship text", has_text="?").all()
+        sizes = {int(mark.get_attribute("font-size").removesuffix("px")) for mark in marks}
     assert (colours["h"], colours["a"], colours["c"]) == ("#FFD84D", "#D9CCF0", "#E6EAEF")
+    assert min(sizes) >= 30
+
+
+def test_the_first_view_of_a_learned_network_has_doubtful_arrows(cypher, probal, name, tmp_path):
+    rows = [f"h,u{n},false," for n in range(6)] + [f"h,p{n},true,0.{n + 1}" for n in range(3)]
+    (file := tmp_path / "learned.csv").write_text(
+        "\n".join(["source,target,directed,doubt", *rows])
+    )
+    probal("plan", file, "--name", name, "--budget", 1, "--model", "direct")
+    first = cypher(query("browser/overview"), network=name)[0]
+    ends = [path[2]["name"] for path in first["edges"]]
+    assert (first["gene"]["name"], ends[:2], len(ends)) == ("h", ["p2", "p1"], 5)

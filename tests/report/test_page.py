@@ -1,8 +1,11 @@
 """The report as a reader meets it, in Chromium."""
 
+import re
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
+import pytest
 
 import probal_graphdb as api
 from probal_graphdb.phrases import number
@@ -153,7 +156,7 @@ def test_a_round_can_be_seen_straight_after_record(chromium, probal, name, tmp_p
         assert not edge.locator("table").is_visible()
         edge.locator("summary").click()
         (test,) = [test for test in done.tested if test.measured == HOSTILE]
-        assert f"{test.effect:.3g}\t{test.p:.2g}\tresponse" in edge.inner_text()
+        assert f"{test.effect:.3g}\t{test.p:.1e}\tresponse" in edge.inner_text()
         page.close()
         probal("plan", name, "--budget", 1)
 
@@ -164,3 +167,26 @@ def test_a_plan_under_the_direct_model_speaks_of_tests_and_gives_the_forecast(op
     page.locator("button.gene").first.click()
     assert f"It tests {plan['choices'][0]['orients']} edges" in page.inner_text("#why")
     assert "Meek" not in page.inner_text("#assumptions")
+
+
+@pytest.mark.parametrize("options", [(), ("--kind", "association"), ("--model", "direct")])
+def test_every_chosen_gene_is_shown_with_its_own_edges_by_name(options, open_report, tmp_path):
+    asked = EXAMPLES / "ecoli_like.tsv", "--budget", 7, "--pairs", tmp_path / "pairs.csv", *options
+    page, plan = open_report(*asked)
+    pairs = pd.read_csv(tmp_path / "pairs.csv").groupby("perturbed")["measured"].agg(set)
+    for gene, row in zip(plan["genes"], page.locator("#measure tr").all(), strict=True):
+        assert (
+            set(re.findall(r"[a-z]+\d+[A-Z]?\b", row.locator("td").last.text_content()))
+            == pairs[gene]
+        )
+        page.fill("#search", gene)
+        assert page.inner_text("#why h3") == gene and page.locator("#why td button").count()
+        assert page.locator("figure g.chosen", has_text=gene).count()
+    assert ("cyst" in page.inner_text(".legend")) == (not options)
+    assert ("same neighbours" in page.inner_text(".legend")) == (not options)
+    if options:
+        page.fill("#search", neighbour := min(pairs[plan["genes"][0]] - set(plan["genes"])))
+        assert page.inner_text("#why h3") == neighbour
+        assert plan["genes"][0] in page.locator("#why td button").all_inner_texts()
+    if "--kind" not in options:
+        assert page.locator("#why-undirected").bounding_box()["y"] < 500

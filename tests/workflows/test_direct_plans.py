@@ -60,7 +60,10 @@ def test_the_summary_gives_the_forecast_the_assumptions_and_why_arrows_are_teste
     said = probal("plan", file, "--no-db", "--budget", 1, "--response-rate", 0.5).out
     assert "from 9.40 to 7 " in said and "so the plan tests arrows too" in said
     assert "does better, if a perturbation tests its gene's own edges" in said
-    assert "tests 3 edges directly. A real screen should orient or turn about 1.20 if 50%" in said
+    assert (
+        "tests 3 edges directly. Four real screens in five should orient or turn 0 to 2 edges"
+        in said
+    )
     scored = probal("score", file, "--no-db", "--genes", "z", "--doubt", 0.1, "--json").json
     assert (scored["doubt"], scored["loss"]) == (7.3, 7)
     assert probal("curve", file, "--no-db", "--reach", 1, "--json").json["budget"] == 5

@@ -9,7 +9,6 @@ Rounds that are recorded narrow q, by Bayes's rule.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph
 from probal_graphdb.causal.tested import edges_of_tests
@@ -69,8 +68,10 @@ def gene_responses(graph: EssentialGraph, done: RecordedRound) -> GeneResponses 
 
 
 def log_likelihood(seen: GeneResponses, concentration: float) -> Floats:
-    """For each of the screen's possible rates: each gene's responses are binomial, given its own."""
-    rates = special.expit(_LOGITS)[:, None]
+    """For each rate that the screen may have. A gene's responses are binomial, given its own."""
+    from scipy import special  # slow to import, and a first plan does without it
+
+    rates = _logistic(_LOGITS)[:, None]
     shares = np.diff(
         special.betainc(rates * concentration, (1 - rates) * concentration, _GENE_RATES)
     )
@@ -91,7 +92,7 @@ def screen_rates(graph: EssentialGraph, model: RateModel, draws: int) -> tuple[F
         logs = np.log(np.maximum(drift @ np.exp(logs - logs.max()), _LEAST_LIKELIHOOD))
     density = np.exp(logs - logs.max())
     reached = (np.cumsum(density) - density / 2) / density.sum()
-    return special.expit(np.interp((np.arange(draws) + 0.5) / draws, reached, _LOGITS)), basis
+    return _logistic(np.interp((np.arange(draws) + 0.5) / draws, reached, _LOGITS)), basis
 
 
 def fitted_model(screens: list[GeneResponses]) -> RateModel:
@@ -100,6 +101,8 @@ def fitted_model(screens: list[GeneResponses]) -> RateModel:
     Few screens tell the centre and the spread only roughly. So the spread is widened to that of a
     prediction interval, which has Student's t on one degree of freedom less than the screens.
     """
+    from scipy import special
+
     best, found = -np.inf, PUBLIC_SCREENS
     for concentration in (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24):
         logs = np.array([log_likelihood(seen, concentration) for seen in screens])
@@ -113,3 +116,7 @@ def fitted_model(screens: list[GeneResponses]) -> RateModel:
     return replace(
         found, spread=round(float(found.spread * heavier * np.sqrt((count + 1) / (count - 1))), 2)
     )
+
+
+def _logistic(logits: Floats) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-logits)))

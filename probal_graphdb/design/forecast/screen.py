@@ -22,7 +22,7 @@ from probal_graphdb.design.loss.chordal import ChordalLoss
 from probal_graphdb.design.loss.circuit import TooDenseError
 from probal_graphdb.design.loss.model import CystLoss
 from probal_graphdb.design.loss.trees import TreeLoss
-from probal_graphdb.design.pairs import regulator_chance
+from probal_graphdb.design.pairs import regulator_chance, tested_pairs
 from probal_graphdb.network import Ints
 from probal_graphdb.results.plans import Forecast, ForecastRange
 
@@ -44,11 +44,15 @@ def response_rates(graph: EssentialGraph, asked: float | None) -> tuple[Sequence
 
 
 def forecasts(
-    evaluation: Evaluation, graph: EssentialGraph, constraints: Constraints, pairs: tuple[Ints, ...]
+    evaluation: Evaluation, graph: EssentialGraph, constraints: Constraints, chosen: Ints
 ) -> tuple[list[Forecast], ForecastRange]:
-    """The mean at set rates, and the range. `pairs` are those that the plan tests."""
-    (perturbed, measured, edges), problem = pairs, evaluation.problem
+    """The mean at set rates, and the range. `chosen` are the plan's genes."""
+    problem = evaluation.problem
     rates, basis = response_rates(graph, constraints.response_rate)
+    means = (
+        [] if constraints.model == "direct" else _under_the_papers_model(evaluation, rates, basis)
+    )
+    perturbed, measured, edges = tested_pairs(graph.network, problem.doubt, chosen)
     # An arrow is wrong as likely as its doubt, and is then turned by perturbing its head.
     chance = np.where(
         has_arrow(graph)[edges],
@@ -57,9 +61,8 @@ def forecasts(
     )
     if constraints.model == "direct":
         means = [Forecast(q, round(q * float(chance.sum()), 10), 0.0, basis) for q in rates]
-        worth, most = 1.0, len(np.unique(edges[chance > 0]))
+        worth, most = 1.0, int(np.count_nonzero(np.bincount(edges[chance > 0])))
     else:
-        means = _under_the_papers_model(evaluation, rates, basis)
         worth = _worth_of_a_response(means, float(chance.sum()))
         most = int(problem.untouched[list(evaluation.chosen)].sum())
     return means, forecast_range(graph, perturbed, chance, constraints.response_rate, worth, most)

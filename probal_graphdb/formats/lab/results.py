@@ -125,6 +125,11 @@ def _of_pairs(table: Table, options: ResultsOptions, names: GeneNames) -> Direct
             f"{table.place}: none of ({every(table.header)}) is known as an adjusted "
             "p-value. Name that column with --p-column."
         )
+    if {"perturbed", "measured"} <= set(map(vocabulary.key, table.header)):
+        raise InputError(
+            f"{table.place}: lists pairs to measure, but no results. Add each pair's p-value in a "
+            "column headed p, or padj if adjusted; or name that column with --p-column."
+        )
     source, target = named_ends(table.header)
     if source is None or target is None:
         raise InputError(

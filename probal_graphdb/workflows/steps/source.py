@@ -36,7 +36,8 @@ class Source:
     @property
     def inputs(self) -> list[object]:
         """All that may name a file."""
-        return [self.network, self.read_options.aliases]
+        read_from = getattr(self.network, "files", ())  # of a network that is open already
+        return [self.network, *read_from, self.read_options.aliases]
 
     @property
     def is_stored(self) -> bool:
