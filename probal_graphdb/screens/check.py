@@ -20,6 +20,7 @@ from probal_graphdb.screens.responses import Responses, Tested
 
 _MOST_SURVEYED = 100  # perturbations whose other genes are tallied; each costs a graph search
 _PLEIOTROPY = 0.25  # this share of unrelated genes may respond, by edges that the network lacks
+_NEARLY_ALL = 0.6
 _LEVEL = 0.01  # of each verdict's significance test
 _FEWEST_RESPONSES = 3  # for a failure
 _FEWEST_TARGETS = 5  # for a response rate
@@ -105,7 +106,8 @@ def _standing(graph: EssentialGraph, perturbed: Mask, responses: Responses) -> _
 def _of_each_group(standing: _Standing, tested: Tested) -> dict[int, tuple[Verdict, str]]:
     """A group with a large background fails, unless its neighbours stand out from that."""
     plain, net, groups = tested.plain, tested.net, list(tested.reading.design)
-    kinds = standing.target, standing.regulator, standing.neighbour, plain.is_background
+    is_far = ~plain.is_near & (plain.causes != plain.measured)
+    kinds = standing.target, standing.regulator, standing.neighbour, plain.is_background, is_far
     size = max(groups, default=0) + 1
 
     def tallies(responses: Responses) -> list[list[Tally]]:
@@ -115,7 +117,10 @@ def _of_each_group(standing: _Standing, tested: Tested) -> dict[int, tuple[Verdi
         return [list(map(Tally, count(kind), count(kind & responses.responds))) for kind in kinds]
 
     def verdict(of: list[list[Tally]], group: int) -> tuple[Verdict, str]:
-        targets, regulators, neighbours, background = (kind[group] for kind in of)
+        targets, regulators, neighbours, background, far = (kind[group] for kind in of)
+        # Where nearly all genes move, few are left that no chain reaches, and one betrays it.
+        if background.responded and _is_common(far, _NEARLY_ALL):
+            background = far
         own = Check("untested", "", targets, regulators, neighbours, unrelated=background)
         return _verdict(own, background, tested.tolerated)
 

@@ -22,7 +22,8 @@ CONTROL = _whole(
     r"(?:(?:s[ghi]|g)?(?:"
     r"non?[-_ ]?target(?:ing|ed)?|(?:neg(?:ative)?[-_ ]?)?(?:controls?|ctr?l)|neg|ntc?|nc"
     r"|scr(?:ambled?)?|safe(?:[-_ ]?(?:targeting|harbou?r))?|intergenic|no[-_ ]?site|mock"
-    r"|empty(?:[-_ ]?vector)?|aavs1|rosa26|e?gfp|luc(?:iferase)?|wild[-_ ]?type|wt(?!\d)"
+    r"|empty(?:[-_ ]?vector)?|ev(?!\d)|vector|parental|floxed|flox"
+    r"|aavs1|rosa26|e?gfp|luc(?:iferase)?|wild[-_ ]?type|wt(?!\d)"
     rf"|unperturbed|obs(?:ervational)?|baseline|{_VEHICLE}"
     r")|s[ghi]lacz)(?:(?:s?g(?:rna)?|guide)?\d+)?"
 )
@@ -55,7 +56,11 @@ METHODS = (
     _method("knockdown", "shRNA", r"sh(?:rna)?\d*"),
     _method("knockdown", "siRNA", r"si(?:rna)?\d*|rnai\d*"),
     _method("knockdown", "KD", r"(?:kd|knock[-_ ]?down)\d*"),
-    _method("knockout", "KO", r"(?:c?ko|knock[-_ ]?out|del(?:ta|etion)?|[\u0394\u2206]|null)\d*"),
+    _method(
+        "knockout",
+        "KO",
+        r"(?:c?ko|knock[-_ ]?out|del(?:ta|etion)?|[\u0394\u2206]|null|hom(?:ozygous)?)\d*",
+    ),
     _method("mutant", "mutant", r"mut(?:ant)?\d*"),
     _method("degron", "degron", r"degron|aid|fkbp"),
     _method("degron", "ligand", r"dtag(?:v?\d*)|iaa|auxin"),
@@ -69,6 +74,7 @@ _UNIT = r"days?|hours?|hrs?|weeks?|wks?|mins?|[dh]p[it]"
 TIME = _whole(rf"(?:{_UNIT}|time(?:point)?)[-_ ]?{_NUMBER}|{_NUMBER}[-_ ]?(?:{_UNIT})")
 SHORT_TIME = _whole(rf"[dt]{_NUMBER}|{_NUMBER}[hdw]")  # unless the column numbers wells or clones
 SHORT_CODE = _whole(r"(?![grdt]\d|\d+[hdw])(?:[a-z]\d+|\d+[a-z])")
+LETTER = _whole("[a-z]")
 DOSE = _whole(rf"{_NUMBER}[-_ ]?(?:[num\u00b5\u03bc][mg]|moi)|(?:dose|moi)[-_ ]?{_NUMBER}")
 BATCH = _whole(r"(?:batch|lane|plate|run|donor)[-_ ]?(?:\d+|[a-z])")
 REPLICATE = _whole(r"(?:(?:bio)?rep(?:licate)?|mouse|animal|sample)[-_ ]?\d+")

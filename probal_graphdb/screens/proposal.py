@@ -7,6 +7,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from probal_graphdb.screens import label_words as words
@@ -31,7 +32,9 @@ class _Facts(NamedTuple):
 
 def proposed_sheet(meant: list[Meaning]) -> SampleSheet:
     short_times = not any(words.SHORT_CODE.search(each.parsed.rest) for each in meant)
-    facts = _without_codes([_facts(each, short_times) for each in meant])
+    letters = {n.casefold() for each in meant for n in words.LETTER.findall(each.parsed.rest)}
+    is_series = letters <= set(ascii_lowercase[: len(letters) + 2])  # a, b, c; but not M and F
+    facts = _without_codes([_facts(each, short_times, is_series) for each in meant])
     used = [each for each in facts if each.perturbed]
     has_replicates = all(each.replicate for each in used)
     return SampleSheet(
@@ -43,7 +46,7 @@ def proposed_sheet(meant: list[Meaning]) -> SampleSheet:
     )
 
 
-def _facts(meaning: Meaning, short_times: bool) -> _Facts:
+def _facts(meaning: Meaning, short_times: bool, letters_count: bool) -> _Facts:
     label = meaning.parsed
     gene = label.mentions[0] if len(label.genes) == 1 else ""
     if meaning.code == labels.CONTROL:
@@ -56,6 +59,7 @@ def _facts(meaning: Meaning, short_times: bool) -> _Facts:
     times = words.TIME.findall(label.rest)
     if short_times and not times:
         times = words.SHORT_TIME.findall(label.rest)
+    letters = [] if letters_count else words.LETTER.findall(label.rest)
     return _Facts(
         perturbed,
         gene,
@@ -64,7 +68,7 @@ def _facts(meaning: Meaning, short_times: bool) -> _Facts:
         time=_joined(times),
         batch=_joined(words.BATCH.findall(label.rest)),
         replicate=_joined(words.REPLICATE.findall(label.rest)),
-        other_words=(*map(_plain, words.DOSE.findall(label.rest)), *unknown_words(label)),
+        other_words=(*map(_plain, words.DOSE.findall(label.rest)), *unknown_words(label), *letters),
     )
 
 

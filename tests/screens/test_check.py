@@ -180,3 +180,12 @@ def test_controls_that_respond_in_a_table_betray_a_test_against_the_rest():
     assert (done.oriented, done.believed) == ([], False) and "Scanpy" in done.check.reason
     assert api.record(HIDDEN, table(1e-12), no_check=True).direct == 1
     assert api.record(HIDDEN, table(0.4)).direct == 1
+
+
+def test_a_bad_strain_fails_though_all_genes_may_lie_below_it():
+    rng, labels = np.random.default_rng(0), design(7, 4, 4)
+    quirks = 8.0 * rng.choice([-1, 1], len(GENES))
+    quirks[[15, 16, 17]] = 0  # so no chain of moving genes leads to their targets
+    shift = shifts(labels, 6.0) + np.outer(labels == GENES[6], quirks)
+    done = api.record(HIDDEN, screen(shift, labels))
+    assert [row.perturbed for row in done.design if row.verdict == "failed"] == [GENES[6]]

@@ -74,6 +74,8 @@ def test_guides_and_replicates_are_pooled(labels):
         ("MYB_KO_6h", "MYB_KO_48h", ["knockout 48h", "knockout 6h"]),
         ("MYB_1uM", "MYB_10uM", ["10um", "1um"]),
         ("MYB_early", "MYB_late", ["early", "late"]),
+        ("MYB_i", "MYB_a", ["a", "i"]),
+        ("MYB_hom", "MYB_het", ["heterozygous", "knockout"]),
         ("MYB", "MYB_mut", ["", "mutant"]),
     ],
 )
@@ -107,6 +109,8 @@ def test_a_table_of_tests_keeps_methods_apart_too():
         ("shMYB -dox", "shMYB +dox"),
         ("MYB_scrambled", "MYB_shRNA"),
         ("MYB_ctrl", "MYB"),
+        ("MYB_vector", "MYB_OE"),
+        ("MYB_flox", "MYB_cKO"),
         ("MYB+/+", "MYB-/-"),
     ],
 )
@@ -130,6 +134,7 @@ def test_an_unknown_word_beside_a_vehicle_is_refused_with_the_sheet():
         ("d0", "d7"),
         ("0h", "24h"),
         ("K562", "HeLa"),
+        ("M", "F"),
         ("DMSO", "Nutlin"),
         ("batch1", "batch2"),
     ],
