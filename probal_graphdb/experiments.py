@@ -82,7 +82,7 @@ class Check:
 _TALLIES = {
     "targets": "Known targets",
     "regulators": "Known regulators",
-    "neighbours": "Other neighbours",
+    "neighbours": "Neighbours of unproven direction",
     "distant": "Genes that may lie further downstream",
     "unrelated": "Unrelated genes",
     "both_ways": "The way back, where one perturbed gene moves another",

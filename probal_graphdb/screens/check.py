@@ -191,12 +191,13 @@ def _verdict(tallies: Check, background: Tally, tolerated: float) -> tuple[Verdi
     by_targets = targets.tested >= min(_FEWEST_TARGETS, max(neighbours.tested, 1))
     expected = targets if by_targets else targets + neighbours
     beside = f"{_counts(expected)} {'known targets' if by_targets else 'neighbours'}"
+    compared = f", beside {beside}" if expected.tested else ""
     for wrong, words in (
         (regulators, "known regulators of the perturbed genes respond"),
         (tallies.controls, "genes differ between controls and other controls"),
     ):
         if _is_common(wrong) and 2 * wrong.share >= expected.share:
-            return "failed", f"{_counts(wrong)} {words}, beside {beside}"
+            return "failed", f"{_counts(wrong)} {words}{compared}"
     # A hub may move everything, but of two genes only one can be upstream of the other.
     if all(_is_common(tally) and tally.share >= 0.5 for tally in (both_ways, distant + unrelated)):
         return "failed", (
@@ -210,7 +211,7 @@ def _verdict(tallies: Check, background: Tally, tolerated: float) -> tuple[Verdi
         and not is_excused
     ):
         words = "genes that the network does not put downstream respond"
-        return "failed", f"{_counts(background)} {words}, beside {beside}"
+        return "failed", f"{_counts(background)} {words}{compared}"
     usual, words = regulators + unrelated + distant, "other genes"
     for rare, name in (
         (regulators, "known regulators"),
@@ -219,6 +220,8 @@ def _verdict(tallies: Check, background: Tally, tolerated: float) -> tuple[Verdi
     ):
         if _responds_more(expected, rare):
             return "passed", f"{beside} respond, and {_counts(rare)} {name}"
+    if not expected.tested:
+        return "untested", "no gene was measured that may be a direct target"
     if not usual.tested:
         return "untested", "no gene was measured that should not respond"
     return "untested", f"{beside} respond, and {_counts(usual)} {words}, which proves nothing yet"

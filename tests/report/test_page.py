@@ -39,6 +39,7 @@ def test_the_first_screen_has_the_genes_what_they_buy_and_the_proof(open_report)
     row = page.locator("#methods tr", has_text="ProBal").locator(".figure")
     assert row.all_inner_texts() == [str(len(probal["genes"])), number(probal["loss"])]
     assert page.locator("figure").count() == len(plan["components"])
+    assert "optimal. ProBal counts" in page.inner_text("#chart-notes")
     assert f"{plan['input']['set_aside']['self_loop']} self-loops" in page.inner_text("#input")
 
 

@@ -189,3 +189,10 @@ def test_a_bad_strain_fails_though_all_genes_may_lie_below_it():
     shift = shifts(labels, 6.0) + np.outer(labels == GENES[6], quirks)
     done = api.record(HIDDEN, screen(shift, labels))
     assert [row.perturbed for row in done.design if row.verdict == "failed"] == [GENES[6]]
+
+
+def test_a_gene_with_no_target_is_not_judged_by_none_of_none():
+    labels = np.repeat(["control", GENES[0], GENES[-1]], 4)
+    done = api.record(CURATED, screen(shifts(labels, 6.0), labels))
+    (leaf,) = (row for row in done.design if row.perturbed == GENES[-1])
+    assert leaf.reason == "no gene was measured that may be a direct target"
