@@ -12,6 +12,7 @@ from probal_graphdb.phrases import listing, suggestions
 ALIASES_HINT = "If the same genes go by other names, pass a table of them with --aliases."
 # Ensembl and RefSeq ids, with a version or with STRING's taxon before them.
 _VERSIONED = re.compile(r"(?:\d+\.)?(ens[a-z]{1,7}\d{6,}|[nx][mpr]_\d+)(?:\.\d+)?")
+_WITH_ENTREZ_ID = re.compile(r"(\S+) \(\d+\)")  # as DepMap writes a symbol
 
 
 class GeneNames:
@@ -115,4 +116,6 @@ def _by_folded(numbered: Iterable[tuple[str, int]]) -> dict[str, int]:
 
 def _fold(name: str) -> str:
     name = unicodedata.normalize("NFKC", name.casefold())
+    if name.endswith(")") and (numbered := _WITH_ENTREZ_ID.fullmatch(name)):
+        return numbered[1]
     return versioned[1] if "." in name and (versioned := _VERSIONED.fullmatch(name)) else name

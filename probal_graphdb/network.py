@@ -48,6 +48,9 @@ class Sign(IntFlag):
 SIGN_SYMBOLS = ("", "+", "-", "+-")  # indexed by Sign
 
 
+LAYOUT = "layout"  # among an origin's columns, the key of the known layout that gave them
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where a network came from, and what became of each row: kept, repeated or skipped."""

@@ -23,5 +23,5 @@ def stage(description: str, total: int | None = None) -> AbstractContextManager[
 
 
 def announce(news: str) -> None:
-    """Tell the user of something that outlasts the command, even if that then fails."""
+    """Tell the user at once: of a long wait, or of something that outlasts the command."""
     listener.get()(news)

@@ -6,6 +6,7 @@ Whatever the damage, a parser may only give a result or an InputError.
 import gzip
 import io
 import json
+import os
 import re
 import zipfile
 from collections.abc import Callable
@@ -13,7 +14,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import anndata
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 import probal_graphdb as api
@@ -22,7 +25,9 @@ from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.learning.learner import Settings
 from probal_graphdb.workflows.learn import Study, prepare
 from tests.formats.networks.test_graph_formats import CX2
+from tests.formats.networks.test_layouts import GMT, PUBLISHED, SCENIC
 from tests.formats.networks.test_misreads import MARKED, XGMML
+from tests.formats.test_lab_tables import WRAPPED
 from tests.lab import EDGES, screen, write_h5ad
 from tests.workflows.test_single_cells import write_folder, write_tenx
 
@@ -114,6 +119,33 @@ def archives(folder):
     return [packed.getvalue(), gzip.compress(b"a,b\nb,c\n", mtime=0), "a,b\nb,c\n".encode("utf-16")]
 
 
+def large_matrices(folder):
+    values = np.corrcoef(np.random.default_rng(0).normal(size=(101, 9))).round(1)
+    frame = pd.DataFrame(values).add_prefix("g").add_prefix("g", axis=0)
+    return [frame.to_csv().encode(), frame.to_csv(sep=" ", index=False).encode()]
+
+
+def zarr_metadata(folder):
+    anndata.read_h5ad(write_h5ad(folder / "seed.h5ad", SCREEN)).write_zarr(folder / "seed.zarr")
+    return [file.read_bytes() for file in _zarr_metadata_files(folder)]
+
+
+def as_zarr(file):
+    """The damaged text takes the place of the file of metadata that it is most like."""
+    content, store = file.read_bytes(), file.with_name("seed.zarr")
+    sound = {path: path.read_bytes() for path in _zarr_metadata_files(file.parent)}
+    own = max(sound, key=lambda path: len(os.path.commonprefix([sound[path], content])))
+    own.write_bytes(content)
+    try:
+        as_expression(store)
+    finally:
+        own.write_bytes(sound[own])
+
+
+def _zarr_metadata_files(folder):
+    return sorted(f for f in (folder / "seed.zarr").rglob("*") if f.name.startswith((".z", "zarr")))
+
+
 def as_network(file):
     try:
         network = api.read(file)
@@ -169,9 +201,16 @@ PARSERS = {
         as_sample_sheet,
     ),
     "matrix": Parser(
-        texts(",a,b,c\na,0,1,0\nb,0,0,1\nc,0,1,0\n", "1 .5 0 0\n.5 1 .2 0\n0 .2 1 0\n0 0 0 1\n"),
+        texts(
+            ",a,b,c\na,0,1,0\nb,0,0,1\nc,0,1,0\n",
+            "1 .5 0 0\n.5 1 .2 0\n0 .2 1 0\n0 0 0 1\n",
+            ",r,q\nx,1,0\ny,-1,1\nq,1,0\n",
+        ),
         as_network,
     ),
+    "large matrix": Parser(large_matrices, as_network),
+    "known layouts": Parser(texts(*(content for _, content, _ in PUBLISHED)), as_network),
+    "regulons": Parser(texts(GMT, SCENIC), as_network),
     "SIF": Parser(texts("a pd b c\nb pp d\ne\n", "a\tactivates\tb\nb\tinhibits\tc\n"), as_network),
     "GraphML": Parser(written("graphml", "\n".join(nx.generate_graphml(NETWORK))), as_network),
     "XGMML": Parser(texts(XGMML), as_network),
@@ -193,16 +232,23 @@ PARSERS = {
     ),
     "workbook": Parser(workbook_parts, as_workbook),
     "packing and encodings": Parser(archives, as_network),
-    "gene list": Parser(texts("gene\na\nb\n", "a, b, c\n"), lambda file: api.score(NETWORK, file)),
+    "gene list": Parser(
+        texts("gene\na\nb\n", "a, b, c\n", "id,HGNC symbol,Is TF?\n1,a (7),Yes\n2,b,No\n"),
+        lambda file: api.score(NETWORK, file),
+    ),
     "prior": Parser(
         texts("gene,weight\na,1\nb,0.5\n", "a\t2\nc\t0\n"),
         lambda file: api.plan(NETWORK, 1, prior=file),
     ),
     "aliases": Parser(
-        texts("id,symbol\na,A1\nb,B1\n", "a\tb\nc\tb\n"),
+        texts("id,symbol\na,A1\nb,B1\n", "a\tb\nc\tb\n", "id,symbol,note\na,A1,x\n"),
         lambda file: api.read(NETWORK, aliases=file),
     ),
     "expression table": Parser(TABLES, as_expression),
+    "wrapped tables": Parser(
+        texts(*WRAPPED.values(), "gene;p;q;r;s\nx;431;1.045;127;9\ny;2.000;999;12.500;340\n"),
+        as_expression,
+    ),
     "screen": Parser(TABLES, as_results),
     "table of results": Parser(
         texts(
@@ -217,6 +263,7 @@ PARSERS = {
         as_expression,
         "matrix.mtx",
     ),
+    "Zarr": Parser(zarr_metadata, as_zarr),
     "10x HDF5": Parser(lambda folder: [write_tenx(folder / "seed.h5").read_bytes()], as_expression),
     "h5ad": Parser(
         lambda folder: [write_h5ad(folder / "seed.h5ad", SCREEN).read_bytes()], as_expression

@@ -6,6 +6,7 @@ import numpy as np
 
 from probal_graphdb.causal.faults import changes
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
+from probal_graphdb.network import LAYOUT
 from probal_graphdb.phrases import counted
 
 
@@ -17,7 +18,8 @@ def input_summary(graph: EssentialGraph) -> dict[str, Any]:
         "source": origin.source,
         "format": origin.format,
         "retrieved": origin.retrieved,
-        "columns": dict(origin.columns),
+        "layout": origin.columns.get(LAYOUT),
+        "columns": {role: name for role, name in origin.columns.items() if role != LAYOUT},
         "kind": network.kind,
         "genes": len(network.genes),
         "rows": origin.rows,

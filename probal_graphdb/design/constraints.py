@@ -9,6 +9,7 @@ from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.design.doubt import Model, doubts
 from probal_graphdb.design.limits import refuse_crowded
 from probal_graphdb.design.problem import Objective, Prior, Problem
+from probal_graphdb.design.timing import Clock
 from probal_graphdb.errors import InputError
 from probal_graphdb.network import InputNetwork, Mask
 from probal_graphdb.phrases import listing
@@ -30,16 +31,18 @@ class Constraints:
     warnings: list[str]
 
     def problem(self, analysis: Analysis) -> Problem:
-        graph = analysis.graph
+        """Its time limit runs from now."""
+        graph, clock = analysis.graph, Clock(self.time_limit)
         genes = self.allowed & (graph.can_be_perturbed | self.required), self.required
         if self.model == "essential":
             refuse_crowded(graph)
             direct = in_chordless_pieces(analysis) | contradicted(analysis)
             doubt = graph.undirected.astype(float)
-            return Problem(analysis.components, self.objective, self.prior, *genes, doubt, direct)
+            parts = analysis.components
+            return Problem(parts, self.objective, self.prior, *genes, doubt, direct, clock)
         doubt = doubts(graph, self.doubt)
         parts = [as_one_component(graph, doubt > 0)] if doubt.any() else []
-        return Problem(parts, "average", self.prior, *genes, doubt, set(range(len(parts))))
+        return Problem(parts, "average", self.prior, *genes, doubt, set(range(len(parts))), clock)
 
     def require_affordable(self, budget: int, graph: EssentialGraph) -> None:
         if self.required.sum() > budget:

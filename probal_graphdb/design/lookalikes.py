@@ -7,6 +7,7 @@ from probal_graphdb.genes import GeneNames
 _USUAL = re.compile(
     r"(?i)ap-?1|nf[-_ ]?(kappa|k|\u03ba)[-_ ]?b|ihf|hu|\(?p?\)?ppgpp|c[ag]mp|[ag]tp|nadp?h|ca2\+"
     r"|(.*[\W_])?(complex|(hetero|homo)?dimer|family|riboswitch|camp)([\W_].*)?"
+    r"|.+@"  # as HGNC marks a cluster of genes
 )
 _JOINED = re.compile(r"[^\W\d]\w+ ?(?:[;,|+&/]|::) ?[^\W\d]\w.*")
 _LOOSELY = re.compile(r"[-_: ]")  # these join two genes, but also the parts of one name

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from probal_graphdb.causal.components import Component
-from probal_graphdb.design import limits
+from probal_graphdb.design import limits, timing
 from probal_graphdb.design.loss.agreeing import AgreeingSampler
 from probal_graphdb.design.loss.chordal import ChordalLoss
 from probal_graphdb.design.loss.circuit import TooDenseError
 from probal_graphdb.design.loss.cover import CoverLoss
-from probal_graphdb.design.loss.model import CystLoss, Draw, LossModel
+from probal_graphdb.design.loss.model import CystLoss, Draw, LossModel, sample_size
 from probal_graphdb.design.loss.picking import starts_by_piece
 from probal_graphdb.design.loss.sampled import SampledLoss
 from probal_graphdb.design.loss.sampling import DagSampler
@@ -42,6 +42,7 @@ class Problem:
     required: Mask
     doubt: Floats  # by edge of the network: what it adds to the loss if it is left as it is
     direct: set[int]  # the components in which a perturbation shows only its gene's own edges
+    clock: timing.Clock = field(default_factory=lambda: timing.Clock(None))
     _trees: dict[int, Tree] = field(default_factory=dict, init=False)
     _twins: dict[int, Ints] = field(default_factory=dict, init=False)
     _models: dict[int, LossModel] = field(default_factory=dict, init=False)
@@ -108,7 +109,11 @@ class Problem:
 
     def search_model(self, number: int, together: Sequence[int], most: int) -> LossModel:
         """A model for `most` of these genes at a time, exact unless the component is too dense."""
-        return _affordable(self._model(number, together, _SEARCH_SEED), min(most, len(together)))
+        genes = min(most, len(together))
+        model = _affordable(self._model(number, together, _SEARCH_SEED), genes)
+        if isinstance(model, CystLoss):
+            self.clock.expect(timing.PER_ENTRY * genes * model.effort, after_search=2 / 3)
+        return model
 
     def report_model(self, number: int, chosen: Sequence[int]) -> LossModel:
         """Likewise, but an estimate is from DAGs that no search saw, or it would flatter."""
@@ -144,7 +149,7 @@ class Problem:
             return CoverLoss(part, self.doubt[part.edges])
         if part.is_tree:
             return TreeLoss(part, self.tree(number), self.weights(number))
-        return ChordalLoss(part, self.weights(number), self.twins(number), together)
+        return ChordalLoss(part, self.weights(number), self.twins(number), together, self.clock)
 
     def _sampler(self, number: int) -> Draw:
         part, weights = self.components[number], self.weights(number).tolist()
@@ -156,6 +161,7 @@ class Problem:
                     f"component {number + 1}, of {part.size:,} genes and {len(part.edges):,} "
                     "edges, is too dense for an exact loss and has too many cliques for an estimate"
                 )
+            self.clock.expect(timing.PER_PICKING_STEP * work)
 
         if len(self._draws) >= limits.MOST_SAMPLED:
             raise limits.too_large(
@@ -163,6 +169,8 @@ class Problem:
             )
         spend(20 * len(part.edges))  # for the draws themselves
         starts = starts_by_piece(part.neighbours, spend)
+        edges = len(part.edges) * sample_size(len(part.edges))
+        self.clock.expect(timing.PER_SAMPLED_EDGE * edges, after_search=2 / 3)
         if len(part.known):
             return AgreeingSampler(starts, weights, part.known_parents).weighted_draw
         sampler = DagSampler(starts, weights)

@@ -23,27 +23,30 @@ def read_aliases(given: AliasSource) -> Aliases:
     if isinstance(given, tuple):
         return Aliases("--aliases", given)
     table = read_table(given)
-    if table.width != 2:
+    first = table.cells[0].tolist()
+    table, columns, has_header = _without_header(table)
+    if table.width < 2 or (table.width > 2 and not has_header):
         raise InputError(
-            f"{table.place}: has the columns ({every(list(table.cells[0]))}), but --aliases takes "
+            f"{table.place}: has the columns ({every(first)}), but --aliases takes "
             "two: each other name, then the name to use."
         )
-    table, columns = _without_header(table)
     pairs = [tuple(map(unescape, row)) for row in table.cells[:, columns].tolist()]
     if any(ILLEGIBLE in name for pair in pairs for name in pair):
         raise illegible_name(table.place)
     pairs = [(alias, name) for alias, name in pairs if not {alias, name} & {*_NO_NAME}]
     if not pairs:
         raise InputError(f"{table.place}: has no row with two names. Fill it in.")
-    return Aliases(table.place, pairs)
+    return Aliases(table.place + ", by its first two columns," * (table.width > 2), pairs)
 
 
-def _without_header(table: Table) -> tuple[Table, list[int]]:
+def _without_header(table: Table) -> tuple[Table, list[int], bool]:
     """A header that puts the name to use first turns the columns round."""
     for header, rest in ((table.cells[0], table.take(slice(1, None))), (table.last_comment, table)):
-        keys = list(map(vocabulary.key, header))
+        keys = list(map(vocabulary.key, header[:2]))
         is_alias = [bool(_ALIAS_HEADER.fullmatch(key)) for key in keys]
         is_name = [bool(_NAME_HEADER.fullmatch(key)) for key in keys]
-        if len(keys) == 2 and all(a or n for a, n in zip(is_alias, is_name, strict=True)):
-            return rest, [1, 0] if is_alias == [False, True] else [0, 1]
-    return table, [0, 1]
+        if len(header) == table.width > 1 and all(
+            a or n for a, n in zip(is_alias, is_name, strict=True)
+        ):
+            return rest, [1, 0] if is_alias == [False, True] else [0, 1], True
+    return table, [0, 1], False

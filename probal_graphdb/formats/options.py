@@ -10,7 +10,7 @@ from typing import Any, Literal, get_args, get_origin
 from probal_graphdb.errors import InputError, require_count, require_one_of
 
 Format = Literal[
-    "table", "matrix", "sif", "graphml", "xgmml", "gml", "cx", "tetrad", "dagitty", "bif"
+    "table", "matrix", "sif", "graphml", "xgmml", "gml", "cx", "tetrad", "dagitty", "bif", "gmt"
 ]
 AliasSource = str | tuple[tuple[str, str], ...]  # a path, or from Python the pairs themselves
 _MAY_BE_NO_TEXT = ("aliases", "samples", "write_samples")
@@ -23,9 +23,11 @@ def _flag(help: str, metavar: str | None = None, default: object = None) -> Any:
 def _alias_source(given: Any) -> AliasSource | None:
     if given is None or isinstance(given, str | os.PathLike):
         return None if given is None else os.fspath(given)
+    if hasattr(given, "iter_rows"):  # a table of polars
+        given = given.drop_nulls().rows()
     if hasattr(given, "dropna"):  # a DataFrame or a Series
         given = given.dropna()
-        given = given.to_numpy().tolist() if hasattr(given, "columns") else given
+        given = given.iloc[:, :2].to_numpy().tolist() if hasattr(given, "columns") else given
     try:
         pairs = given.items() if hasattr(given, "items") else given
         return tuple((str(alias), str(name)) for alias, name in pairs)
@@ -86,6 +88,9 @@ class ReadOptions(TableOptions):
     )
     top: int | None = _flag("Keep only this many edges, those of highest score.", "N")
     min_score: float | None = _flag("Keep only the edges with at least this score.", "X")
+    strongest: Literal["high", "low"] | None = _flag(
+        "Which scores are the strongest. Default: high; low suits distances and p-values."
+    )
     case_sensitive: bool = _flag("Keep apart names that differ only in case.", default=False)
     matrix: Literal["row-to-column", "column-to-row"] | None = _flag(
         "Which way a matrix runs. Default: row-to-column; pcalg uses the other."
@@ -143,7 +148,7 @@ class ExpressionOptions(TableOptions):
             columns = (name.strip() for name in ",".join(_texts(self.covariates)).split(","))
             object.__setattr__(self, "covariates", list(filter(None, columns)))
         sheet, output = vars(self)["samples"], vars(self)["write_samples"]
-        if not (isinstance(sheet, str | os.PathLike | None) or hasattr(sheet, "iloc")):
+        if not (isinstance(sheet, str | os.PathLike | None) or hasattr(sheet, "columns")):
             raise InputError("samples must be a path or a pandas DataFrame.")
         if not isinstance(output, str | os.PathLike | None):
             raise InputError("write_samples must be a path.")

@@ -205,7 +205,8 @@ def _input_lines(result: Plan | Loaded) -> list[str]:
     edges += f" in {counted(len(parts), 'component')}" if parts else ""
     if cysts := [size for part in parts for size in part.cyst_sizes]:
         edges += f"; {counted(len(cysts), 'cyst')} of up to {max(cysts):,} genes"
-    details = [read["format"], read["retrieved"] and f"retrieved {read['retrieved']}"]
+    layout = read.get("layout") and f"in the layout of {read['layout']}"
+    details = [read["format"], layout, read["retrieved"] and f"retrieved {read['retrieved']}"]
     fates = [f"{read['kept']:,} kept"]
     fates += [f"{read['repeated']:,} repeated"] if read["repeated"] else []
     fates += [f"{rows:,} left out ({reason})" for reason, rows in read["skipped"].items()]

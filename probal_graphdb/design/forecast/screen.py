@@ -23,6 +23,7 @@ from probal_graphdb.design.loss.circuit import TooDenseError
 from probal_graphdb.design.loss.model import CystLoss
 from probal_graphdb.design.loss.trees import TreeLoss
 from probal_graphdb.design.pairs import regulator_chance, tested_pairs
+from probal_graphdb.design.timing import PER_FORECAST_LINK
 from probal_graphdb.network import Ints
 from probal_graphdb.results.plans import Forecast, ForecastRange
 
@@ -101,7 +102,8 @@ def _of_part(
         return [rate * float(shown @ problem.doubt[part.edges]) for rate in rates], exact
     if isinstance(model, ChordalLoss):
         with suppress(TooDenseError):
-            prior, most = problem.weights(number), 4 * model.links + _MORE_LINKS
+            in_time = problem.clock.seconds_left / PER_FORECAST_LINK
+            prior, most = problem.weights(number), int(min(4 * model.links + _MORE_LINKS, in_time))
             return chordal_forecast(part, prior, problem.twins(number), chosen, rates, most), exact
     dags = model.sample()
     means, errors = zip(*(simulated_forecast(part, dags, chosen, q) for q in rates), strict=True)

@@ -18,15 +18,34 @@ from probal_graphdb.design.loss.cliques import clique_index
 from probal_graphdb.design.loss.layers import LayeredCircuit
 from probal_graphdb.design.loss.model import Assessment, CystLoss, Sample
 from probal_graphdb.design.loss.twins import place_in_class
+from probal_graphdb.design.timing import PER_LINK, Clock
 from probal_graphdb.network import Floats, Ints
 
 _LINKS = 1_500_000  # a single clique of one gene more than LARGEST_CLIQUE passes this
 _MORE_LINKS_PER_EDGE = 100
+_USUAL_LINKS = 2  # times the fewest
+
+
+def fewest_links(part: Component, vertex: Ints) -> int:
+    """A lower bound on the links of the circuit, where no arrow is known.
+
+    Any clique can start a DAG, with any of its genes last and any of the others known as parents.
+    A vertex with e earlier neighbours ends C(e, j) cliques of j + 1, which gives
+    Σ C(e, j) (j + 1) 2^j = 3^e + 2 e 3^(e - 1) such nodes. Each has a link in and a link to EDGE.
+    """
+    genes, earlier = set(np.unique(vertex, return_index=True)[1].tolist()), part.elimination.earlier
+    sizes = np.array([len(earlier[gene] & genes) for gene in genes], dtype=np.int64)
+    return int(2 * np.sum(3**sizes * (3 + 2 * sizes) // 3))
 
 
 class ChordalLoss(CystLoss):
     def __init__(
-        self, part: Component, weights: Floats, twins: Ints, together: Sequence[int]
+        self,
+        part: Component,
+        weights: Floats,
+        twins: Ints,
+        together: Sequence[int],
+        clock: Clock,
     ) -> None:
         """Any choice may hold as many twins of a kind as `together` does, and one more."""
         if any(len(clique) >= LARGEST_CLIQUE for clique in part.elimination.earlier):
@@ -40,6 +59,11 @@ class ChordalLoss(CystLoss):
         vertex = self._vertices([])
         self._copies = np.bincount(vertex)
         most_links = min(_LINKS + _MORE_LINKS_PER_EDGE * len(part.edges), MOST_LINKS)
+        fewest = fewest_links(part, vertex)
+        seconds = PER_LINK * min(_USUAL_LINKS * fewest, most_links)
+        if (fewest > most_links and not len(part.known)) or not clock.has_room(seconds):
+            raise TooDenseError
+        clock.expect(seconds)
         circuit = CircuitBuilder(clique_index(part, vertex)).build(most_links)
         self.links = len(circuit.parent)
         self._open_edges = circuit.open_edges

@@ -16,6 +16,10 @@ _FEWEST_DAGS, _MOST_DAGS = 30, 1_000
 Draw = Callable[[random.Random], tuple[list[int], float]]  # a DAG's order, and its log weight
 
 
+def sample_size(edges: int) -> int:
+    return min(max(_EDGES_SAMPLED // edges, _FEWEST_DAGS), _MOST_DAGS)
+
+
 @dataclass(frozen=True, eq=False)
 class Assessment:
     loss: float
@@ -37,10 +41,7 @@ class Sample:
 
     @classmethod
     def drawn(cls, draw: Draw, edges: int, seed: int) -> "Sample":
-        rng, count = (
-            random.Random(seed),
-            min(max(_EDGES_SAMPLED // edges, _FEWEST_DAGS), _MOST_DAGS),
-        )
+        rng, count = random.Random(seed), sample_size(edges)
         orders, logs = zip(*(draw(rng) for _ in range(count)), strict=True)
         weights = np.exp(np.array(logs) - max(logs))
         return cls(list(orders), weights / weights.sum())

@@ -56,17 +56,18 @@ class Search:
         """Search until the plan is proven, or the time, or without a limit the work, is spent."""
         if (covers := self._covers_within(budget)) is not None:
             return Optimum(self._with_required(covers), 0.0)
-        deadline = None if time_limit is None else time.monotonic() + time_limit
+        own_end = None if time_limit is None else time.monotonic() + time_limit
         for number in sorted(self._required.keys() - self._searches.keys()):
             self._open(number)
-        with stage("Searching", most_work if deadline is None else None) as advance:
+        with stage("Searching", most_work if own_end is None else None) as advance:
             done = 0
-            while work := self._narrow(
-                budget,
-                allowance=int(np.clip(done // 20, _FIRST_SLICE, _LARGEST_SLICE)),
-                may_search=done < most_work if deadline is None else time.monotonic() < deadline,
-                deadline=deadline,
-            ):
+            while True:
+                # Each dense component that is opened keeps some time back for its report.
+                deadline = own_end and min(own_end, self.problem.clock.end_of_search)
+                may_search = done < most_work if deadline is None else time.monotonic() < deadline
+                allowance = int(np.clip(done // 20, _FIRST_SLICE, _LARGEST_SLICE))
+                if not (work := self._narrow(budget, allowance, may_search, deadline)):
+                    break
                 done += work
                 advance(work)
         shares, _ = self._share(budget, self._upper_curves())

@@ -23,6 +23,7 @@ class Annotated:
     var: pd.DataFrame
     blocks: Callable[[], Iterator[Block]]
     notices: tuple[str, ...] = ()
+    raw_genes: Sequence[str] = ()  # of an AnnData's .raw, where X was read
 
     def labels(self, asked: Sequence[str]) -> dict[str, Labels]:
         """Measures are left out, unless they are `asked` for."""
@@ -49,7 +50,7 @@ class Annotated:
 
         if asked is not None:
             return {"": spelled(asked)}
-        worded = [name for name, column in self.var.items() if column.dtype.kind == "O"]
+        worded = [name for name, column in self.var.items() if column.dtype.kind in "OU"]
         return {"": tuple(index.tolist())} | {str(name): spelled(name) for name in worded}
 
 
@@ -59,5 +60,8 @@ def _is_measure(column: "pd.Series[Any]") -> bool:
 
 
 def _text(column: "pd.Series[Any]") -> Labels:
-    codes, distinct = pd.factorize(column)
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # cells that hold lists
+        codes, distinct = pd.factorize(pd.Series(column.tolist(), dtype=object).map(str))
     return np.array([*map(text_of, distinct.tolist()), ""], dtype=object)[codes]

@@ -1,4 +1,4 @@
-"""A matrix of samples by genes in pieces of bounded size, from memory or from an HDF5 file."""
+"""A matrix of samples by genes in pieces of bounded size, from memory or from a file."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +16,12 @@ VALUES_AT_ONCE = 18_000_000
 
 def matrix_blocks(matrix: Any) -> Iterator[Block]:
     """Of anything that can be sliced: an array, a sparse matrix, or one that stays on disk."""
+    if hasattr(matrix, "dask"):
+        yield from _dask_blocks(matrix)
+        return
+    if hasattr(matrix, "group"):  # anndata's view of a sparse matrix in a file
+        yield from stored_blocks(matrix.group, matrix.shape, matrix.format == "csc")
+        return
     rows, columns = matrix.shape
     if getattr(matrix, "format", "csr") not in ("csr", "csc"):
         matrix = matrix.tocsr()
@@ -23,8 +29,7 @@ def matrix_blocks(matrix: Any) -> Iterator[Block]:
     if hasattr(matrix, "indptr"):
         spans = _spans(matrix.indptr)
     else:
-        lines, length = (columns, rows) if by_columns else (rows, columns)
-        spans = _spans(np.arange(lines + 1) * length * 4)  # these become eight bytes, and squares
+        spans = _spans(np.arange(rows + 1) * columns * 4)  # these become eight bytes, and squares
     for span in spans:
         down, across = (slice(0, rows), span) if by_columns else (span, slice(0, columns))
         piece = matrix[:, span] if by_columns else matrix[span]
@@ -33,15 +38,29 @@ def matrix_blocks(matrix: Any) -> Iterator[Block]:
         )
 
 
+def _dask_blocks(matrix: Any) -> Iterator[Block]:
+    """Along its own chunks, so that each is computed once."""
+    by_columns = len(matrix.chunks[0]) == 1 < len(matrix.chunks[1])
+    for start, end in pairwise(np.cumsum([0, *matrix.chunks[by_columns]]).tolist()):
+        if start == end:
+            continue
+        chunk = matrix[:, start:end] if by_columns else matrix[start:end]
+        for rows, columns, values in matrix_blocks(chunk.compute()):
+            if by_columns:
+                yield Block(rows, slice(start + columns.start, start + columns.stop), values)
+            else:
+                yield Block(slice(start + rows.start, start + rows.stop), columns, values)
+
+
 def stored_blocks(node: Any, shape: tuple[int, int], by_columns: bool) -> Iterator[Block]:
-    """Of a compressed sparse matrix in HDF5. Raises ValueError if its parts do not fit."""
+    """Of a compressed sparse matrix in HDF5 or Zarr. Raises ValueError if its parts do not fit."""
     rows, columns = shape
     fits = node["indptr"].shape == (shape[by_columns] + 1,)
     starts = node["indptr"][:].astype(np.int64) if fits else np.array([-1])
     lengths = np.diff(starts)
     if (
         starts[0]
-        or starts[-1] > len(node["data"])
+        or starts[-1] > node["data"].shape[0]
         or not 0 <= lengths.min() <= lengths.max() <= shape[not by_columns]
     ):
         raise ValueError("the index of its matrix does not fit its shape")
@@ -54,9 +73,11 @@ def stored_blocks(node: Any, shape: tuple[int, int], by_columns: bool) -> Iterat
         span, (values, indices) = spans[number], buffers[number % 2]
         own = starts[span.start : span.stop + 1]
         size = int(own[-1] - own[0])
-        if size:
-            node["data"].read_direct(values, np.s_[own[0] : own[-1]], np.s_[:size])
-            node["indices"].read_direct(indices, np.s_[own[0] : own[-1]], np.s_[:size])
+        for name, buffer in (("data", values), ("indices", indices)) if size else ():
+            if hasattr(node[name], "read_direct"):
+                node[name].read_direct(buffer, np.s_[own[0] : own[-1]], np.s_[:size])
+            else:
+                buffer[:size] = node[name][own[0] : own[-1]]
         if indices[:size].view(np.uint32).max(initial=0) >= width:
             raise ValueError("its matrix has values outside its shape")
         parts = values[:size], indices[:size], (own - own[0]).astype(np.int32)

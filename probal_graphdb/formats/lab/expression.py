@@ -10,14 +10,22 @@ import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression
+from probal_graphdb.formats.lab.wrappers import unwrapped_table
 from probal_graphdb.formats.options import ExpressionOptions
+from probal_graphdb.formats.paths import place_of
 from probal_graphdb.formats.tables import limits, vocabulary
-from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name
+from probal_graphdb.formats.tables.content import (
+    ILLEGIBLE,
+    decode,
+    illegible_name,
+    is_workbook,
+    read_bytes,
+)
 from probal_graphdb.formats.tables.delimited import Cells
 from probal_graphdb.formats.tables.frames import frame_table, text_of, with_row_names
 from probal_graphdb.formats.tables.names import damaged_name_notices, unescape, unescape_all
-from probal_graphdb.formats.tables.numbers import is_missing, is_number
-from probal_graphdb.formats.tables.table import Table, read_table
+from probal_graphdb.formats.tables.numbers import is_missing, is_number, with_thousands_read
+from probal_graphdb.formats.tables.table import Table, workbook_table
 from probal_graphdb.network import Floats, Ints
 from probal_graphdb.phrases import listing
 
@@ -26,6 +34,11 @@ Numbers = Callable[[Ints, list[int]], Floats]  # of some rows and columns of a t
 _SAMPLE_NAME = re.compile(
     r"(?i)(s|sample|cell|obs|rep|replicate|exp|array|patient|gsm|[sed]rr)[-_ .]?\d+.*"
     r"|.*([acgt]{12}|[-_ .]rep\d+|\.bam|\.cel).*|tcga-.*|gtex-.*"
+)
+# Of Ensembl, RefSeq, the model organisms' databases and microarrays.
+_GENE_ID = re.compile(
+    r"ENS[A-Z]*[GT]\d{6,}.*|[NX][MR]_\d+(\.\d+)?|FBgn\d+|WBGene\d+|AT[1-5CM]G\d{5}(\.\d+)?"
+    r"|Y[A-P][LR]\d{3}[CW](-[A-Z])?|b\d{4}|\d+(_[a-z])?_at|ILMN_\d+"
 )
 _GLANCE = 12  # cells, to tell a line of text from one of numbers
 
@@ -36,7 +49,10 @@ def file_table(given: object, options: ExpressionOptions) -> Table:
             f"Cannot read data from a value of type {type(given).__name__}. "
             "Pass a path, a pandas DataFrame or an AnnData."
         )
-    return read_table(given, encoding=options.encoding, sheet=options.sheet)
+    data, place = read_bytes(given), place_of(given)
+    if is_workbook(data):
+        return workbook_table(data, place, options.sheet)
+    return unwrapped_table(decode(data, place, options.encoding))
 
 
 def frame_expression(
@@ -74,7 +90,10 @@ def table_expression(table: Table, options: ExpressionOptions, is_gene: IsGene) 
     _refuse_short_rows(table)
 
     def numbers(rows: Ints, columns: list[int]) -> Floats:
-        return (table if len(rows) == len(table) else table.take(rows)).numbers(columns)
+        own = table if len(rows) == len(table) else table.take(rows)
+        return with_thousands_read(
+            own.numbers(columns), own.cells[:, columns], own.at, own.separator
+        )
 
     return _expression(table, numbers, options, is_gene)
 
@@ -226,11 +245,16 @@ def _genes_in_rows(
     if (
         any(map(is_gene, down))
         or corner in vocabulary.GENE_IDS
+        or (_are_gene_ids(down) and not _are_gene_ids(across))
         or not across
         or _are_samples(across)
     ):
         return True, [f"Each row was read as a gene ({listing(down, most=3)})."]
     return False, [doubt]
+
+
+def _are_gene_ids(names: Sequence[str]) -> bool:
+    return 2 * sum(bool(_GENE_ID.fullmatch(name)) for name in names[:1_000]) > len(names[:1_000])
 
 
 def _are_samples(names: Sequence[str]) -> bool:

@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -20,6 +21,14 @@ from probal_graphdb.network import FilePath, Mask
 from probal_graphdb.phrases import every, suggestions
 
 Genes = FilePath | Iterable[FilePath]
+_NAMES_GENES = re.compile(r".*(symbol|genename|geneid|ensemblid|ensembl|entrezid)")
+_ASKS = re.compile(r"(?i:is)[ _.A-Z].*")  # the header of a column that says which rows count
+
+
+@dataclass(frozen=True)
+class _Listed:
+    namings: list[list[str]]  # the same genes by each column that names them, the likeliest first
+    notice: str = ""
 
 
 class GeneList:
@@ -30,7 +39,7 @@ class GeneList:
         if isinstance(given, str) or not isinstance(given, Iterable):
             given = [] if given is None else [given]
         self.items = list(given)
-        self._read = cache(read_gene_list)  # a pipe can be read only once
+        self._read = cache(_listed_genes)  # a pipe can be read only once
 
     def spelled(self) -> list[str]:
         """The names, before it is known which genes there are."""
@@ -44,7 +53,7 @@ class GeneList:
         With `warnings`, a file may list other genes too, as a whole-genome library does.
         """
         mask = np.zeros(len(known.genes), dtype=bool)
-        for place, names, is_list in self._groups(known):
+        for place, names, is_list in self._groups(known, warnings):
             unknown = [name for name in names if name not in known]
             if unknown and (warnings is None or not is_list or len(unknown) == len(names)):
                 raise unknown_genes(place, unknown, known, owner)
@@ -54,14 +63,20 @@ class GeneList:
             mask[[known.find(name) for name in names if name in known]] = True
         return mask
 
-    def _groups(self, known: GeneNames) -> Iterator[tuple[str, list[str], bool]]:
+    def _groups(
+        self, known: GeneNames, warnings: list[str] | None = None
+    ) -> Iterator[tuple[str, list[str], bool]]:
         """For each item its place, its names, and whether it is a file."""
         for item in self.items:
             text, is_path = str(item), isinstance(item, os.PathLike)
             if not is_path and known.has_exactly(text):
                 yield self._option, [text], False
             elif is_path or is_file(text):
-                yield f"{self._option} {text}", self._read(text), True
+                listed = self._read(text)
+                names = max(listed.namings, key=lambda own: sum(name in known for name in own))
+                if listed.notice and warnings is not None:
+                    warnings.append(f"{self._option} {text}: {listed.notice}")
+                yield f"{self._option} {text}", names, True
             else:
                 no_file = f" (there is no file {text})" if "." in text else ""
                 yield self._option + no_file, known.split(text), False
@@ -104,19 +119,50 @@ def read_prior(path: FilePath, *, encoding: str | None = None) -> dict[str, floa
 
 def read_gene_list(path: FilePath, *, encoding: str | None = None) -> list[str]:
     """Distinct names in file order: one a line, all on one line, or a table's column of genes."""
-    table = read_table(path, encoding=encoding, spaces_separate=False)
+    return _listed_genes(path, encoding).namings[0]
+
+
+def _listed_genes(path: FilePath, encoding: str | None = None) -> _Listed:
+    table, notice = read_table(path, encoding=encoding, spaces_separate=False), ""
     row = _header_row(table)
     if row is not None:
-        table = table.with_header(row)
-        cells = table.cells[:, _named(table, vocabulary.GENES) or 0]
+        table, notice = _rows_that_count(table.with_header(row))
+        columns = [table.cells[:, at] for at in _gene_columns(table)]
     elif table.width > 1 and len(table) > 1:
-        cells = table.cells[:, _only_text_column(table)]
+        columns = [table.cells[:, _only_text_column(table)]]
     else:
         titled = len(table) > 2 and " " in table.cells[0, 0] and np.diff(table.lines)[0] > 1
-        cells = table.cells[int(titled) :].ravel()
-    if len(cells) and not any(cells):
+        columns = [table.cells[int(titled) :].ravel()]
+    if len(columns[0]) and not any(map(any, columns)):
         raise InputError(f"{table.place}: its column of genes is empty. Fill it in.")
-    return list(dict.fromkeys(_name(cell, table.place) for cell in cells if cell))
+    namings = [[_name(cell, table.place) for cell in cells if cell] for cells in columns]
+    return _Listed([list(dict.fromkeys(names)) for names in namings], notice)
+
+
+def _gene_columns(table: Table) -> list[int]:
+    """The one that a usual word heads, then those of symbols, then those of ids."""
+    keys = [vocabulary.key(name) for name in table.header]
+    others = [at for at, key in enumerate(keys) if _NAMES_GENES.fullmatch(key)]
+    others.sort(key=lambda at: not keys[at].endswith(("symbol", "name")))
+    usual = _named(table, vocabulary.GENES)
+    return others or [0] if usual is None else [usual, *others]
+
+
+def _rows_that_count(table: Table) -> tuple[Table, str]:
+    """A catalogue may list genes that it rejects, under a header such as "Is TF?"."""
+    for at, name in enumerate(table.header):
+        said = np.array([cell.casefold() for cell in table.cells[:, at]], dtype=object)
+        is_yes = np.array([word in vocabulary.TRUE for word in said], dtype=bool)
+        is_question = _ASKS.fullmatch(name) or name.endswith("?")
+        if is_question and set(said[~is_yes]) <= {*vocabulary.FALSE, ""} and not is_yes.all():
+            notice = (
+                f"only the {is_yes.sum():,} of {len(table):,} rows with a yes under {name} were "
+                "used. Remove that column to use them all."
+            )
+            if not is_yes.any():
+                raise InputError(f"{table.place}: no row has a yes under {name}.")
+            return table.take(is_yes), notice
+    return table, ""
 
 
 def _name(cell: str, place: str) -> str:
@@ -130,12 +176,15 @@ def _could_head_weights(cell: str) -> bool:
     return cell[:1].isalpha() and not is_missing(cell) and not re.search(r"(?i)\s\S?\d|^inf$", cell)
 
 
+def _heads_genes(cell: str) -> bool:
+    key = vocabulary.key(cell)
+    return key in vocabulary.GENES or bool(_NAMES_GENES.fullmatch(key))
+
+
 def _header_row(table: Table) -> int | None:
     """The first row that names a column of genes, with nothing but prose above it."""
     for row, cells in enumerate(table.cells[:30, :200].tolist()):
-        words = [
-            cell for cell in cells if vocabulary.key(cell) in vocabulary.GENES and cell != "TF"
-        ]
+        words = [cell for cell in cells if _heads_genes(cell) and cell != "TF"]
         if words and not any(map(is_number, cells)):
             return row
         if cells[:2] in (["x"], ["", "x"], ["V1"], ["", "0"]):  # as R and pandas write a vector

@@ -1,8 +1,12 @@
-"""Expression data in an AnnData or a MuData, or in their .h5ad and .h5mu files."""
+"""Expression data in an AnnData or a MuData, or in their .h5ad, .h5mu and Zarr forms."""
 
+import os
+import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +14,8 @@ import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.lab.annotated import Annotated
-from probal_graphdb.formats.lab.blocks import matrix_blocks, stored_blocks
-from probal_graphdb.formats.lab.hdf5 import Hdf5File
+from probal_graphdb.formats.lab.blocks import matrix_blocks
+from probal_graphdb.formats.lab.hdf5 import Hdf5File, explaining_errors
 from probal_graphdb.formats.tables import limits, vocabulary
 from probal_graphdb.phrases import every
 from probal_graphdb.screens.data import Block
@@ -19,66 +23,104 @@ from probal_graphdb.screens.data import Block
 RAW = "raw"  # as --layer
 
 
+class ZarrStore:
+    def __init__(self, place: str) -> None:
+        self.place, self.path = place, Path(place).expanduser()
+
+    @contextmanager
+    def opened(self) -> Iterator[Any]:
+        with explaining_errors(self.place), warnings.catch_warnings(action="ignore"):
+            try:
+                import zarr
+            except ImportError:
+                raise InputError(f"{self.place}: is a Zarr store. Run: pip install zarr") from None
+            yield zarr.open_group(str(self.path), mode="r")
+
+
+def is_zarr(place: str) -> bool:
+    folder = os.path.expanduser(place)  # noqa: PTH111 (never raises)
+    return any(os.path.isfile(f"{folder}/{name}") for name in ("zarr.json", ".zgroup"))  # noqa: PTH113
+
+
 def of_object(data: Any, place: str, layer: str | None) -> Annotated:
     if hasattr(data, "mod"):
         name = _rna(data.mod, place)
-        others = {other: part.obs for other, part in data.mod.items() if other != name}
-        return _with_shared_labels(of_object(data.mod[name], place, layer), name, data.obs, others)
-    if layer == RAW and RAW not in data.layers and data.raw is not None:
-        _require_numbers(data.raw.X.shape, data.raw.X.dtype, place)
-        return Annotated(place, data.obs, data.raw.var, partial(matrix_blocks, data.raw.X))
-    matrix = _matrix(data.X, {n: m for n, m in data.layers.items() if n is not None}, layer, place)
+        others = {other: _loaded(part.obs) for other, part in data.mod.items() if other != name}
+        own = of_object(data.mod[name], place, layer)
+        return _with_shared_labels(own, name, _loaded(data.obs), others)
+    layers = {name: matrix for name, matrix in data.layers.items() if name is not None}
+    is_raw = layer == RAW and RAW not in layers
+    if data.raw is not None:
+        layers.setdefault(RAW, data.raw.X)
+    matrix = _matrix(data.X, layers, layer, place)
     _require_numbers(matrix.shape, matrix.dtype, place)
+    var = _loaded(data.raw.var if is_raw else data.var)
+    in_raw = [] if layer or data.raw is None else list(map(str, _loaded(data.raw.var).index))
+    return Annotated(place, _loaded(data.obs), var, partial(matrix_blocks, matrix), (), in_raw)
 
-    return Annotated(place, data.obs, data.var, partial(matrix_blocks, matrix))
 
-
-def of_file(source: Hdf5File, file: Any, layer: str | None) -> Annotated:
+def of_file(source: Hdf5File | ZarrStore, file: Any, layer: str | None) -> Annotated:
     import anndata
 
     place = source.place
     if "mod" in file:
-        name = _rna(file["mod"], place)
-        data = of_file(source, file["mod"][name], layer)
-        parts = {other: part for other, part in file["mod"].items() if other != name}
+        parts = _members(file["mod"])
+        name = _rna(parts, place)
+        data = of_file(source, parts.pop(name), layer)
         others = {other: _table(part["obs"]) for other, part in parts.items() if "obs" in part}
         shared = _table(file["obs"]) if "obs" in file else pd.DataFrame()
         return _with_shared_labels(data, name, shared, others)
-    if "encoding-type" not in file["obs"].attrs:  # an old layout, which only anndata knows
-        return of_object(anndata.read_h5ad(file.file.filename), place, layer)
-    layers = dict(file.get("layers", {}))
-    is_raw = layer == RAW and RAW not in layers
-    if "raw/X" in file:
+    if "encoding-type" not in file["obs"].attrs:  # an old layout, which is read whole
+        read = anndata.read_zarr if isinstance(source, ZarrStore) else anndata.read_h5ad
+        return of_object(read(source.path), place, layer)
+    layers = _members(file["layers"]) if "layers" in file else {}
+    is_raw, has_raw = layer == RAW and RAW not in layers, "raw/X" in file
+    if has_raw:
         layers.setdefault(RAW, file["raw/X"])
     node = _matrix(file.get("X"), layers, layer, place)
     obs, var = _table(file["obs"]), _table(file["raw/var" if is_raw else "var"])
-    path, is_dense, shape = node.name, hasattr(node, "dtype"), (len(obs), len(var))
-    by_columns = node.attrs.get("encoding-type") == "csc_matrix"
-    if tuple(node.shape if is_dense else node.attrs["shape"]) != shape:
+    path, matrix = node.name.lstrip("/"), _on_disk(node)
+    if tuple(matrix.shape) != (len(obs), len(var)):
         raise ValueError("its matrix does not fit obs and var")
-    _require_numbers(shape, (node if is_dense else node["data"]).dtype, place)
+    _require_numbers(matrix.shape, matrix.dtype, place)
 
     def blocks() -> Iterator[Block]:
         with source.opened() as again:
-            stored = again[path]
-            yield from (
-                matrix_blocks(stored) if is_dense else stored_blocks(stored, shape, by_columns)
-            )
+            yield from matrix_blocks(_on_disk(again[path]))
 
-    return Annotated(place, obs, var, blocks)
+    in_raw = list(map(str, _table(file["raw/var"]).index)) if has_raw and not layer else []
+    return Annotated(place, obs, var, blocks, (), in_raw)
+
+
+def _loaded(table: Any) -> pd.DataFrame:
+    """`read_lazy` leaves the tables on disk too."""
+    return table if isinstance(table, pd.DataFrame) else pd.DataFrame(table.to_memory())
+
+
+def _members(group: Any) -> dict[str, Any]:
+    return {name: group[name] for name in group.keys()}  # noqa: SIM118 (Zarr's has no items)
+
+
+def _on_disk(node: Any) -> Any:
+    from anndata.io import sparse_dataset
+
+    return node if hasattr(node, "dtype") else sparse_dataset(node)
 
 
 def _table(node: Any) -> pd.DataFrame:
     from anndata.io import read_elem
 
-    node.visititems(_refuse_huge)
+    _refuse_huge(node)
     return pd.DataFrame(read_elem(node))
 
 
-def _refuse_huge(name: str, node: Any) -> None:
-    """A dataset can declare a size that the file does not hold."""
-    if (getattr(node, "size", 0) or 0) > limits.MAX_SAMPLES:
-        raise ValueError(f"{name} has more than {limits.MAX_SAMPLES:,} entries")
+def _refuse_huge(node: Any, depth: int = 2) -> None:
+    """A column can declare a size that the file does not hold."""
+    if hasattr(node, "keys"):
+        for member in _members(node).values() if depth else ():
+            _refuse_huge(member, depth - 1)
+    elif (getattr(node, "size", 0) or 0) > limits.MAX_SAMPLES:
+        raise ValueError(f"{node.name} has more than {limits.MAX_SAMPLES:,} entries")
 
 
 def _rna(modalities: Mapping[str, Any], place: str) -> str:

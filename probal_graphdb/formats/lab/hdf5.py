@@ -36,7 +36,7 @@ class Hdf5File:
     def __init__(self, place: str) -> None:
         """A packed file is unpacked into a temporary one, as HDF5 needs to seek."""
         self.place, self.path = place, Path(place).expanduser()
-        with self._explaining_errors(), ExitStack() as files:
+        with explaining_errors(self.place), ExitStack() as files:
             if packed := _unpacking(self.path, files):
                 most = max(
                     limits.SMALL_BYTES_OF_ZEROS, limits.MAX_PACKING * self.path.stat().st_size
@@ -52,7 +52,7 @@ class Hdf5File:
 
         # anndata warns of repeated names, which we handle.
         with (
-            self._explaining_errors(),
+            explaining_errors(self.place),
             warnings.catch_warnings(action="ignore"),
             h5py.File(self.path) as file,
         ):
@@ -68,18 +68,19 @@ class Hdf5File:
                     )
                 file.write(chunk)
 
-    @contextmanager
-    def _explaining_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # neither anndata nor h5py has one error for damage
-            cause = str(error).partition("\n")[0][:200]
-            raise InputError(
-                f"{self.place}: is damaged, or not an AnnData, MuData or 10x file ({cause}). "
-                "Copy it again, or write it again with anndata."
-            ) from None
+
+@contextmanager
+def explaining_errors(place: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # neither anndata nor h5py has one error for damage
+        cause = str(error).partition("\n")[0][:200]
+        raise InputError(
+            f"{place}: is damaged, or not an AnnData, MuData or 10x file ({cause}). "
+            "Copy it again, or write it again with anndata."
+        ) from None
 
 
 def _unpacking(path: Path, files: ExitStack) -> IO[bytes] | None:

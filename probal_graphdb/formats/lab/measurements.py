@@ -26,6 +26,7 @@ from probal_graphdb.formats.lab.expression import (
 from probal_graphdb.formats.lab.hdf5 import Hdf5File, is_hdf5
 from probal_graphdb.formats.options import ExpressionOptions
 from probal_graphdb.formats.tables import vocabulary
+from probal_graphdb.formats.tables.frames import as_pandas
 from probal_graphdb.network import Mask
 from probal_graphdb.phrases import counted, listing
 from probal_graphdb.screens.data import Measurements, Roles
@@ -48,8 +49,8 @@ def read_measurements(given: object, options: ExpressionOptions, is_gene: IsGene
 
     `is_gene` tells the names that are known to be genes, and so which way a table runs.
     """
-    if is_annotated(given):
-        return of_annotated(given, options)
+    if is_annotated(given := as_pandas(given)):
+        return of_annotated(given, options, is_gene)
     if isinstance(given, pd.DataFrame):
         return of_expression(frame_expression(given, options, is_gene))
     return of_expression(table_expression(file_table(given, options), options, is_gene))
@@ -76,10 +77,11 @@ def of_expression(data: Expression) -> Measurements:
     return _of_genes(read, np.ones(len(data.genes), dtype=bool))
 
 
-def of_annotated(given: object, options: ExpressionOptions) -> Measurements:
+def of_annotated(given: object, options: ExpressionOptions, is_wanted: IsGene) -> Measurements:
     data = _opened(given, options)
     genes, notices = data.gene_names(options.gene_names), list(data.notices)
     genes[""] = tuple(checked_names(list(genes[""]), data.place))
+    notices += _only_in_raw(data, genes, is_wanted)
     is_gene = np.ones(len(data.var), dtype=bool)
     for column in columns_named(
         [name for name in data.var if isinstance(name, str)], _TYPE_COLUMNS
@@ -106,6 +108,21 @@ def of_annotated(given: object, options: ExpressionOptions) -> Measurements:
     return _of_genes(read, is_gene)
 
 
+def _only_in_raw(
+    data: Annotated, genes: dict[str, tuple[str, ...]], is_wanted: IsGene
+) -> list[str]:
+    """X often keeps only the variable genes. With none of the wanted ones, that is an error."""
+    present = {name for naming in genes.values() for name in naming if is_wanted(name)}
+    if not (
+        lacking := [name for name in data.raw_genes if is_wanted(name) and name not in present]
+    ):
+        return []
+    advice = f"Only .raw has {listing(lacking)}. Pass --layer raw to read that."
+    if not present:
+        raise InputError(f"{data.place}: X has none of the genes that are needed. {advice}")
+    return [advice]
+
+
 def _is_folder(path: str) -> bool:
     expanded = os.path.expanduser(path)  # noqa: PTH111 (never raises)
     is_matrix = path.endswith((".mtx", ".mtx.gz")) and os.path.isfile(expanded)  # noqa: PTH113
@@ -120,6 +137,11 @@ def _opened(given: object, options: ExpressionOptions) -> Annotated:
         raise InputError(f"{place}: says itself where its genes are. Leave out --genes-in.")
     if not is_path:
         return h5ad.of_object(given, place, options.layer)
+    if h5ad.is_zarr(place):
+        require_learn_extra("anndata", "Reading a Zarr store")
+        store = h5ad.ZarrStore(place)
+        with store.opened() as group:
+            return h5ad.of_file(store, group, options.layer)
     if not _is_folder(place):
         require_learn_extra("anndata", "Reading an HDF5 file")
         source = Hdf5File(place)

@@ -21,7 +21,7 @@ from probal_graphdb.formats.lab.measurements import is_annotated, of_annotated, 
 from probal_graphdb.formats.networks.edges.headers import named_ends
 from probal_graphdb.formats.options import ResultsOptions
 from probal_graphdb.formats.tables import vocabulary
-from probal_graphdb.formats.tables.frames import as_saved, with_row_names
+from probal_graphdb.formats.tables.frames import as_pandas, as_saved, with_row_names
 from probal_graphdb.formats.tables.names import unescape
 from probal_graphdb.formats.tables.numbers import is_missing, is_number
 from probal_graphdb.formats.tables.table import Table
@@ -44,8 +44,8 @@ _FITNESS = re.compile(
 def read_results(given: object, options: ResultsOptions, names: GeneNames) -> Screen:
     """From a file, a DataFrame or an AnnData. The form is told from the content."""
     is_gene = names.__contains__
-    if is_annotated(given):
-        return of_annotated(given, options)
+    if is_annotated(given := as_pandas(given)):
+        return of_annotated(given, options, is_gene)
     if isinstance(given, pd.DataFrame):
         frame = with_row_names(given)
         if _is_expression(as_saved(frame.iloc[:_GLANCE]), options, is_gene):

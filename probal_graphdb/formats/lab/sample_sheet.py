@@ -9,7 +9,7 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.formats.lab.columns import column_named
 from probal_graphdb.formats.paths import place_of
 from probal_graphdb.formats.tables import vocabulary
-from probal_graphdb.formats.tables.frames import as_saved, with_row_names
+from probal_graphdb.formats.tables.frames import as_pandas, as_saved, with_row_names
 from probal_graphdb.formats.tables.names import unescape_all
 from probal_graphdb.formats.tables.numbers import is_missing
 from probal_graphdb.formats.tables.table import Table, read_table
@@ -19,6 +19,7 @@ from probal_graphdb.screens.sheet import SampleSheet
 
 
 def read_sample_sheet(given: FilePath | pd.DataFrame, encoding: str | None = None) -> SampleSheet:
+    given = as_pandas(given)
     if isinstance(given, pd.DataFrame):
         table = as_saved(with_row_names(given)).with_header()
         place = "the sample sheet"

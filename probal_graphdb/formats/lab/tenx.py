@@ -1,4 +1,4 @@
-"""The counts that 10x Genomics' Cell Ranger writes: a folder of three files, or one HDF5 file."""
+"""The counts that Cell Ranger and kallisto write: a folder of three files, or one HDF5 file."""
 
 import gzip
 import re
@@ -24,6 +24,15 @@ from probal_graphdb.screens.data import Block
 
 _MATRIX = re.compile(r"(.*?)(?:matrix)?\.mtx(?:\.gz)?")  # GEO puts a sample's name before each file
 _BANNER = re.compile(rb"(?i)%%MatrixMarket matrix coordinate (integer|real) general\s*")
+# Where the filtered matrix lies, below a folder of `cellranger count` or `multi`, or of `kb count`.
+_OF_MULTI = ("count/", "*/count/", "per_sample_outs/*/", "per_sample_outs/*/count/")
+_FOLDERS = (
+    "",
+    *(f"{outs}{below}" for outs in ("", "outs/") for below in ("filtered_*/", "filtered_*/*/")),
+    *(f"{outs}{at}sample_filtered_*/" for outs in ("", "outs/") for at in ("", *_OF_MULTI)),
+    "counts_filtered/",
+    "counts_unfiltered/",
+)
 _LONGEST_LINE, _MOST_COMMENTS = 100_000, 100
 
 
@@ -31,17 +40,23 @@ def open_folder(place: str) -> Annotated:
     """From the folder, one that holds it, or its matrix."""
     file = _matrix_file(Path(place).expanduser(), place)
     features = read_table(_beside(file, "features|genes"), spaces_separate=False).cells
-    with _reading(file) as (rows, cells, _, _):
-        if rows != len(features):
+    with _reading(file) as (rows, columns, _, _):
+        # kallisto has the cells in rows, and says so in the file's name.
+        cells_in_rows = columns == len(features) and (rows != columns or "cells_x" in file.name)
+        if rows != len(features) and not cells_in_rows:
             raise InputError(
                 f"{file}: has {rows:,} rows for {len(features):,} features. "
                 "Take the three files from one run."
             )
-    matrix = cache(lambda: _read_matrix(file))
+    matrix = cache(lambda: _read_matrix(file, cells_in_rows))
     var = pd.DataFrame({"id": features[:, 0]}, index=features[:, min(1, features.shape[1] - 1)])
     if features.shape[1] > 2:
         var["feature_types"] = features[:, 2]
-    return Annotated(place, pd.DataFrame(index=range(cells)), var, lambda: matrix_blocks(matrix()))
+    if (symbols := file.with_name(f"{_prefix(file)}.genes.names.txt")).is_file():
+        names = read_table(symbols, spaces_separate=False).cells[:, 0]
+        var.index = pd.Index(names) if len(names) == len(var) else var.index
+    obs = pd.DataFrame(index=range(rows if cells_in_rows else columns))
+    return Annotated(place, obs, var, lambda: matrix_blocks(matrix()))
 
 
 def is_tenx(file: Any) -> bool:
@@ -92,7 +107,7 @@ def _strings(node: Any, path: str, count: int) -> Any:
 def _matrix_file(path: Path, place: str) -> Path:
     if not path.is_dir():
         return path
-    for pattern in ("", "filtered_*/", "outs/filtered_*/", "filtered_*/*/", "outs/filtered_*/*/"):
+    for pattern in _FOLDERS:
         found = sorted(file for file in path.glob(f"{pattern}*") if _MATRIX.fullmatch(file.name))
         if len({file.parent / file.name.removesuffix(".gz") for file in found}) > 1:
             names = [str(file.relative_to(path)) for file in found]
@@ -104,8 +119,12 @@ def _matrix_file(path: Path, place: str) -> Path:
     )
 
 
+def _prefix(matrix: Path) -> str:
+    return named[1] if (named := _MATRIX.fullmatch(matrix.name)) else ""
+
+
 def _beside(matrix: Path, names: str) -> Path:
-    prefix = re.escape(named[1]) if (named := _MATRIX.fullmatch(matrix.name)) else ""
+    prefix = re.escape(_prefix(matrix))
     wanted = re.compile(rf"(?:{prefix}[._-]?)?(?:{names})\.(?:tsv|txt)(?:\.gz)?")
     found = [file for file in matrix.parent.iterdir() if wanted.fullmatch(file.name)]
     if not found:
@@ -113,7 +132,7 @@ def _beside(matrix: Path, names: str) -> Path:
     return max(found, key=lambda file: len(file.name))
 
 
-def _read_matrix(file: Path) -> Any:
+def _read_matrix(file: Path, cells_in_rows: bool) -> Any:
     """Cells by genes. SciPy's reader is not used, as a damaged file can crash it."""
     with _reading(file) as (rows, cells, stored, body):
         places, values, done = np.empty((2, stored), np.int32), np.empty(stored, np.float32), 0
@@ -129,6 +148,8 @@ def _read_matrix(file: Path) -> Any:
             places[:, span], values[span] = at.T - 1, part[:, 2]
         if done < stored:
             raise ValueError("it is cut short")
+    if cells_in_rows:
+        return sparse.csr_array((values, (places[0], places[1])), shape=(rows, cells))
     return sparse.csr_array((values, (places[1], places[0])), shape=(cells, rows))
 
 
@@ -145,7 +166,11 @@ def _reading(file: Path) -> Iterator[tuple[int, int, int, Any]]:
                     break
             rows, cells, stored = map(int, line.split())
             most = min(limits.MAX_MTX_VALUES, limits.MAX_PACKING * file.stat().st_size // 6)
-            if not (0 < cells <= limits.MAX_SAMPLES and 0 <= stored <= most):
+            if not (
+                min(rows, cells) > 0
+                and max(rows, cells) <= limits.MAX_SAMPLES
+                and 0 <= stored <= most
+            ):
                 raise InputError(
                     f"{file}: declares no cells, or more cells or values than it holds or than can "
                     "be read. Pass the .h5 file of the same run."

@@ -7,10 +7,11 @@ from typing import get_args
 import numpy as np
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.networks.edges.assembly import Listing
 from probal_graphdb.formats.networks.edges.columns import ALIAS_TABLE, Columns, find_columns
 from probal_graphdb.formats.networks.edges.gene_facts import with_table_facts
 from probal_graphdb.formats.networks.edges.headers import SAMPLE, describes_an_edge
+from probal_graphdb.formats.networks.edges.layouts import Layout, layout_of
+from probal_graphdb.formats.networks.edges.listing import Listing
 from probal_graphdb.formats.networks.edges.lists import with_lists_split
 from probal_graphdb.formats.networks.edges.not_genes import (
     marked_as_no_gene,
@@ -31,20 +32,23 @@ def list_rows(table: Table, options: ReadOptions) -> Listing:
         raise InputError(f"{table.place}: has a header but no rows. Check the step that made it.")
     skipped = {"comment": table.comments}
     table, skipped["repeated header"] = _without_repeated_header(table)
-    columns = find_columns(table, options)
+    layout = layout_of(table)
+    columns = find_columns(table, layout, options)
     table, skipped["note below the table"] = _without_footer(table)
     if not (table.header or options.header) and _starts_with_prose(table, columns):
         table = table.without_title(1)
     _check_widths(table, columns)
     kinds = set() if columns.kind is None else set(table.cells[:, columns.kind]) - {""}
     exported = len(kinds) == 1 and kinds <= set(get_args(Kind))
+    if not exported:
+        table = _with_dashes_spelled(table, columns, layout)
     not_genes = marked_as_no_gene(table, columns)
     if columns.regulator_gene is not None:
         table, others = with_regulators_named_by_gene(table, columns.source, columns.regulator_gene)
         not_genes |= others
     elif not exported:
         table = with_lists_split(table, columns)
-    if not (table.header or options.source or options.target):
+    if not (table.header or layout or options.source or options.target):
         _refuse_one_to_one(table, columns)
     origin = Origin(
         table.place,
@@ -58,7 +62,24 @@ def list_rows(table: Table, options: ReadOptions) -> Listing:
         origin = with_table_facts(origin, table, columns)
     if exported and not options.score:  # its other columns are results, whatever their names
         columns = replace(columns, score=None, relation=None)
-    return Listing(table, columns, origin, kind=kind, exact_names=exported, candidates=True)
+    return Listing(
+        table, columns, origin, kind=kind, exact_names=exported, candidates=True, layout=layout
+    )
+
+
+def _with_dashes_spelled(table: Table, columns: Columns, layout: Layout | None) -> Table:
+    """A dash is a sign only among signs. Among arrows it is a bare line, and else it is missing."""
+    meanings = dict.fromkeys((columns.source, columns.target, columns.score), "")
+    if columns.relation is not None:
+        words = set(table.cells[:, columns.relation])
+        is_among_arrows = "+" not in words and not words.isdisjoint(vocabulary.ARROWS)
+        if is_among_arrows or (layout and layout.dash_is_no_arrow):
+            meanings[columns.relation] = "--"
+    for at, meaning in meanings.items():
+        if at is not None and (dashes := table.cells[:, at] == "-").any():
+            table = replace(table, cells=table.cells.copy())
+            table.cells[dashes, at] = meaning
+    return table
 
 
 def _without_repeated_header(table: Table) -> tuple[Table, int]:

@@ -9,16 +9,19 @@ import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.networks.edge_table import list_rows
-from probal_graphdb.formats.networks.edges.assembly import Listing, network_of
+from probal_graphdb.formats.networks.edges.assembly import network_of
 from probal_graphdb.formats.networks.edges.graphs import Graph, list_graph
 from probal_graphdb.formats.networks.edges.headers import split_header
-from probal_graphdb.formats.networks.matrix import list_matrix
+from probal_graphdb.formats.networks.edges.listing import Listing
+from probal_graphdb.formats.networks.matrix import list_grid, list_matrix, may_be_matrix
 from probal_graphdb.formats.networks.networkx import networkx_graph
+from probal_graphdb.formats.networks.regulons import gmt_table, is_gmt, scenic_table
 from probal_graphdb.formats.networks.sif import is_sif
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.paths import place_of
 from probal_graphdb.formats.tables.content import Text, decode, is_workbook, read_bytes
-from probal_graphdb.formats.tables.frames import as_saved, frame_table, text_of
+from probal_graphdb.formats.tables.frames import as_pandas, as_saved, frame_table, text_of
+from probal_graphdb.formats.tables.number_grid import frame_grid, text_grid
 from probal_graphdb.formats.tables.table import Table, text_table, workbook_table
 from probal_graphdb.network import InputNetwork
 from probal_graphdb.progress import stage
@@ -52,7 +55,7 @@ def read_network(source: object, options: ReadOptions | None = None) -> InputNet
     if isinstance(source, str | os.PathLike):
         with stage(f"Reading {place_of(source)}"):
             return read_content(read_bytes(source), place_of(source), options)
-    if isinstance(source, pd.DataFrame):
+    if isinstance(source := as_pandas(source), pd.DataFrame):
         return network_of(_list_frame(source, options), options)
     if all(hasattr(source, name) for name in ("is_directed", "nodes", "edges", "graph")):
         return network_of(list_graph(networkx_graph(source), options), options)
@@ -69,7 +72,10 @@ def read_content(data: bytes, place: str, options: ReadOptions) -> InputNetwork:
     text = decode(data, place, options.encoding)
     format = options.input_format or _recognise(text, options)
     if format in ("table", "matrix"):
-        return network_of(_list_table(text_table(text), options), options)
+        return network_of(_list_text(text, options), options)
+    if format == "gmt":
+        listed = list_rows(gmt_table(text), options)
+        return network_of(replace(listed, origin=replace(listed.origin, format=format)), options)
     graph: Graph = getattr(import_module(f"{__package__}.{format}"), f"read_{format}")(text)
     graph.notices = (*text.notices, *graph.notices)
     return network_of(list_graph(graph, options), options)
@@ -84,20 +90,55 @@ def _recognise(text: Text, options: ReadOptions) -> str:
         if re.search(pattern, head, re.IGNORECASE | re.MULTILINE):
             return format
     about_columns = options.source or options.target or options.score or options.header == "yes"
-    return "sif" if not about_columns and is_sif(text) else "table"
+    if about_columns:
+        return "table"
+    return "gmt" if is_gmt(text) else "sif" if is_sif(text) else "table"
+
+
+def _list_text(text: Text, options: ReadOptions) -> Listing:
+    grid = text_grid(text) if may_be_matrix(options) else None
+    return (grid and list_grid(grid, options)) or _list_table(text_table(text), options)
 
 
 def _list_table(table: Table, options: ReadOptions) -> Listing:
+    if regulons := scenic_table(table):
+        return list_rows(regulons, options)
     return list_matrix(table, options) or list_rows(split_header(table, options), options)
 
 
 def _list_frame(frame: pd.DataFrame, options: ReadOptions) -> Listing:
     if frame.empty:
         raise InputError("DataFrame: is empty. Give it one row for each edge.")
-    table = frame_table(frame)
-    same_labels = frame.shape[0] == frame.shape[1] and set(frame.index) == set(frame.columns)
-    numbered = not table.header and frame.shape[1] <= 3  # as likely a few edges
-    if options.input_format == "matrix" or (same_labels and not numbered):
+    if _is_matrix(frame, options):
         labelled = frame.rename_axis(index="").rename(columns=text_of)
-        return _list_table(as_saved(labelled), replace(options, input_format="matrix"))
-    return list_rows(table, options)
+        options, grid = replace(options, input_format="matrix"), frame_grid(labelled)
+        return (grid and list_grid(grid, options)) or _list_table(as_saved(labelled), options)
+    if isinstance(frame.index, pd.MultiIndex):  # as `stack` leaves the pairs
+        frame = _with_index_as_columns(frame)
+    table = frame_table(frame)
+    if table.header and set(table.header[1:]) == set(table.cells[: table.width, 0]):
+        return _list_table(as_saved(frame), options)  # a matrix whose first column has the names
+    return list_rows(scenic_table(table) or table, options)
+
+
+def _is_matrix(frame: pd.DataFrame, options: ReadOptions) -> bool:
+    if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+        return False
+    if options.input_format == "matrix" or (options.matrix and frame.index.dtype.kind == "O"):
+        return True
+    are_numbered = all(isinstance(name, int) for name in frame.columns.tolist())
+    if frame.shape[0] == frame.shape[1] and set(frame.index) == set(frame.columns):
+        return not (are_numbered and frame.shape[1] <= 3)  # as likely a few edges
+    if frame.index.dtype.kind != "O" or any(kind.kind not in "biuf" for kind in frame.dtypes):
+        return False
+    return frame.shape[1] > 1 and not are_numbered and bool(frame.isin([-1, 0, 1]).all(axis=None))
+
+
+def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    names = list(frame.index.names)
+    if None in names or len(set(names)) < len(names):
+        frame = frame.rename_axis(index=[f"gene{level}" for level in range(1, len(names) + 1)])
+    frame = frame.rename(columns={0: "value"}) if frame.shape[1] == 1 else frame
+    if frame.columns.nlevels > 1:
+        frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
+    return frame.reset_index(allow_duplicates=True)

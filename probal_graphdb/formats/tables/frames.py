@@ -1,11 +1,24 @@
 """A pandas DataFrame as a table of text cells."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.tables.delimited import trim
 from probal_graphdb.formats.tables.table import Table
+
+
+def as_pandas(given: Any) -> Any:
+    """A Series, or a table of polars or Arrow, as a DataFrame. Anything else stays as it is."""
+    if isinstance(given, pd.Series):
+        return given.to_frame()
+    library = type(given).__module__.partition(".")[0]
+    if library == "polars" and hasattr(given, "collect_schema"):
+        columns = given.lazy().collect().get_columns()
+        return pd.DataFrame({column.name: column.to_numpy() for column in columns})
+    return given.to_pandas() if library == "pyarrow" and hasattr(given, "column_names") else given
 
 
 def frame_table(frame: pd.DataFrame, place: str = "DataFrame") -> Table:

@@ -20,6 +20,7 @@ _WITH_POINT = re.compile(
 _WITH_COMMA = re.compile(
     rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d+)?|,\d+){_EXPONENT}|[+-]?(?i:inf)"
 )
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 def is_number(cell: str) -> bool:
@@ -71,6 +72,29 @@ def parse_numbers(cells: Cells, where: Callable[[int], str], separator: str = ""
     values = np.full(len(texts), np.nan)
     values[present] = [_value(texts[at].translate(marks)) for at in present]
     return values[codes].reshape(cells.shape)
+
+
+def with_thousands_read(
+    values: Floats, cells: Cells, where: Callable[[int], str], separator: str
+) -> Floats:
+    """Among counts, 1.045 is a thousand and forty-five.
+
+    That shows where whole numbers stop at 999, and all others have three digits after the point.
+    """
+    with np.errstate(invalid="ignore"):
+        if (np.abs(values) >= 1_000).any() or not (pointed := values % 1 > 0).any():
+            return values
+    whole = cells[values >= 100][:1_000]
+    if sum(map(str.isdecimal, whole)) < 3 or not all(map(_THOUSANDS.fullmatch, cells[pointed])):
+        return values
+    if separator != ";":  # which goes with decimal commas
+        row, column = np.argwhere(pointed)[0].tolist()
+        raise InputError(
+            f"{where(row)}: {cells[row, column]!r} may have a decimal point or a thousands mark. "
+            "Write counts with no mark, as 1234, and other numbers with another count of decimals."
+        )
+    has_point = np.char.find(cells.astype(str), ".") > 0
+    return np.where(has_point, (values * 1_000).round(), values)
 
 
 def _value(text: str) -> float:

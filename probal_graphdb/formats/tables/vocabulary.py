@@ -1,4 +1,4 @@
-"""What databases and tools call their columns and their edges. A new layout is a new word here."""
+"""The words for columns and edges, in tables of no known layout (networks/edges/layouts.py)."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
-# Column names are compared as `key` gives them. In each list, the earlier name wins.
+# Column names are compared as `key` gives them. Where a table has two of a list, the earlier wins.
 SOURCES = _words(
     "regulator tf transcriptionfactor source src from parent cause upstream tail start reg "
     "regulatory regulating controller mirna srna"
@@ -19,16 +19,21 @@ TARGETS = _words(
     "target regulated tgt tg to child downstream head end regulatee controlled dst dest "
     "destination sink"
 )
+# Tools for graphs write these over any pair. The other sources say that it is a regulator.
+_ANY_FIRST_END = _words("source src from tail start")
+REGULATORS = tuple(word for word in SOURCES if word not in _ANY_FIRST_END)
+# These head an end so often that they show a header by themselves.
+USUAL_ENDS = _words("regulator tf transcriptionfactor source src from target regulated to gene")
 # The target, where another column is the regulator.
 LOOSE_TARGETS = ("gene", "firstgene", "geneid", "", "locustag", "locus", "orf", "effect")
 # These pair up as gene1 and gene2, or as interactor_a and interactor_b.
 PAIRED = _words("gene node protein interactor entity participant vertex var v item id name symbol")
 # A role's word may carry one of these, after or before it. Symbols are better names than ids.
-SUFFIXES = _words(
-    "genesymbol symbol symbols name genename label gene genes s values node id geneid locus "
-    "locustag index"
+SYMBOL_SUFFIXES = _words("genesymbol symbol symbols name genename")
+SUFFIXES = (
+    *SYMBOL_SUFFIXES,
+    *_words("label gene genes s values node id geneid locus locustag index"),
 )
-SYMBOL_SUFFIXES = SUFFIXES[:5]
 REGULATOR_GENES = ("regulatorgenename", "regulatorgene", "tfgenename")
 REGULATOR_LOCI = ("regulatorlocustag", "regulatorlocus", "tflocustag")
 # Columns that say what kind of thing an end is, and the kinds that no knockout removes.
@@ -52,7 +57,11 @@ SCORES = _words(
     "mutualinformation likelihood coefmean coefficient coef correlation cor corr zscore value "
     "confidence"
 )
-SYMMETRIC_SCORES = _words("correlation cor corr mi mivalues mutualinformation")
+# Measures that are the same both ways.
+CORRELATION = re.compile(
+    r".*(correlation|pearson|spearman|kendall|bicor|coexpr|mutualinformation).*"
+    r"|(abs|partial|p)?(r|r2|rho|tau|cor|corr|pcc|scc|mi|tom)(values?|coeff?|coefficient|score)?"
+)
 P_VALUES = _words("p pvalue pval pvalues padj adjpval fdr qvalue qval")
 DIRECTED = ("directed", "isdirected")
 STIMULATION = ("isstimulation",)
@@ -72,11 +81,12 @@ PERTURBED = _words(
     "intendedtargetname intendedtarget"
 )
 GUIDES = _words("guide guideid guidename guideidentity sgrna sgrnaid grna grnaid featurecall")
-LOOSE_PERTURBED = _words(
-    "targetgene targetgenename target experiment condition group cluster contrast comparison "
-    "sample2 guide guideid sgrna grna grnaid"
+_GROUPS = _words("targetgene targetgenename target experiment condition group cluster")
+LOOSE_PERTURBED = (
+    *_GROUPS,
+    *_words("contrast comparison sample2 guide guideid sgrna grna grnaid"),
 )
-LABELS = (*PERTURBED, *LOOSE_PERTURBED[:7], "gene", "treatment", "genotype")
+LABELS = (*PERTURBED, *_GROUPS, "gene", "treatment", "genotype")
 BATCHES = _words("batch batchid gemgroup gemwell")
 REPLICATES = _words(
     "replicate rep biorep lane plate run donor origident replicateid biologicalreplicate donorid "
@@ -128,12 +138,12 @@ SIGN_WORDS = ("", "activation", "repression", "dual")  # indexed by Sign
 TRUE = frozenset({"true", "t", "yes", "y", "1", "1.0", "directed", "wahr", "vrai"})
 FALSE = frozenset({"false", "f", "no", "n", "0", "0.0", "undirected", "falsch", "faux"})
 
+REVERSED_ARROWS = ("<-", "<--", "\u2190", "|-", "|--")
 ARROWS = {
-    **dict.fromkeys(("->", "-->", "\u2192", "-|", "--|", "<-", "<--"), Mark.DIRECTED),
+    **dict.fromkeys(("->", "-->", "\u2192", "-|", "--|", *REVERSED_ARROWS), Mark.DIRECTED),
     **dict.fromkeys(("--", "---"), Mark.UNDIRECTED),
-    "<->": Mark.BIDIRECTED,
+    **dict.fromkeys(("<->", "|->", "<-|", "|-|"), Mark.BIDIRECTED),
 }
-REVERSED_ARROWS = ("<-", "<--")
 CIRCLE_ARROW = re.compile(r"[o@]-+[>o@]?|<?-+[o@]")
 # "interacts with", with a space, is absent: Cytoscape gives it to any edge of unstated type.
 UNDIRECTED_RELATIONS = frozenset(
@@ -151,7 +161,7 @@ _SIGN_PATTERNS = (  # the first that fits wins
     (r"anti-?(?:terminat|repress)|derepress|^sigma factor$", Sign.ACTIVATES),
     (r"activ(?:at|e).*(?:repress|inhibit)|(?:repress|inhibit).*activ(?:at|e)", Sign.DUAL),
     (
-        r"^(?:-\??|--?\||down|neg)$|repress|inhibit|suppress|negativ|down-?regulat|decreas"
+        r"^(?:-\??|--?\||\|--?|down|neg)$|repress|inhibit|suppress|negativ|down-?regulat|decreas"
         r"|terminat|attenuat|destabiliz",
         Sign.REPRESSES,
     ),
@@ -182,6 +192,13 @@ def is_no_gene(kind: str) -> bool:
 
 def is_sign(word: str) -> bool:
     return bool(sign_of(word)) or word.casefold() in _UNKNOWN_SIGNS
+
+
+def is_directed(word: str) -> bool:
+    """Whether a relation runs from one gene to the other."""
+    is_neutral = word in ("binds", "interacts", "interacts with", *UNDIRECTED_RELATIONS)
+    is_arrow = ARROWS.get(word) == Mark.DIRECTED
+    return is_arrow or is_sign(word) or bool(DIRECTED_RELATIONS.fullmatch(word) and not is_neutral)
 
 
 def is_relation(word: str) -> bool:

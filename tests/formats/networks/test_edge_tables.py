@@ -11,6 +11,7 @@ from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.paths import default_name
 from tests.formats.cases import spelled
 
+PAIRS = {"a--b", "b--c"}
 CHAIN = {"a->b", "b->c"}
 SIGNED = {"a->b +", "b->c -"}
 
@@ -39,8 +40,8 @@ SIGNED = {"a->b +", "b->c -"}
         ("| from | to |\n|---|---|\n| a | b |\n| b | c |\n", CHAIN),
         ("from,to,type\na,b,1\nb,c,2\n", CHAIN),
         ("1,a,b\n2,b,c\n", CHAIN),
-        ("#node1\tnode2\tcombined_score\na\tb\t0.9\nb\tc\t0.7\n", CHAIN),
-        ("Official Symbol Interactor A\tOfficial Symbol Interactor B\na\tb\nb\tc\n", CHAIN),
+        ("#node1\tnode2\tcombined_score\na\tb\t0.9\nb\tc\t0.7\n", PAIRS),
+        ("Official Symbol Interactor A\tOfficial Symbol Interactor B\na\tb\nb\tc\n", PAIRS),
         ("TF_id,TF_name,Target_id,Target_name\n1,a,2,b\n2,b,3,c\n", CHAIN),
         ("regulon,regulator,mode,gene\nx,a,activation,b\ny,b,repression,c\n", SIGNED),
         ("tf,confidence,target,mor\na,A,b,1\nb,B,c,-1\n", SIGNED),

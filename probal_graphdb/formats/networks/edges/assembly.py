@@ -1,7 +1,7 @@
 """From rows to a network, counting what becomes of each row. Every format ends here."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import cast, get_args
 
@@ -10,9 +10,9 @@ import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.aliases import read_aliases
-from probal_graphdb.formats.networks.edges import scores
+from probal_graphdb.formats.networks.edges import direction, scores
 from probal_graphdb.formats.networks.edges.beliefs import read_beliefs
-from probal_graphdb.formats.networks.edges.columns import Columns
+from probal_graphdb.formats.networks.edges.listing import Listing
 from probal_graphdb.formats.networks.edges.rounds import marks_before_rounds, read_rounds
 from probal_graphdb.formats.networks.edges.signs_and_marks import (
     read_marks,
@@ -20,7 +20,7 @@ from probal_graphdb.formats.networks.edges.signs_and_marks import (
     signs_of_scores,
 )
 from probal_graphdb.formats.options import ReadOptions
-from probal_graphdb.formats.tables import limits, vocabulary
+from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name
 from probal_graphdb.formats.tables.names import (
     damaged_name_notices,
@@ -28,9 +28,9 @@ from probal_graphdb.formats.tables.names import (
     split_name_notices,
     unescape,
 )
-from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.genes import Aliases
 from probal_graphdb.network import (
+    LAYOUT,
     Codes,
     Floats,
     InputNetwork,
@@ -42,19 +42,7 @@ from probal_graphdb.network import (
     build_network,
 )
 
-
-@dataclass(frozen=True)
-class Listing:
-    """Edges as an input lists them, before any is merged or left out."""
-
-    table: Table
-    columns: Columns
-    origin: Origin
-    genes: Sequence[str] = ()  # those declared, with an edge or without
-    marks: Codes | None = None  # where no cell says otherwise; directed if None
-    kind: str | None = None  # as the input states it
-    exact_names: bool = False  # the names are known to be distinct and as intended
-    candidates: bool = False  # rows may be scored pairs, of which only some are edges
+_UNDIRECTED_KINDS = ("association", "undirected")
 
 
 @dataclass
@@ -71,85 +59,98 @@ class _RowTally:
             self.kept &= ~rows
 
 
+@dataclass(eq=False)
+class _Rows:
+    """What each row says. Its ends are positions in `names`."""
+
+    names: list[str]
+    tails: Ints
+    heads: Ints
+    marks: Codes
+    signs: Codes
+    weights: Floats | None
+    used: dict[str, list[int]]  # for each role, the columns that gave it
+
+
 def network_of(listed: Listing, options: ReadOptions) -> InputNetwork:
-    table, columns = listed.table, listed.columns
+    table = listed.table
     tally = _RowTally(np.ones(len(table), dtype=bool), dict(listed.origin.skipped))
     aliases = None if options.aliases is None else read_aliases(options.aliases)
     names, tails, heads, declared = _number_names(listed, options, aliases, tally)
-    default = np.full(len(table), Mark.DIRECTED, np.int8) if listed.marks is None else listed.marks
-    marks, backward = read_marks(table, columns, default)
-    is_plain = not (marks != default).any()
+    rows = _read_rows(listed, names, tails, heads)
     past_rounds = read_rounds(table, names, tails, heads)
-    marks, backward = marks_before_rounds(table, marks, backward)
-    if backward.any():
-        tails, heads = np.where(backward, heads, tails), np.where(backward, tails, heads)
-    signs, sign_columns = read_signs(table, columns)
-    used = {"source": [columns.source], "target": [columns.target], "sign": sign_columns}
-    kind = options.kind or _stated_kind(listed, marks)
-    if columns.score is not None:
-        weights = table.numbers(columns.score)
-        if not sign_columns and (weights < 0).any():
-            signs, used["sign"] = signs_of_scores(weights), [columns.score]
-        before, ends = tally.kept.sum(), (tails, heads)
-        if kind is None and _scores_have_no_direction(
-            listed, tally, weights, marks, is_plain, ends
-        ):
-            kind = "association"
-        if (
-            kind in ("association", "undirected")
-            and (options.kind is None or scores.wants_cut(options))
-            and listed.candidates
-            and listed.kind is None
-        ):
-            tally.skip(tails == heads, "a gene's score with itself")
-            ends = np.minimum(tails, heads), np.maximum(tails, heads)
-        _cut(listed, options, tally, weights, names, (tails, heads), ends)
-        if scores.wants_cut(options) or tally.kept.sum() < before:
-            used["score"] = [columns.score]
-    elif scores.wants_cut(options):
-        raise InputError(
-            f"{table.place}: --top and --min-score need scores, and no column is known to hold "
-            "them. Name one with --score."
-        )
-    if not is_plain:
-        used["directed"] = [at for at in (columns.directed, columns.relation) if at is not None][:1]
-    if columns.regulator_gene is not None:
-        used["regulator gene"] = [columns.regulator_gene]
+    has_stated_signs = bool(rows.used["sign"])
+    kind = options.kind or _stated_kind(listed, rows.marks) or _shown_kind(listed, rows, tally)
+    _apply_scores(listed, rows, kind, options, tally)
 
-    beliefs = read_beliefs(table, columns, is_ours=listed.kind is not None)
-    if not tally.kept.all():
-        kept = tally.kept
-        beliefs = {name: values[kept] for name, values in beliefs.items()}
-        tails, heads, marks, signs = tails[kept], heads[kept], marks[kept], signs[kept]
-    names, tails, heads = _drop_unused(names, tails, heads, declared)
+    kept = tally.kept
+    beliefs = read_beliefs(table, listed.columns, is_ours=listed.kind is not None)
+    beliefs = {name: values[kept] for name, values in beliefs.items()}
+    marks, signs = rows.marks[kept], rows.signs[kept]
+    names, tails, heads = _drop_unused(names, rows.tails[kept], rows.heads[kept], declared)
     if not len(tails) and tally.skipped and not (names and listed.exact_names):
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in tally.skipped.items())
         raise InputError(f"{table.place}: no row is left as an edge ({reasons}).")
     tally.notices += damaged_name_notices(names)
     tally.notices += [] if listed.exact_names else split_name_notices(names)
     if listed.candidates and not listed.exact_names:
-        if kind not in ("association", "undirected"):
+        if kind not in _UNDIRECTED_KINDS:
             tally.notices += _two_sides_notice(tails, heads, len(names))
         if kind is None and (marks == Mark.DIRECTED).all():
-            tally.notices += _both_ways_notice(tails, heads, len(names))
-    labels = {role: " and ".join(map(table.label, at)) for role, at in used.items() if at}
-    not_genes = listed.origin.not_genes
-    origin = replace(
-        listed.origin,
-        columns={
-            role: label
-            for role, label in labels.items()
-            if listed.origin.format == "table" or label not in ("source", "target")
-        },
-        skipped=tally.skipped,
-        notices=tuple(filter(None, (*table.notices, *listed.origin.notices, *tally.notices))),
-        not_genes=_among(aliases.renamed(not_genes) if aliases else not_genes, names),
-        aliases=_own_aliases(listed.origin, names) | (aliases.of_genes(names) if aliases else {}),
-    )
+            is_signed = has_stated_signs or _are_signs(rows.weights)
+            tally.notices += direction.assumption_notices(
+                listed, is_signed, tails, heads, len(names)
+            )
+    origin = _origin(listed, rows, tally, aliases, names)
     network = build_network(
         names, tails, heads, mark=marks, sign=signs, kind=kind, origin=origin, beliefs=beliefs
     )
     return replace(network, past_rounds=past_rounds)
+
+
+def _read_rows(listed: Listing, names: list[str], tails: Ints, heads: Ints) -> _Rows:
+    table, columns = listed.table, listed.columns
+    default = np.full(len(table), Mark.DIRECTED, np.int8) if listed.marks is None else listed.marks
+    marks, backward = read_marks(table, columns, default)
+    signs, sign_columns = read_signs(table, columns)
+    used = {"source": [columns.source], "target": [columns.target], "sign": sign_columns}
+    used["score"] = []
+    if (marks != default).any():
+        used["directed"] = [at for at in (columns.directed, columns.relation) if at is not None][:1]
+    if columns.regulator_gene is not None:
+        used["regulator gene"] = [columns.regulator_gene]
+    marks, backward = marks_before_rounds(table, marks, backward)
+    if backward.any():
+        tails, heads = np.where(backward, heads, tails), np.where(backward, tails, heads)
+    weights = listed.scores
+    if weights is None and columns.score is not None:
+        weights = table.numbers(columns.score)
+    return _Rows(names, tails, heads, marks, signs, weights, used)
+
+
+def _origin(
+    listed: Listing, rows: _Rows, tally: _RowTally, aliases: Aliases | None, names: list[str]
+) -> Origin:
+    table, origin = listed.table, listed.origin
+    labels = {role: " and ".join(map(table.label, at)) for role, at in rows.used.items() if at}
+    if origin.format != "table":
+        labels = {role: name for role, name in labels.items() if name not in ("source", "target")}
+    if listed.layout:
+        labels[LAYOUT] = listed.layout.name
+    return replace(
+        origin,
+        columns=labels,
+        skipped=tally.skipped,
+        notices=tuple(filter(None, (*table.notices, *origin.notices, *tally.notices))),
+        not_genes=_among(aliases.renamed(origin.not_genes) if aliases else origin.not_genes, names),
+        aliases=_own_aliases(origin, names) | (aliases.of_genes(names) if aliases else {}),
+    )
+
+
+def _are_signs(weights: Floats | None) -> bool:
+    if weights is None or not (weights == -1).any():
+        return False
+    return bool(np.isin(weights, (-1, 0, 1)).all())
 
 
 def _stated_kind(listed: Listing, marks: Codes) -> Kind | None:
@@ -158,35 +159,14 @@ def _stated_kind(listed: Listing, marks: Codes) -> Kind | None:
     return cast(Kind, listed.kind) if listed.kind in get_args(Kind) else None
 
 
-def _scores_have_no_direction(
-    listed: Listing,
-    tally: _RowTally,
-    weights: Floats,
-    marks: Codes,
-    is_plain: bool,
-    ends: tuple[Ints, Ints],
-) -> bool:
-    """Adds a notice if so, or if they may have none."""
-    label, kept = listed.table.label(cast(int, listed.columns.score)), tally.kept
-    if not listed.candidates or not is_plain or listed.columns.directed is not None:
-        return False
-    tails, heads = ends[0][kept], ends[1][kept]
-    if listed.marks is None:
-        size = int(max(tails.max(initial=0), heads.max(initial=0))) + 1
-        is_symmetric = scores.are_symmetric(weights[kept], tails, heads, size)
-    else:  # a matrix, whose marks say so
-        is_symmetric = bool((marks == Mark.UNDIRECTED).any())
-    if is_symmetric:
-        tally.notices.append(
-            f"Each pair has one score in {label}, whichever way round, so this was read as an "
-            "association network, with no arrows. --kind says otherwise."
-        )
-    elif vocabulary.key(label) in vocabulary.SYMMETRIC_SCORES:
-        tally.notices.append(
-            f"The rows were read as arrows, though {label} is the same both ways. "
-            "If they have no direction, pass --kind association."
-        )
-    return is_symmetric
+def _shown_kind(listed: Listing, rows: _Rows, tally: _RowTally) -> Kind | None:
+    kept = tally.kept
+    weights = None if rows.weights is None else rows.weights[kept]
+    notice = direction.why_association(
+        listed, rows.marks, weights, rows.tails[kept], rows.heads[kept]
+    )
+    tally.notices.append(notice or "")
+    return "association" if notice else None
 
 
 def _own_aliases(origin: Origin, names: list[str]) -> dict[str, str]:
@@ -259,43 +239,69 @@ def _check_names(listed: Listing, names: list[str], codes: Ints, joined: str) ->
     )
 
 
-def _cut(
-    listed: Listing,
-    options: ReadOptions,
-    tally: _RowTally,
-    weights: Floats,
-    names: list[str],
-    ends: tuple[Ints, Ints],
-    pairs: tuple[Ints, Ints],
+def _apply_scores(
+    listed: Listing, rows: _Rows, kind: Kind | None, options: ReadOptions, tally: _RowTally
 ) -> None:
-    """Leave out the rows whose score says that they are no edge. --top counts the `pairs`."""
-    table, (tails, heads) = listed.table, ends
-    label = table.label(cast(int, listed.columns.score))
-    if listed.candidates and not scores.is_p_value(label):
-        tally.skip(weights == 0, f"{label} is 0")
-    if not scores.wants_cut(options):
-        kept = tally.kept
-        if listed.candidates and scores.ranks_every_pair(
-            weights[kept], tails[kept], heads[kept], len(names)
-        ):
+    """Take signs from the scores, and leave out the rows whose score says that they are no edge."""
+    table, column, weights = listed.table, listed.columns.score, rows.weights
+    wants_cut, before = scores.wants_cut(options), tally.kept.sum()
+    if column is None or weights is None:
+        if wants_cut:
             raise InputError(
-                f"{table.place}: scores nearly every pair of genes ({kept.sum():,} pairs), so it "
-                "is a ranking, not yet a network. Choose the edges with --top N or --min-score X."
+                f"{table.place}: --top and --min-score need scores, and no column is known to hold "
+                "them. Name one with --score."
             )
         return
-    strengths, notice = scores.strength(weights, label, options, table.place)
-    tally.notices.append(notice)
+    label, negative_is_weak = table.label(column), listed.layout and listed.layout.negative_is_weak
+    ranking = listed.ranking or scores.ranking_of(
+        weights, label, options, table.place, bool(negative_is_weak)
+    )
+    if ranking.is_signed and not rows.used["sign"]:
+        rows.signs, rows.used["sign"] = signs_of_scores(weights), [column]
+    pairs, is_scored_once = (rows.tails, rows.heads), options.kind is None or wants_cut
+    if kind in _UNDIRECTED_KINDS and is_scored_once and listed.candidates and listed.kind is None:
+        tally.skip(rows.tails == rows.heads, "a gene's score with itself")
+        pairs = np.minimum(*pairs), np.maximum(*pairs)
+    if listed.candidates and not (ranking.low_is_strong or negative_is_weak):
+        tally.skip(weights == 0, f"{label} is 0")
+    if wants_cut:
+        _cut(ranking, weights, rows.names, pairs, options, tally)
+    elif listed.candidates:
+        kept = tally.kept
+        ends = rows.tails[kept], rows.heads[kept]
+        if scores.ranks_every_pair(weights[kept], *ends, len(rows.names)):
+            raise scores.no_network_yet(table.place, int(kept.sum()))
+        if negative_is_weak and (weights[kept] < 0).any():
+            tally.notices.append(
+                f"Rows with a negative {label} are unlikely edges, but were kept. "
+                "--min-score or --top leaves them out."
+            )
+    if wants_cut or tally.kept.sum() < before:
+        rows.used["score"] = [column]
+
+
+def _cut(
+    ranking: scores.Ranking,
+    weights: Floats,
+    names: list[str],
+    pairs: tuple[Ints, Ints],
+    options: ReadOptions,
+    tally: _RowTally,
+) -> None:
+    """--top counts the `pairs`."""
+    strengths = ranking.strengths(weights)
+    tally.notices += ranking.notices
     tally.skip(np.isnan(strengths), "no score")
     if options.min_score is not None:
-        tally.skip(strengths < options.min_score, "below --min-score")
+        tally.skip(strengths < ranking.least(options.min_score), scores.BELOW_MIN_SCORE)
     if options.top is not None:
         rows = np.flatnonzero(tally.kept)
-        weak = np.ones(len(table), dtype=bool)
+        weak = np.ones(len(weights), dtype=bool)
         top, notice = scores.strongest(
             strengths[rows], names, pairs[0][rows], pairs[1][rows], options.top
         )
         weak[rows[top]] = False
-        tally.skip(weak, "not in --top")
+        tally.skip(weak, scores.NOT_IN_TOP)
         tally.notices.append(notice)
 
 
@@ -317,17 +323,6 @@ def _two_sides_notice(tails: Ints, heads: Ints, size: int) -> list[str]:
     return [
         "No regulator is also a target. The two columns may use different identifiers, such as "
         "proteins and locus tags, which --aliases joins."
-    ]
-
-
-def _both_ways_notice(tails: Ints, heads: Ints, size: int) -> list[str]:
-    if tails.sum() != heads.sum() or (tails == heads).all():  # quick, and nearly always enough
-        return []
-    if not np.array_equal(np.unique(tails * size + heads), np.unique(heads * size + tails)):
-        return []
-    return [
-        "Every pair is listed both ways, which was read as feedback. "
-        "If the edges have no direction, pass --kind association or --kind undirected."
     ]
 
 

@@ -13,6 +13,7 @@ from probal_graphdb.formats.networks.edges.headers import (
     is_truth_word,
     named_ends,
 )
+from probal_graphdb.formats.networks.edges.layouts import Layout
 from probal_graphdb.formats.networks.edges.rounds import has_rounds
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
@@ -41,12 +42,13 @@ class Columns:
     bidirected: int | None = None
     stimulation: int | None = None
     inhibition: int | None = None
+    correlation: int | None = None
     regulator_gene: int | None = None
     kind: int | None = None
 
 
-def find_columns(table: Table, options: ReadOptions) -> Columns:
-    """The roles that the user gave, then those that the header names or the cells show."""
+def find_columns(table: Table, layout: Layout | None, options: ReadOptions) -> Columns:
+    """The roles that the user gave, then the layout's, then those that the table shows."""
     if table.width < 2:
         raise InputError(
             f"{table.at(0) if len(table) else table.place}: has one column, but an edge needs a "
@@ -56,31 +58,52 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
         options.source or options.target
     ):
         return with_details(table, Columns(0, 1, kind=4), options)
+    source, target = _ends(table, layout, options)
+    _refuse_signs_as_ends(table, source, target)
+    columns = with_details(table, Columns(source, target), options)
+    if layout and layout.score is not None and not options.score:
+        columns = replace(columns, score=layout.column(table, layout.score))
+    if not options.source:
+        gene = _named(table, vocabulary.REGULATOR_GENES, (source, target))
+        columns = replace(columns, regulator_gene=gene)
+    return columns
+
+
+def _ends(table: Table, layout: Layout | None, options: ReadOptions) -> tuple[int, int]:
     source = table.find_column(options.source, "--source") if options.source else None
     target = table.find_column(options.target, "--target") if options.target else None
     if source is not None and source == target:
         raise InputError(f"{table.place}: --source and --target name the same column.")
     if source is None or target is None:
-        found = _named_ends(table) if table.header else _shown_ends(table)
-        if table.width == 2 and (source, target) != (None, None):
+        is_one_given = source is not None or target is not None
+        found: tuple[int | None, int | None]
+        if layout:
+            found = layout.column(table, layout.source), layout.column(table, layout.target)
+        elif table.width == 2 and is_one_given:
             found = (0, 1)
+        else:
+            found = _named_ends(table) if table.header else _shown_ends(table)
         # Naming the usual target as the source turns the edges round.
-        if (source, target) in ((found[1], None), (None, found[0])) and (source, target) != (
-            None,
-            None,
-        ):
+        if is_one_given and (source, target) in ((found[1], None), (None, found[0])):
             found = found[::-1]
         source, target = _first(source, found[0]), _first(target, found[1])
     if source is None or target is None or source == target:
-        shown = every(table.header or list(table.cells[0]))
-        place = table.place if table.header else table.at(0)
-        raise InputError(
-            f"{place}: cannot tell which of ({shown}) holds the "
-            f"{'regulator' if source is None else 'target'}. Pass --source and --target"
-            f"{', or --header no if these are genes' if table.header else ' with column numbers'}."
-            + f" {ALIAS_TABLE}"
-            * (table.width == 2)
-        )
+        raise _unknown_end(table, "regulator" if source is None else "target")
+    return source, target
+
+
+def _unknown_end(table: Table, role: str) -> InputError:
+    shown = every(table.header or list(table.cells[0]))
+    place = table.place if table.header else table.at(0)
+    how = ", or --header no if these are genes" if table.header else " with column numbers"
+    hint = f" {ALIAS_TABLE}" if table.width == 2 else ""
+    return InputError(
+        f"{place}: cannot tell which of ({shown}) holds the {role}. "
+        f"Pass --source and --target{how}.{hint}"
+    )
+
+
+def _refuse_signs_as_ends(table: Table, source: int, target: int) -> None:
     for role, at in (("regulator", source), ("target", target)):
         if _holds_signs(table, at):
             sign, first = next(filter(None, table.cells[:, at])), table.header or table.cells[0]
@@ -88,11 +111,6 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
                 f"{table.place}: {table.label(at)} holds signs, such as {sign!r}, so it is not the "
                 f"{role}. Pass --source and --target with two of ({every(list(first))})."
             )
-    columns = Columns(source, target)
-    if table.header and not options.source:
-        gene = _named(table, vocabulary.REGULATOR_GENES, (source, target))
-        columns = replace(columns, regulator_gene=gene)
-    return with_details(table, columns, options)
 
 
 def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
@@ -104,14 +122,15 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
         taken += _all_named(table, ("effect",), ())
     if table.header:
         scores = (at for at in _all_named(table, vocabulary.SCORES, taken) if _numeric(table, at))
-        weight = _named(table, ("weight",), taken)
+        weight, correlation = _named(table, ("weight",), taken), _correlation(table, ends)
         if score is not None and sign is None and weight is not None:
             signed = any(cell.startswith("-") for cell in table.cells[:, weight])
             sign = _first(_named(table, vocabulary.SIGNS, taken), weight if signed else None)
         return replace(
             ends,
             sign=_first(sign, _named(table, vocabulary.SIGNS, taken)),
-            score=_first(score, next(scores, None)),
+            score=_first(score, next(scores, correlation)),
+            correlation=correlation,
             relation=_named(table, vocabulary.RELATIONS, taken),
             directed=_named(table, vocabulary.DIRECTED, taken),
             bidirected=_named(table, ("bidirected",), taken),
@@ -127,6 +146,15 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
         score = next((at for at in numeric if not _are_ids(table, at, at > after)), None)
     directed = after if after in free and _mostly(table, after, is_truth_word) else None
     return replace(ends, sign=sign, score=score, relation=relation, directed=directed)
+
+
+def _correlation(table: Table, ends: Columns) -> int | None:
+    for at, name in enumerate(map(vocabulary.key, table.header[:200])):
+        is_its_test = name.endswith(("p", "pval", "pvalue", "padj", "fdr"))
+        is_named = vocabulary.CORRELATION.fullmatch(name) and not is_its_test
+        if is_named and at not in (ends.source, ends.target) and _has_fractions(table, at):
+            return at
+    return None
 
 
 def _named_ends(table: Table) -> tuple[int | None, int | None]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.networks.edges import beliefs, gene_facts, rounds
-from probal_graphdb.formats.networks.edges.assembly import Listing
 from probal_graphdb.formats.networks.edges.columns import Columns, with_details
+from probal_graphdb.formats.networks.edges.listing import Listing
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.frames import text_of

@@ -62,12 +62,12 @@ def named_ends(header: Sequence[str]) -> tuple[int | None, int | None]:
         if loose is not None:
             return source, loose
     pairs = [
-        (not re.search("symbol|name", stem), at, keys[stem + second])
+        ("symbol" not in stem, "name" not in stem, at, keys[stem + second])
         for name, at in keys.items()
         for first, second in ("12", "ab", "xy")
         if name.endswith(first) and (stem := name[:-1]) + second in keys and _pairs_up(stem)
     ]
-    return min(pairs)[1:] if pairs else (source, target)
+    return min(pairs)[2:] if pairs else (source, target)
 
 
 def describes_an_edge(cell: str) -> bool:
@@ -79,7 +79,7 @@ def is_truth_word(cell: str) -> bool:
 
 
 def _pairs_up(stem: str) -> bool:
-    return stem.endswith(tuple(vocabulary.PAIRED)) and (len(stem) > 4 or stem in vocabulary.PAIRED)
+    return stem.endswith(vocabulary.PAIRED) and (len(stem) > 4 or stem in vocabulary.PAIRED)
 
 
 def _spelled(keys: dict[str, int], words: Iterable[str], suffixes: Sequence[str]) -> int | None:
@@ -130,7 +130,6 @@ def _is_edge_like(table: Table, rows: int) -> bool:
 
 def _is_column_word(cell: str) -> bool:
     name = vocabulary.key(cell)
-    ends = (*vocabulary.SOURCES[:6], *vocabulary.TARGETS[:2], "to", "gene")
     others = (
         *vocabulary.SIGNS,
         *vocabulary.SCORES,
@@ -140,5 +139,5 @@ def _is_column_word(cell: str) -> bool:
     if name in ("src", "cor", "mor", "mi", "id", "prob", "regulation"):  # also genes, or signs
         return False
     return name in others or any(
-        name == end + s for end in ends for s in ("", *vocabulary.SUFFIXES)
+        name == end + s for end in vocabulary.USUAL_ENDS for s in ("", *vocabulary.SUFFIXES)
     )

@@ -1,5 +1,7 @@
 """Which rows of a scored table are edges: --top, --min-score, and the zeros."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -8,27 +10,68 @@ from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.network import Floats, Ints, Mask
 
+BELOW_MIN_SCORE, NOT_IN_TOP = "below --min-score", "not in --top"  # why a row is left out
+_TINY = 1e-5  # a p-value often is below this, and a weight seldom
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """How the scores of one input are to be compared."""
+
+    low_is_strong: bool
+    is_signed: bool  # a negative score is a repression, and as strong as its size
+    notices: tuple[str, ...] = ()  # which matter only to a cut
+
+    def strengths(self, scores: Floats) -> Floats:
+        """Higher is stronger."""
+        return -scores if self.low_is_strong else np.abs(scores) if self.is_signed else scores
+
+    def least(self, min_score: float) -> float:
+        """The strength of the weakest score that counts."""
+        return -min_score if self.low_is_strong else min_score
+
 
 def wants_cut(options: ReadOptions) -> bool:
     return options.top is not None or options.min_score is not None
 
 
-def is_p_value(label: str) -> bool:
-    return vocabulary.key(label) in vocabulary.P_VALUES
-
-
-def strength(scores: Floats, label: str, options: ReadOptions, place: str) -> tuple[Floats, str]:
-    """Scores so that higher is stronger, and a notice if that changed them."""
-    if is_p_value(label):
+def ranking_of(
+    scores: Floats, label: str, options: ReadOptions, place: str, negative_is_weak: bool = False
+) -> Ranking:
+    if options.strongest == "low":
+        return Ranking(low_is_strong=True, is_signed=False)
+    if options.strongest is None and vocabulary.key(label) in vocabulary.P_VALUES:
         if options.min_score is not None:
             raise InputError(
                 f"{place}: {label} holds p-values, so --min-score would keep the weakest edges. "
-                "Pass --top, which keeps the smallest."
+                "Pass --top, which keeps the smallest, or add --strongest low."
             )
-        return -scores, f"The smallest values of {label} were taken as the strongest."
-    if (scores < 0).any():
-        return np.abs(scores), f"Edges were ranked by the absolute value of {label}."
-    return scores, ""
+        notice = f"The smallest values of {label} were taken as the strongest."
+        return Ranking(low_is_strong=True, is_signed=False, notices=(notice,))
+    if (scores < 0).any() and not negative_is_weak:
+        return Ranking(False, True, (f"Edges were ranked by the absolute value of {label}.",))
+    doubts = []
+    if options.strongest is None and "distance" in vocabulary.key(label):
+        doubts.append(low_may_be_strong(f"{label} may hold distances"))
+    elif options.strongest is None and _look_like_p_values(scores):
+        doubts.append(low_may_be_strong(f"the values of {label} look like p-values"))
+    return Ranking(low_is_strong=False, is_signed=False, notices=tuple(doubts))
+
+
+def low_may_be_strong(cause: str) -> str:
+    return f"The highest scores were kept, but {cause}. If so, pass --strongest low."
+
+
+def no_network_yet(place: str, pairs: int, hint: str = "") -> InputError:
+    return InputError(
+        f"{place}: scores nearly every pair of genes ({pairs:,} pairs), so it is a ranking, not "
+        f"yet a network. Choose the edges with --top N or --min-score X.{hint}"
+    )
+
+
+def _look_like_p_values(scores: Floats) -> bool:
+    tiny = np.count_nonzero((scores > 0) & (scores < _TINY))
+    return bool(20 * tiny > len(scores) and not ((scores < 0) | (scores > 1)).any())
 
 
 def strongest(
@@ -72,10 +115,15 @@ def ranks_every_pair(scores: Floats, tails: Ints, heads: Ints, size: int) -> boo
     if len(scores) < 6 or (np.abs(scores) == abs(scores[0])).all():
         return False
     regulators, targets = (np.bincount(ends, minlength=size) > 0 for ends in (tails, heads))
+    if not is_nearly_all(len(scores), regulators, targets):
+        return False
+    return is_nearly_all(len(np.unique(tails * size + heads)), regulators, targets)
+
+
+def is_nearly_all(pairs: int, regulators: Mask, targets: Mask) -> bool:
+    """Of the pairs that these genes could form."""
     both, genes = int((regulators & targets).sum()), int((regulators | targets).sum())
     possible = int(regulators.sum()) * int(targets.sum()) - both
     if genes >= 10:
         possible = min(possible, genes * (genes - 1) // 2)  # each pair may be listed one way only
-    if regulators.sum() < 3 or (both < 3 and len(scores) < 100) or len(scores) < 0.9 * possible:
-        return False
-    return len(np.unique(tails * size + heads)) >= 0.9 * possible
+    return bool(regulators.sum() >= 3 and (both >= 3 or pairs >= 100) and pairs >= 0.9 * possible)

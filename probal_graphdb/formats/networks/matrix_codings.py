@@ -1,0 +1,60 @@
+"""What the numbers of an adjacency matrix stand for, in the codings of the common tools."""
+
+import numpy as np
+
+from probal_graphdb.formats.networks.edges.signs_and_marks import pag_error
+from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.network import Codes, Floats, Mark, Mask
+
+NO_EDGE = -1
+_CODES = (-1, 1, 2, 3)
+_FLOAT_ROUNDING = 1e-6  # of the largest value; single precision keeps seven digits
+_PRINTED_ROUNDING = 0.011  # the last of two decimals, which a few cells may round the other way
+_FEWEST_IN_TRIANGLE = 5
+
+
+def decode(values: Floats, options: ReadOptions, place: str) -> tuple[Codes, str]:
+    """The mark of each cell that stands for an edge, and the name of the coding.
+
+    Halves that differ only by rounding are made equal, in place.
+    """
+    present, upper = values != 0, ~np.tri(len(values), dtype=bool)
+    used = {code for code in _CODES if (values == code).any()}
+    is_coded = sum(np.count_nonzero(values == code) for code in used) == present.sum()
+    if not is_coded and options.kind != "dag":
+        _mirror_halves(values, present, upper)
+        present = values != 0
+    if options.strongest == "low" and 2 * present.sum() > present.size:
+        present = ~np.eye(len(values), dtype=bool)  # among distances or p-values, 0 is strongest
+    mirrored = present & (values == values.T)
+    both_ends = is_coded and (present == present.T).all() and not present.diagonal().any()
+    marks = np.where(present, np.int8(Mark.DIRECTED), np.int8(NO_EDGE))
+    symmetric = bool((mirrored == present).all())
+    if both_ends and not symmetric and used & {2, 3} and not used >= {-1, 3}:
+        raise pag_error(place)
+    if both_ends and -1 in used and used <= {-1, 1} and options.kind in (None, "dag", "cpdag"):
+        marks[values == 1] = NO_EDGE
+        marks[mirrored] = np.where(values[mirrored] == 1, Mark.BIDIRECTED, Mark.UNDIRECTED)
+        marks[mirrored & ~upper] = NO_EDGE
+        return marks, "causal-learn"
+    flags = is_coded and (used <= {1} or (used <= {1, 2} and bool(mirrored[values == 2].all())))
+    if (flags or symmetric) and (options.kind != "dag" or (flags and 2 in used)):
+        marks[mirrored & upper] = Mark.UNDIRECTED
+        marks[mirrored & upper.T] = NO_EDGE
+    return marks, "flags" if flags else "weights"
+
+
+def _mirror_halves(values: Floats, present: Mask, upper: Mask) -> None:
+    """Where they agree but for rounding, or one half scores every pair and the other none."""
+    above, below = values[upper], values.T[upper]
+    if len(values) >= _FEWEST_IN_TRIANGLE and below.all() and not above.any():
+        values[upper] = below
+    elif len(values) >= _FEWEST_IN_TRIANGLE and above.all() and not below.any():
+        values.T[upper] = above
+    elif len(above):
+        largest = max(above.max(), -above.min())
+        with np.errstate(over="ignore"):
+            gaps = np.abs(np.subtract(above, below, out=below), out=below)
+        misprinted = np.count_nonzero(gaps > _FLOAT_ROUNDING * largest)
+        if gaps.max() <= _PRINTED_ROUNDING * largest and 100 * misprinted <= present.sum():
+            values.T[upper] = above

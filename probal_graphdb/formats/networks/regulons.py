@@ -1,0 +1,83 @@
+"""Regulons, which list all targets of a regulator in one row: GMT files, and pySCENIC's table."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.tables.content import Text
+from probal_graphdb.formats.tables.delimited import trim
+from probal_graphdb.formats.tables.table import Table
+
+_NO_DESCRIPTION = re.compile(r"(?i)|na|n/a|null|none|https?://.*|tf=.*")
+# As SCENIC and MSigDB name a regulator's set: PAX6(+), PAX6_extended (23g), PAX6_TARGET_GENES.
+_SET_NAME = re.compile(r"(?i)(.+?)(?:_extended)?(?:[_ ]?\((?:([+-])|\d+g)\)|_target_genes)?")
+_NOTE, _WEIGHT = re.compile(r"(tf|score)=.*"), re.compile(r",\d+\.\d+$")
+_WEIGHTED_GENE = re.compile(r"""\(\s*(?:np\.str_\()?(['"])([^'"]+)\1""")
+
+Edge = tuple[str, str, str]  # regulator, target, sign
+
+
+def is_gmt(text: Text) -> bool:
+    """By its ending, or by rows of uneven length whose second cells describe nothing."""
+    if re.search(r"(?i)\.gmt(\.\w+)?$", text.place):
+        return True
+    rows = [cells for _, cells in _rows(text.content[:200_000])]
+    if not rows or not all(len(row) > 2 and _NO_DESCRIPTION.fullmatch(row[1]) for row in rows):
+        return False
+    return len(set(map(len, rows))) > 1 or (len(rows[0]) > 3 and all(row[1] for row in rows))
+
+
+def gmt_table(text: Text) -> Table:
+    """Each line is a set's name, its description, and its genes."""
+    lines: dict[Edge, int] = {}
+    for line, cells in _rows(text.content):
+        if len(cells) < 2 or not (name := _SET_NAME.fullmatch(cells[0])):
+            raise InputError(
+                f"{text.place}, line {line}: is no gene set. In GMT, tabs separate a name, a "
+                "description and the genes."
+            )
+        genes = [_WEIGHT.sub("", cell) for cell in cells[2:] if cell and not _NOTE.fullmatch(cell)]
+        lines |= {(name[1], gene, name[2] or ""): line for gene in genes or [""]}
+    notice = (
+        "Each set's name was read as a regulator, and its genes as the targets. "
+        "Sets that are named for pathways give no network."
+    )
+    return _edge_table(text.place, lines, ("source", "target", "sign"), (*text.notices, notice))
+
+
+def scenic_table(table: Table) -> Table | None:
+    """Of `pyscenic ctx`, which has a row for each motif, under up to three rows of header."""
+    above = [list(table.header)] if table.header else table.cells[:3].tolist()
+    found = {name: (row, at) for row, names in enumerate(above) for at, name in enumerate(names)}
+    if not {"TF", "TargetGenes", "Context"} <= found.keys():
+        return None
+    header = ("TF", "TargetGenes", "Context")
+    body = table.take(slice(0 if table.header else max(found[n][0] for n in header) + 1, None))
+    lines: dict[Edge, int] = {}
+    for row, cells in enumerate(body.cells[:, [found[name][1] for name in header]].tolist()):
+        regulator, targets, context = cells
+        if not (genes := _WEIGHTED_GENE.findall(targets)):
+            raise InputError(
+                f"{body.at(row)}: TargetGenes is {targets[:60]!r}, and no list of genes with "
+                "weights. Give the table as pySCENIC wrote it."
+            )
+        sign = "-" if "repressing" in context else "+" if "activating" in context else ""
+        lines |= {(regulator, gene, sign): body.lines[row] for _, gene in genes}
+    edges = _edge_table(table.place, lines, ("TF", "TargetGenes", "effect"), table.notices)
+    return replace(edges, unit=table.unit)
+
+
+def _rows(content: str) -> list[tuple[int, list[str]]]:
+    numbered = enumerate(content.split("\n"), 1)
+    kept = ((number, line) for number, line in numbered if line.strip() and line[0] != "#")
+    return [(n, [trim(cell).strip('"') for cell in line.rstrip().split("\t")]) for n, line in kept]
+
+
+def _edge_table(
+    place: str, lines: dict[Edge, int], header: tuple[str, ...], notices: tuple[str, ...]
+) -> Table:
+    cells = np.array(list(lines), dtype=object).reshape(-1, 3)
+    numbers = np.array(list(lines.values()), dtype=np.int64)
+    return Table(place, cells, numbers, np.full(len(cells), 3), header, notices=notices)
