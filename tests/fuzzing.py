@@ -6,7 +6,7 @@ Whatever the damage, a parser may only give a result or an InputError.
 import gzip
 import io
 import json
-import os
+import operator
 import re
 import zipfile
 from collections.abc import Callable
@@ -134,7 +134,7 @@ def as_zarr(file):
     """The damaged text takes the place of the file of metadata that it is most like."""
     content, store = file.read_bytes(), file.with_name("seed.zarr")
     sound = {path: path.read_bytes() for path in _zarr_metadata_files(file.parent)}
-    own = max(sound, key=lambda path: len(os.path.commonprefix([sound[path], content])))
+    own = max(sound, key=lambda path: sum(map(operator.eq, sound[path], content)))
     own.write_bytes(content)
     try:
         as_expression(store)

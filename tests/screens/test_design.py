@@ -273,7 +273,7 @@ def test_several_guides_a_cell(separator, options, tmp_path):
     assert api.record(simulated.HIDDEN, data, samples=tmp_path / "sheet.csv").tested == done.tested
 
 
-def test_labels_in_another_modality(tmp_path):
+def test_labels_in_another_modality_of_an_h5mu(tmp_path):
     import anndata
     import h5py
 
