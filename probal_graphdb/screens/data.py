@@ -42,7 +42,7 @@ class Differential:
 
 
 class Block(NamedTuple):
-    """A piece of a matrix of samples by genes. The next piece may overwrite its values."""
+    """A piece of a matrix of samples by genes."""
 
     rows: slice
     columns: slice

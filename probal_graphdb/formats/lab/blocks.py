@@ -1,7 +1,6 @@
 """A matrix of samples by genes in pieces of bounded size, from memory or from a file."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any
 
@@ -20,7 +19,9 @@ def matrix_blocks(matrix: Any) -> Iterator[Block]:
         yield from _dask_blocks(matrix)
         return
     if hasattr(matrix, "group"):  # anndata's view of a sparse matrix in a file
-        yield from stored_blocks(matrix.group, matrix.shape, matrix.format == "csc")
+        by_columns = matrix.format == "csc"
+        read = (lambda span: matrix[:, span]) if by_columns else matrix.__getitem__
+        yield from stored_blocks(matrix.group, matrix.shape, by_columns, read)
         return
     rows, columns = matrix.shape
     if getattr(matrix, "format", "csr") not in ("csr", "csc"):
@@ -52,8 +53,13 @@ def _dask_blocks(matrix: Any) -> Iterator[Block]:
                 yield Block(slice(start + rows.start, start + rows.stop), columns, values)
 
 
-def stored_blocks(node: Any, shape: tuple[int, int], by_columns: bool) -> Iterator[Block]:
-    """Of a compressed sparse matrix in HDF5 or Zarr. Raises ValueError if its parts do not fit."""
+def stored_blocks(
+    node: Any, shape: tuple[int, int], by_columns: bool, read: Callable[[slice], Any]
+) -> Iterator[Block]:
+    """Of a compressed sparse matrix in a file, of which `read` gives some rows or columns.
+
+    Raises ValueError if its parts do not fit. SciPy trusts them, and would crash.
+    """
     rows, columns = shape
     fits = node["indptr"].shape == (shape[by_columns] + 1,)
     starts = node["indptr"][:].astype(np.int64) if fits else np.array([-1])
@@ -64,35 +70,15 @@ def stored_blocks(node: Any, shape: tuple[int, int], by_columns: bool) -> Iterat
         or not 0 <= lengths.min() <= lengths.max() <= shape[not by_columns]
     ):
         raise ValueError("the index of its matrix does not fit its shape")
-    spans, width = _spans(starts), shape[not by_columns]
-    # Fresh memory costs more than the reading, so the pieces take turns in two buffers.
-    most = max(starts[span.stop] - starts[span.start] for span in spans)
-    buffers = [(np.empty(most, node["data"].dtype), np.empty(most, np.int32)) for _ in range(2)]
-
-    def read(number: int) -> Block:
-        span, (values, indices) = spans[number], buffers[number % 2]
-        own = starts[span.start : span.stop + 1]
-        size = int(own[-1] - own[0])
-        for name, buffer in (("data", values), ("indices", indices)) if size else ():
-            if hasattr(node[name], "read_direct"):
-                node[name].read_direct(buffer, np.s_[own[0] : own[-1]], np.s_[:size])
-            else:
-                buffer[:size] = node[name][own[0] : own[-1]]
-        if indices[:size].view(np.uint32).max(initial=0) >= width:
+    for span in _spans(starts):
+        piece = read(span)
+        if (
+            piece.nnz
+            and not 0 <= piece.indices.min() <= piece.indices.max() < shape[not by_columns]
+        ):
             raise ValueError("its matrix has values outside its shape")
-        parts = values[:size], indices[:size], (own - own[0]).astype(np.int32)
-        piece = sparse.csr_array(parts, shape=(len(own) - 1, width))
-        if by_columns:
-            return Block(slice(0, rows), span, piece.T.tocsr())
-        return Block(span, slice(0, columns), piece)
-
-    with ThreadPoolExecutor(1) as reader:  # the next piece is read while this one is used
-        coming = reader.submit(read, 0)
-        for number in range(1, len(spans) + 1):
-            block = coming.result()
-            if number < len(spans):
-                coming = reader.submit(read, number)
-            yield block
+        down, across = (slice(0, rows), span) if by_columns else (span, slice(0, columns))
+        yield Block(down, across, sparse.csr_array(piece))
 
 
 def of_columns(blocks: Callable[[], Iterator[Block]], kept: Ints) -> Iterator[Block]:

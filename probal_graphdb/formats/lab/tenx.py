@@ -5,7 +5,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -86,9 +86,16 @@ def open_hdf5(source: Hdf5File, file: Any) -> Annotated:
 
     def blocks() -> Iterator[Block]:
         with source.opened() as again:
-            yield from stored_blocks(again[name], (cells, genes), by_columns=False)
+            read = partial(_read_cells, again[name], genes)
+            yield from stored_blocks(again[name], (cells, genes), False, read)
 
     return Annotated(source.place, pd.DataFrame(index=range(cells)), var, blocks)
+
+
+def _read_cells(node: Any, genes: int, cells: slice) -> Any:
+    starts = node["indptr"][cells.start : cells.stop + 1].astype(np.int64)
+    values, columns = (node[part][starts[0] : starts[-1]] for part in ("data", "indices"))
+    return sparse.csr_array((values, columns, starts - starts[0]), shape=(len(starts) - 1, genes))
 
 
 def _genomes(file: Any) -> list[str]:
