@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.content import Text
 from probal_graphdb.formats.tables.delimited import trim
+from probal_graphdb.formats.tables.numbers import is_number
 from probal_graphdb.formats.tables.table import Table
 
 _NO_DESCRIPTION = re.compile(r"(?i)|na|n/a|null|none|https?://.*|tf=.*")
@@ -26,6 +28,8 @@ def is_gmt(text: Text) -> bool:
     rows = [cells for _, cells in _rows(text.content[:200_000])]
     if not rows or not all(len(row) > 2 and _NO_DESCRIPTION.fullmatch(row[1]) for row in rows):
         return False
+    if any(vocabulary.is_relation(cell) or is_number(cell) for cell in rows[0][2:4]):
+        return False  # a table with an empty column
     return len(set(map(len, rows))) > 1 or (len(rows[0]) > 3 and all(row[1] for row in rows))
 
 

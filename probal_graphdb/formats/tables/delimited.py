@@ -53,16 +53,28 @@ def split_text(text: Text, spaces_separate: bool = True) -> Grid:
     separator = separator or _find_separator(content)
     if separator == " " and not spaces_separate:
         separator = "\t"
-    comment = preamble.strip().rpartition("\n")[2].lstrip("# ")
-    last_comment = tuple(map(trim, comment.split(separator.strip(" ") or None)))
+    comment = preamble.strip().rpartition("\n")[2]
 
     cells = _split_regular(content, separator, text.place)
     if cells is not None:
         lines = np.arange(first_line, first_line + len(cells))
-        return Grid(cells, lines, np.full(len(cells), cells.shape[1]), separator, last_comment)
+        return Grid(
+            cells,
+            lines,
+            np.full(len(cells), cells.shape[1]),
+            separator,
+            _cells_of(comment, separator),
+        )
     rows, numbers, comments = _split_rows(content, separator, first_line, text.place)
     grid = grid_of(rows, numbers, text.place)
-    return Grid(grid.cells, grid.lines, grid.widths, separator, last_comment, comments)
+    start = grid.lines[:30][grid.cells[:30].astype(bool).sum(axis=1) > 1][:1]
+    below_title = [line for number, line in comments.items() if len(start) and number < start[0]]
+    last_comment = _cells_of([comment, *below_title][-1], separator)
+    return Grid(grid.cells, grid.lines, grid.widths, separator, last_comment, len(comments))
+
+
+def _cells_of(comment: str, separator: str) -> tuple[str, ...]:
+    return tuple(map(trim, comment.strip().lstrip("# ").split(separator.strip(" ") or None)))
 
 
 def grid_of(rows: Sequence[Sequence[str]], lines: Sequence[int], place: str) -> Grid:
@@ -152,10 +164,11 @@ def _split_regular(content: str, separator: str, place: str) -> Cells | None:
 
 def _split_rows(
     content: str, separator: str, first_line: int, place: str
-) -> tuple[list[tuple[str, ...]], list[int], int]:
+) -> tuple[list[tuple[str, ...]], list[int], dict[int, str]]:
+    """The rows, their lines, and the comments by their lines."""
     numbered = enumerate(io.StringIO(content, newline=""), first_line)
     rows: list[tuple[str, ...]] = []
-    lines, comments, number = [], 0, 0
+    lines, comments, number = [], {}, 0
     opened: list[str] = []
 
     def feed() -> Iterator[str]:
@@ -177,7 +190,7 @@ def _split_rows(
             if len(line) > limits.MAX_LINE_LENGTH:
                 raise _long_line(f"{place}, line {number}")
             if line.startswith("#") or line.lstrip(" ").startswith("# "):
-                comments += 1
+                comments[number] = line
                 continue
             if '"' in line:
                 line = line.lstrip("\ufeff")

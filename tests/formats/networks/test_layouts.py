@@ -69,6 +69,7 @@ def test_the_summary_names_the_layout_and_the_user_overrules_it(probal, read, sa
     content = PUBLISHED[0][1]
     assert "layout of STRING" in probal("plan", save(content), "--no-db", "--budget", 1).out
     assert spelled(read(content, kind="dag")) == ARROWS
+    assert spelled(read("Table 1\nAs downloaded\n\n" + content)) == PAIRS
 
 
 def test_reactomes_arrows(read):
@@ -141,6 +142,7 @@ def test_small_scores_can_be_the_strong_ones(read):
 
 def test_regulons(read, save):
     assert spelled(read(GMT)) == spelled(read(GMT.replace("na", "a set"), "x.gmt")) == REGULONS
+    assert spelled(read("a\t\tpd\tb\nb\t\tpd\tc\td\n")) == {*ARROWS, "b->d"}
     frame = pd.read_csv(save(SCENIC), header=[0, 1], index_col=[0, 1])
     assert api.read(frame) == api.read(save(SCENIC))
     with pytest.raises(api.InputError, match="line 6: TargetGenes"):
