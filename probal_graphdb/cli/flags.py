@@ -103,7 +103,7 @@ def request_flags(
     prior: Prior = "uniform",
     time_limit: Annotated[
         float | None,
-        flag("Search this long, not for a fixed amount of work.", metavar="SECONDS", group=MODEL),
+        flag("Plan in this time, not for a fixed amount of work.", metavar="SECONDS", group=MODEL),
     ] = None,
     model: Model = None,
     doubt: Doubt = None,

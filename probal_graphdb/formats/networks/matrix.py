@@ -1,8 +1,7 @@
 """Adjacency matrices, with or without names. They stay numbers until the edges are chosen."""
 
-import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,40 +9,25 @@ import pandas as pd
 from probal_graphdb.errors import InputError
 from probal_graphdb.formats.networks.edges import scores
 from probal_graphdb.formats.networks.edges.columns import Columns
-from probal_graphdb.formats.networks.edges.headers import names_both_ends
 from probal_graphdb.formats.networks.edges.listing import Listing
 from probal_graphdb.formats.networks.matrix_codings import NO_EDGE, decode
+from probal_graphdb.formats.networks.matrix_names import TRUTH, Names, find_names, may_be_matrix
 from probal_graphdb.formats.options import ReadOptions
-from probal_graphdb.formats.tables import limits, vocabulary
+from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.delimited import Cells, check_size
 from probal_graphdb.formats.tables.number_grid import NumberGrid
-from probal_graphdb.formats.tables.numbers import is_missing, is_number, parse_numbers
+from probal_graphdb.formats.tables.numbers import parse_numbers
 from probal_graphdb.formats.tables.table import Table
 from probal_graphdb.network import Codes, Floats, Ints, Mark, Origin
 
-_TRUTH = {"TRUE": "1", "True": "1", "true": "1", "FALSE": "0", "False": "0", "false": "0"}
-_SIGN_OR_NONE = re.compile(r"(?i)[-+]?[01]([.,]0+)?|true|false|")
-_MOST = 0.75  # a matrix with a bad cell is still a matrix, so that the error names the cell
 _LABEL = "the matrix's values"
-
-
-@dataclass(frozen=True)
-class _Names:
-    top: int  # how many rows hold names, 0 or 1
-    left: int  # and how many columns
-    rows: list[str]
-    columns: list[str]
-
-
-def may_be_matrix(options: ReadOptions) -> bool:
-    return _is_asked(options) or not (options.input_format or options.source or options.target)
 
 
 def list_matrix(table: Table, options: ReadOptions) -> Listing | None:
     """The edges of a table that is an adjacency matrix; None for any other table."""
     if not may_be_matrix(options):
         return None
-    names = _find_names(table, table.cells[:, 0], options)
+    names = find_names(table, table.cells[:, 0], options)
     if names is None:
         return None
     body = table.take(slice(names.top, None))
@@ -60,7 +44,7 @@ def list_matrix(table: Table, options: ReadOptions) -> Listing | None:
 def list_grid(grid: NumberGrid, options: ReadOptions) -> Listing | None:
     """As `list_matrix`."""
     head, first_column = grid.head, np.array(grid.first_column, dtype=object)
-    names = _find_names(head, first_column, options)
+    names = find_names(head, first_column, options)
     if names is None:
         return None
     values = grid.numbers
@@ -72,112 +56,16 @@ def list_grid(grid: NumberGrid, options: ReadOptions) -> Listing | None:
     return _list_edges(head, grid.lines[names.top :], names, values, options)
 
 
-def _is_asked(options: ReadOptions) -> bool:
-    return options.input_format == "matrix" or options.matrix is not None
-
-
-def _find_names(head: Table, first_column: Cells, options: ReadOptions) -> _Names | None:
-    """`head` has at least the first rows. A block of numbers that is no matrix is an error."""
-    asked, height = _is_asked(options), len(first_column)
-    names = _names_of_one_set(head.cells, first_column, asked)
-    names = names or _names_of_two_sets(head.cells, first_column, asked)
-    wide = min(height + 3, head.width) > 4 and _is_numeric(head.cells[1:9, 1:], False)
-    if names is None and (asked or (wide and not names_both_ends(head.cells[0].tolist()))):
-        raise InputError(
-            f"{head.place}: has {height:,} rows and {head.width:,} columns, and is no "
-            "adjacency matrix, whose rows and columns are the same genes. For regulators against "
-            "targets pass --matrix row-to-column or column-to-row; for a table of edges, --source "
-            "and --target; for expression data use learn."
-        )
-    return names
-
-
-def _names_of_one_set(cells: Cells, first_column: Cells, asked: bool) -> _Names | None:
-    height, width = len(first_column), cells.shape[1]
-    if width < 2 or height < 2 or not _is_numeric(cells[1:9, 1:], share=_MOST):
-        return None
-    small = width <= 3 and not asked  # so that it could as well be a table of edges
-    if small and (
-        height > width + 1
-        or (names_both_ends(cells[0].tolist()) and not cells[0, -1].endswith("3"))
-    ):
-        return None
-    above, beside = cells[0, 1:].tolist(), first_column[1:].tolist()
-    text_above, text_beside = (
-        not _is_numeric(labels, share=_MOST) for labels in (cells[0, 1:], first_column[1:])
-    )
-    if width > 2 and not _is_numeric(cells[0, :1], missing=False):
-        both = _reconcile(beside, above, rectangular=not small and text_above and text_beside)
-        if both and (text_above or not cells[0, 0] or set(above) == set(beside)):
-            return _Names(1, 1, *both)
-    if height == width + 1 and not text_beside and (text_above or not small):
-        names, top, left = cells[0].tolist(), 1, 0
-    elif width == height + 1 and text_beside and not text_above:
-        names, top, left = first_column.tolist(), 0, 1
-    elif height == width and not text_above and _is_numeric(first_column):
-        names, top, left = [f"X{number}" for number in range(1, width + 1)], 0, 0
-    else:
-        return None
-    diagonal = cells[top:, left:].diagonal()
-    if small and not all(re.fullmatch(r"-?[0.,]*(e.0+)?", _TRUTH.get(c, c)) for c in diagonal):
-        return None
-    return _Names(top, left, names, names)
-
-
-def _names_of_two_sets(cells: Cells, first_column: Cells, asked: bool) -> _Names | None:
-    """Regulators against targets. Expression data look alike, unless the values are 0 and ±1."""
-    body, above, beside = cells[1:200, 1:], cells[0, 1:], first_column[1:]
-    if not body.size or not _is_numeric(body, share=_MOST) or _is_numeric(above, share=_MOST):
-        return None
-    has_corner = vocabulary.key(cells[0, 0]) in ("", *vocabulary.GENES)
-    is_plain = has_corner and len(above) > 1 and not names_both_ends(cells[0].tolist())
-    is_plain = is_plain and not _is_numeric(beside, share=_MOST)
-    if asked or (is_plain and all(map(_SIGN_OR_NONE.fullmatch, set(body.ravel())))):
-        return _Names(1, 1, beside.tolist(), above.tolist())
-    return None
-
-
-def _reconcile(
-    rows: list[str], columns: list[str], rectangular: bool
-) -> tuple[list[str], list[str]] | None:
-    """The names of rows and columns, if they are those of one set of genes."""
-    if set(rows) == set(columns):
-        return rows, columns
-    if len(rows) == len(columns):
-        # R's read.csv turns the column HLA-A into HLA.A, and 7157 into X7157.
-        if [re.sub(r"^(?=[\d_])", "X", re.sub(r"[^\w.]", ".", name)) for name in rows] == columns:
-            return rows, rows
-        if list(map(str.casefold, rows)) == list(map(str.casefold, columns)):
-            return rows, rows
-        if _only_counts(rows):
-            return columns, columns
-        if _only_counts(columns):
-            return rows, rows
-    nested = set(rows) <= set(columns) or set(columns) <= set(rows)
-    return (rows, columns) if rectangular and nested else None
-
-
-def _only_counts(names: list[str]) -> bool:
-    digits = [name.removeprefix("V") for name in names]
-    return any(digits == list(map(str, range(start, start + len(names)))) for start in (0, 1))
-
-
-def _is_numeric(cells: Cells, missing: bool = True, share: float = 1.0) -> bool:
-    sample = cells.ravel()[:5_000].tolist()
-    fits = {c for c in set(sample) if is_number(c) or c in _TRUTH or (missing and is_missing(c))}
-    return sum(cell in fits for cell in sample) >= share * len(sample)
-
-
 def _numbers(body: Table, cells: Cells) -> Floats:
     """0 where a cell is empty, and NaN where it says that it is missing."""
-    if cells[0, -1] in _TRUTH:
+    if cells[0, -1] in TRUTH:
         codes, words = pd.factorize(cells.ravel())
-        spelled = np.array([_TRUTH.get(word, word) for word in words], dtype=object)
+        spelled = np.array([TRUTH.get(word, word) for word in words], dtype=object)
         cells = spelled[codes].reshape(cells.shape)
     return np.where(cells.astype(bool), parse_numbers(cells, body.at, body.separator), 0.0)
 
 
-def _square(head: Table, lines: Ints, names: _Names, values: Floats) -> tuple[list[str], Floats]:
+def _square(head: Table, lines: Ints, names: Names, values: Floats) -> tuple[list[str], Floats]:
     """All genes, and the values with each gene as a row and as a column."""
     for own in (names.rows, names.columns):
         if "" in own or len(set(own)) < len(own):
@@ -207,7 +95,7 @@ def _square(head: Table, lines: Ints, names: _Names, values: Floats) -> tuple[li
 
 
 def _list_edges(
-    head: Table, lines: Ints, names: _Names, values: Floats, options: ReadOptions
+    head: Table, lines: Ints, names: Names, values: Floats, options: ReadOptions
 ) -> Listing:
     genes, values = _square(head, lines, names, values)
     # Regulators are fewer than their targets.
@@ -244,7 +132,7 @@ def _list_edges(
     )
 
 
-def _notices(names: _Names, marks: Codes, coding: str, guessed: str | None) -> tuple[str, ...]:
+def _notices(names: Names, marks: Codes, coding: str, guessed: str | None) -> tuple[str, ...]:
     notices = []
     if not (names.top or names.left):
         notices.append("The matrix has no names, so its genes are X1, X2 and so on.")

@@ -1,0 +1,83 @@
+"""What scores do to rows: they give signs, and say which rows are edges."""
+
+import numpy as np
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.networks.edges import scores
+from probal_graphdb.formats.networks.edges.listing import Listing
+from probal_graphdb.formats.networks.edges.rows import UNDIRECTED_KINDS, Rows, RowTally
+from probal_graphdb.formats.networks.edges.signs_and_marks import (
+    signs_of_scores,
+)
+from probal_graphdb.formats.options import ReadOptions
+from probal_graphdb.network import (
+    Floats,
+    Ints,
+    Kind,
+)
+
+
+def apply_scores(
+    listed: Listing, rows: Rows, kind: Kind | None, options: ReadOptions, tally: RowTally
+) -> None:
+    """Take signs from the scores, and leave out the rows whose score says that they are no edge."""
+    table, column, weights = listed.table, listed.columns.score, rows.weights
+    wants_cut, before = scores.wants_cut(options), tally.kept.sum()
+    if column is None or weights is None:
+        if wants_cut:
+            raise InputError(
+                f"{table.place}: --top and --min-score need scores, and no column is known to hold "
+                "them. Name one with --score."
+            )
+        return
+    label, negative_is_weak = table.label(column), listed.layout and listed.layout.negative_is_weak
+    ranking = listed.ranking or scores.ranking_of(
+        weights, label, options, table.place, bool(negative_is_weak)
+    )
+    if ranking.is_signed and not rows.used["sign"]:
+        rows.signs, rows.used["sign"] = signs_of_scores(weights), [column]
+    pairs, is_scored_once = (rows.tails, rows.heads), options.kind is None or wants_cut
+    if kind in UNDIRECTED_KINDS and is_scored_once and listed.candidates and listed.kind is None:
+        tally.skip(rows.tails == rows.heads, "a gene's score with itself")
+        pairs = np.minimum(*pairs), np.maximum(*pairs)
+    if listed.candidates and not (ranking.low_is_strong or negative_is_weak):
+        tally.skip(weights == 0, f"{label} is 0")
+    if wants_cut:
+        _cut(ranking, weights, rows.names, pairs, options, tally)
+    elif listed.candidates:
+        kept = tally.kept
+        ends = rows.tails[kept], rows.heads[kept]
+        if scores.ranks_every_pair(weights[kept], *ends, len(rows.names)):
+            raise scores.no_network_yet(table.place, int(kept.sum()))
+        if negative_is_weak and (weights[kept] < 0).any():
+            tally.notices.append(
+                f"Rows with a negative {label} are unlikely edges, but were kept. "
+                "--min-score or --top leaves them out."
+            )
+    if wants_cut or tally.kept.sum() < before:
+        rows.used["score"] = [column]
+
+
+def _cut(
+    ranking: scores.Ranking,
+    weights: Floats,
+    names: list[str],
+    pairs: tuple[Ints, Ints],
+    options: ReadOptions,
+    tally: RowTally,
+) -> None:
+    """--top counts the `pairs`."""
+    strengths = ranking.strengths(weights)
+    tally.notices += ranking.notices
+    tally.skip(np.isnan(strengths), "no score")
+    if options.min_score is not None:
+        tally.skip(strengths < ranking.least(options.min_score), scores.BELOW_MIN_SCORE)
+    if options.top is not None:
+        rows = np.flatnonzero(tally.kept)
+        weak = np.ones(len(weights), dtype=bool)
+        top, notice = scores.strongest(
+            strengths[rows], names, pairs[0][rows], pairs[1][rows], options.top
+        )
+        weak[rows[top]] = False
+        tally.skip(weak, scores.NOT_IN_TOP)
+        tally.notices.append(notice)
