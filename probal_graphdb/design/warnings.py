@@ -52,8 +52,10 @@ def plan_warnings(plan: Plan, analysis: Analysis, estimated: list[int]) -> list[
         )
     if estimated and not plan.exact:
         too_low = ", which may be too low" if plan.objective == "worst" else ""
+        in_time = "" if plan.options["time_limit"] is None else " within --time-limit"
         warnings.append(
-            f"Too dense for an exact loss: component {listing([str(n + 1) for n in estimated])}. "
+            f"Too dense for an exact loss{in_time}: "
+            f"component {listing([str(n + 1) for n in estimated])}. "
             f"The loss there is an estimate from sampled DAGs{too_low}."
         )
     if idle := [c.gene for c in plan.choices if c.component is None and not c.orients]:
