@@ -68,7 +68,7 @@ def damaged(seeds, rng):
             rng.choice(PIECES),
             parts[at] + rng.choice(PIECES),
             parts[other],
-            b"".join(parts[at : at + 3]) * rng.choice([2, 150, 3_000]),
+            b"".join(parts[at : at + 3])[:20_000] * rng.choice([2, 150, 3_000]),
             rng.choice(_TOKEN.findall(rng.choice(seeds))),
             b"",
             parts[other] + parts[at],

@@ -37,6 +37,8 @@ def test_a_wrapped_table_gives_its_genes_and_samples(expression, content):
 def test_a_wrapper_without_its_table_says_so(expression):
     with pytest.raises(api.InputError, match="promises 2 genes"):
         expression(WRAPPED["GCT 1.2"].rpartition("y\t")[0])
+    with pytest.raises(api.InputError, match="no row of numbers"):
+        expression("gene;1e999")
     with pytest.raises(api.InputError, match="supplementary"):
         expression(WRAPPED["GEO"].replace(ROWS, ""))
 

@@ -123,6 +123,8 @@ def _expression(
         worded = [at for at in labels if _describes_samples(table.label(at), is_gene)]
         if numeric := [table.label(at) for at in worded if not is_text(table.cells[:, at])]:
             notices.append(f"Read as labels of the samples, not as genes: {listing(numeric)}.")
+    if not values.shape[1]:
+        raise InputError(f"{table.place}: has no row of numbers. Check the step that made it.")
     if not genes:
         genes = [f"G{number}" for number in range(1, values.shape[1] + 1)]
         notices.append(

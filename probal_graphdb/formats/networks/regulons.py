@@ -13,8 +13,10 @@ from probal_graphdb.formats.tables.numbers import is_number
 from probal_graphdb.formats.tables.table import Table
 
 _NO_DESCRIPTION = re.compile(r"(?i)|na|n/a|null|none|https?://.*|tf=.*")
-# As SCENIC and MSigDB name a regulator's set: PAX6(+), PAX6_extended (23g), PAX6_TARGET_GENES.
-_SET_NAME = re.compile(r"(?i)(.+?)(?:_extended)?(?:[_ ]?\((?:([+-])|\d+g)\)|_target_genes)?")
+# As SCENIC, MSigDB and Enrichr name a set: PAX6(+), PAX6_extended (23g), PAX6_TARGET_GENES.
+_SET_NAME = re.compile(
+    r"(?i)(.+?)(?:_extended)?(?:[_ ]?\((?:([+-])|\d+g)\)|_target_genes| human| mouse)?"
+)
 _NOTE, _WEIGHT = re.compile(r"(tf|score)=.*"), re.compile(r",\d+\.\d+$")
 _WEIGHTED_GENE = re.compile(r"""\(\s*(?:np\.str_\()?(['"])([^'"]+)\1""")
 

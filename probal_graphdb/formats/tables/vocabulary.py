@@ -198,7 +198,7 @@ def is_directed(word: str) -> bool:
     """Whether a relation runs from one gene to the other."""
     is_neutral = word in ("binds", "interacts", "interacts with", *UNDIRECTED_RELATIONS)
     is_arrow = ARROWS.get(word) == Mark.DIRECTED
-    return is_arrow or is_sign(word) or bool(DIRECTED_RELATIONS.fullmatch(word) and not is_neutral)
+    return is_arrow or bool(DIRECTED_RELATIONS.fullmatch(word) and not is_neutral)
 
 
 def is_relation(word: str) -> bool:

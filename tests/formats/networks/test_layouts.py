@@ -32,6 +32,8 @@ PUBLISHED = [
     ("GeneMANIA", chain("Gene 1,Gene 2,Weight,Network group,Network", "{},{},.1,Pathway,x"), PAIRS),
     ("GeneMANIA", chain("Gene_A,Gene_B,Weight", "{},{},.1"), PAIRS),
     ("WGCNA", chain("fromNode,toNode,weight,direction", "{},{},.1,undirected"), PAIRS),
+    ("WGCNA", chain("", "{} {} 0 M0039 0.25"), PAIRS),
+    ("BioGRID", chain("INTERACTOR_A,OFFICIAL_SYMBOL_A,OFFICIAL_SYMBOL_B", "Y,{},{}"), PAIRS),
     ("CEMiTool", chain("Module,Gene1,Gene2", "M1,{},{}"), PAIRS),
     ("Reactome FI", chain("Gene1,Gene2,Annotation,Direction,Score", "{},{},complex,-,1"), PAIRS),
     ("BEELINE", chain("Gene1,Gene2,EdgeWeight", "{},{},.1"), ARROWS),
@@ -85,10 +87,14 @@ def test_pandas_negative_force_is_a_weak_edge_and_no_repression(read):
 @pytest.mark.parametrize(
     "column", ["pearson", "Spearman rho", "r", "cor", "PCC", "partial_correlation", "MI", "bicor"]
 )
-@pytest.mark.parametrize("ends", ["gene1,gene2", "source,target"])
+@pytest.mark.parametrize("ends", ["gene1,gene2", "source,target", "row,column"])
 def test_a_column_of_correlations_makes_an_association_network(read, ends, column):
     network = read(f"{ends},pvalue,{column}\na,b,0.01,0.7\nb,c,0.02,0.6\nc,d,0.03,0.1\n", top=2)
     assert (network.kind, spelled(network)) == ("association", PAIRS)
+
+
+def test_the_sign_of_a_correlation_is_no_direction(read):
+    assert read(chain("gene1,gene2,cor,direction", "{},{},0.5,positive")).kind == "association"
 
 
 def test_a_regulators_correlation_stays_an_arrow_with_a_doubt(read):
@@ -107,6 +113,7 @@ def test_a_regulators_correlation_stays_an_arrow_with_a_doubt(read):
         ("", "{},{}", {"kind": "dag"}, False),
         ("", "{},{},+", {}, False),
         ("", "{},{},-1", {}, False),
+        ("gene1,gene2,type", "{},{},pd", {}, False),
         ("", "{},->,{}", {}, False),
         ("from,to", "{},{}", {}, False),
         ("TF_name,gene", "{},{}", {}, False),

@@ -148,6 +148,14 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
     return replace(ends, sign=sign, score=score, relation=relation, directed=directed)
 
 
+def _beside_a_correlation(table: Table) -> tuple[int | None, int | None]:
+    """The only two columns of names, whatever heads them. Their order does not matter."""
+    names = [at for at in range(min(table.width, 200)) if not _numeric(table, at)]
+    if len(names) == 2 and _correlation(table, Columns(names[0], names[1])) is not None:
+        return names[0], names[1]
+    return None, None
+
+
 def _correlation(table: Table, ends: Columns) -> int | None:
     for at, name in enumerate(map(vocabulary.key, table.header[:200])):
         is_its_test = name.endswith(("p", "pval", "pvalue", "padj", "fdr"))
@@ -168,7 +176,7 @@ def _named_ends(table: Table) -> tuple[int | None, int | None]:
             if at is not None and (_holds_signs(table, at) or _holds_scores(table, at))
         ]
         if not unfit:
-            return ends
+            return ends if ends != (None, None) else _beside_a_correlation(table)
         for at in unfit:
             header[at] = ""
 

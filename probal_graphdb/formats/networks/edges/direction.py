@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from probal_graphdb.formats.networks.edges import scores
+from probal_graphdb.formats.networks.edges.headers import SAMPLE
 from probal_graphdb.formats.networks.edges.listing import Listing
 from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.network import Codes, Floats, Ints, Mark
@@ -73,6 +74,7 @@ def _cause_of_association(
             return one_score.format(table.label(columns.score))
     if columns.correlation is None or listed.layout:
         return None
+    # A correlation has a sign too, so signs show no direction here.
     if _names_a_regulator(listed) or _states_arrows(listed):
         return None
     return f"The column {table.label(columns.correlation)} is the same both ways"
@@ -96,7 +98,7 @@ def _states_arrows(listed: Listing) -> bool:
     columns = listed.columns
     if columns.directed is not None or columns.relation is None:
         return columns.directed is not None
-    return any(map(vocabulary.is_directed, set(listed.table.cells[:2_000, columns.relation])))
+    return any(map(vocabulary.is_directed, set(listed.table.cells[:SAMPLE, columns.relation])))
 
 
 def _names_a_regulator(listed: Listing) -> bool:
