@@ -1,7 +1,7 @@
 """Adjacency matrices, with or without names. They stay numbers until the edges are chosen."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,14 +13,25 @@ from probal_graphdb.formats.networks.edges.listing import Listing
 from probal_graphdb.formats.networks.matrix_codings import NO_EDGE, decode
 from probal_graphdb.formats.networks.matrix_names import TRUTH, Names, find_names, may_be_matrix
 from probal_graphdb.formats.options import ReadOptions
-from probal_graphdb.formats.tables import limits
-from probal_graphdb.formats.tables.delimited import Cells, check_size
+from probal_graphdb.formats.tables.delimited import Cells
 from probal_graphdb.formats.tables.number_grid import NumberGrid
 from probal_graphdb.formats.tables.numbers import parse_numbers
 from probal_graphdb.formats.tables.table import Table
-from probal_graphdb.network import Codes, Floats, Ints, Mark, Origin
+from probal_graphdb.network import Codes, Floats, Ints, Mark, Mask, Origin
 
 _LABEL = "the matrix's values"
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    values: Floats
+    marks: Codes
+    tails: Ints  # the gene of each row
+    heads: Ints  # and of each column
+
+    @property
+    def are_loops(self) -> Mask:
+        return np.asarray(self.tails[:, None] == self.heads)
 
 
 def list_matrix(table: Table, options: ReadOptions) -> Listing | None:
@@ -65,19 +76,11 @@ def _numbers(body: Table, cells: Cells) -> Floats:
     return np.where(cells.astype(bool), parse_numbers(cells, body.at, body.separator), 0.0)
 
 
-def _square(head: Table, lines: Ints, names: Names, values: Floats) -> tuple[list[str], Floats]:
-    """All genes, and the values with each gene as a row and as a column."""
+def _require_sound(head: Table, lines: Ints, names: Names, values: Floats) -> None:
     for own in (names.rows, names.columns):
         if "" in own or len(set(own)) < len(own):
             odd = next(name for name, count in Counter(own).items() if not name or count > 1)
             raise InputError(f"{head.place}: the name {odd!r} is empty or repeated. Rename it.")
-    genes = list(dict.fromkeys([*names.rows, *names.columns]))
-    check_size(len(genes) ** 2, head.place)
-    if len(genes) ** 2 > 200 * values.size + 5 * limits.MAX_IMPLIED:
-        raise InputError(
-            f"{head.place}: has too few rows or columns for a matrix of {len(genes):,} genes. "
-            "Write its edges as a table."
-        )
     for row in np.flatnonzero(np.isnan(values).any(axis=1)).tolist():
         for column in np.flatnonzero(np.isnan(values[row])).tolist():
             if names.rows[row] != names.columns[column]:
@@ -85,36 +88,48 @@ def _square(head: Table, lines: Ints, names: Names, values: Floats) -> tuple[lis
                     f"{head.place}, {head.unit} {lines[row]}: the value for "
                     f"{names.columns[column]} is missing. Write 0 for no edge."
                 )
-    values = np.nan_to_num(values, copy=False)
-    if names.rows == names.columns:
-        return genes, values
+
+
+def _decoded(
+    names: Names, genes: list[str], values: Floats, turn: bool, options: ReadOptions, place: str
+) -> tuple[_Cells, str]:
+    """With the regulators in rows; and the name of the coding."""
     position = {gene: at for at, gene in enumerate(genes)}
-    square = np.zeros((len(genes), len(genes)))
-    square[: len(names.rows), [position[name] for name in names.columns]] = values
-    return genes, square
+    rows, columns = np.arange(len(names.rows)), np.array([position[n] for n in names.columns])
+    is_square = len(rows) == len(columns) == len(genes)
+    if is_square and names.rows != names.columns:
+        values, columns = values[:, np.argsort(columns)], rows
+    if turn:
+        values, rows, columns = values.T, columns, rows
+    if is_square:
+        marks, coding = decode(values, options, place)
+    else:  # regulators against targets, so every cell is an arrow
+        marks = np.where(values != 0, np.int8(Mark.DIRECTED), np.int8(NO_EDGE))
+        coding = "flags" if ((values == 0) | (values == 1)).all() else "weights"
+    return _Cells(values, marks, rows, columns), coding
 
 
 def _list_edges(
     head: Table, lines: Ints, names: Names, values: Floats, options: ReadOptions
 ) -> Listing:
-    genes, values = _square(head, lines, names, values)
+    _require_sound(head, lines, names, values)
+    genes = list(dict.fromkeys([*names.rows, *names.columns]))
     # Regulators are fewer than their targets.
     usual = "column-to-row" if len(names.columns) < len(names.rows) else "row-to-column"
-    if (options.matrix or usual) == "column-to-row":
-        values = values.T
-    marks, coding = decode(values, options, head.place)
-    notices = _notices(names, marks, coding, None if options.matrix else usual)
+    turn, values = (options.matrix or usual) == "column-to-row", np.nan_to_num(values, copy=False)
+    cells, coding = _decoded(names, genes, values, turn, options, head.place)
+    notices = _notices(names, cells, coding, None if options.matrix else usual)
     ranking, skipped = None, dict[str, int]()
     if coding == "weights":
-        ranking = _ranking(values, marks, options, head.place)
-        skipped = _drop_weak_cells(values, marks, ranking, options)
-    tails, heads = np.nonzero(marks != NO_EDGE)
+        ranking = _ranking(cells, len(genes), options, head.place)
+        skipped = _drop_weak_cells(cells, ranking, options)
+    rows, columns = np.nonzero(cells.marks != NO_EDGE)
     spelled = np.array(genes, dtype=object)
     edges = Table(
         head.place,
-        np.stack([spelled[tails], spelled[heads]], axis=1),
-        np.resize(lines, len(genes))[tails],
-        np.full(len(tails), 2),
+        np.stack([spelled[cells.tails[rows]], spelled[cells.heads[columns]]], axis=1),
+        lines[columns if turn else rows],
+        np.full(len(rows), 2),
         header=("source", "target", _LABEL),
         notices=head.notices,
         unit=head.unit,
@@ -124,19 +139,19 @@ def _list_edges(
         Columns(0, 1, score=2 if ranking else None),
         Origin(head.place, "matrix", notices=notices, skipped=skipped),
         genes=genes,
-        marks=marks[tails, heads],
+        marks=cells.marks[rows, columns],
         exact_names=True,
         candidates=ranking is not None,
-        scores=values[tails, heads] if ranking else None,
+        scores=cells.values[rows, columns] if ranking else None,
         ranking=ranking,
     )
 
 
-def _notices(names: Names, marks: Codes, coding: str, guessed: str | None) -> tuple[str, ...]:
+def _notices(names: Names, cells: _Cells, coding: str, guessed: str | None) -> tuple[str, ...]:
     notices = []
     if not (names.top or names.left):
         notices.append("The matrix has no names, so its genes are X1, X2 and so on.")
-    has_arrows = (marks == Mark.DIRECTED).sum() > (marks.diagonal() == Mark.DIRECTED).sum()
+    has_arrows = ((cells.marks == Mark.DIRECTED) & ~cells.are_loops).any()
     if coding == "causal-learn":
         notices.append("The matrix was read in causal-learn's coding, where -1 is an edge's tail.")
     elif has_arrows and guessed == "column-to-row":
@@ -152,12 +167,14 @@ def _notices(names: Names, marks: Codes, coding: str, guessed: str | None) -> tu
     return tuple(notices)
 
 
-def _ranking(values: Floats, marks: Codes, options: ReadOptions, place: str) -> scores.Ranking:
+def _ranking(cells: _Cells, genes: int, options: ReadOptions, place: str) -> scores.Ranking:
     """A matrix that scores every pair is refused here, before any of its cells becomes a row."""
-    is_edge = marks != NO_EDGE
+    values, marks = cells.values, cells.marks
+    is_edge, (regulators, targets) = marks != NO_EDGE, np.zeros((2, genes), dtype=bool)
+    regulators[cells.tails], targets[cells.heads] = is_edge.any(axis=1), is_edge.any(axis=0)
     weights, is_symmetric = values[is_edge], (marks == Mark.UNDIRECTED).any()
-    pairs = len(weights) - is_symmetric * int(is_edge.diagonal().sum())
-    is_dense = pairs >= 6 and scores.is_nearly_all(pairs, is_edge.any(axis=1), is_edge.any(axis=0))
+    pairs = len(weights) - (int(is_edge.diagonal().sum()) if is_symmetric else 0)
+    is_dense = pairs >= 6 and scores.is_nearly_all(pairs, regulators, targets)
     if is_dense and not scores.wants_cut(options) and np.ptp(np.abs(weights)):
         hint = "" if is_symmetric else " If it holds expression data, use learn."
         raise scores.no_network_yet(place, pairs, hint)
@@ -170,12 +187,13 @@ def _ranking(values: Floats, marks: Codes, options: ReadOptions, place: str) -> 
 
 
 def _drop_weak_cells(
-    values: Floats, marks: Codes, ranking: scores.Ranking, options: ReadOptions
+    cells: _Cells, ranking: scores.Ranking, options: ReadOptions
 ) -> dict[str, int]:
     """Unmark the cells that no cut can keep, and count them. The exact cut is made on the rows."""
     if not scores.wants_cut(options):
         return {}
-    is_pair = (marks != NO_EDGE) & ~np.eye(len(marks), dtype=bool)
+    values, marks = cells.values, cells.marks
+    is_pair = (marks != NO_EDGE) & ~cells.are_loops
     strengths, skipped = ranking.strengths(values[is_pair]), {}
     kept = np.ones(len(strengths), dtype=bool)
     if options.min_score is not None:

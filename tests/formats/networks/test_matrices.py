@@ -95,6 +95,13 @@ def test_regulators_are_the_shorter_side(read):
     assert spelled(read((table / 2).to_csv(), matrix="column-to-row")) == edges
 
 
+def test_a_few_regulators_of_a_whole_genome(read):
+    table = pd.DataFrame(np.random.default_rng(0).random((12_000, 3)).round(6), columns=[*"rqp"])
+    table = table.add_prefix("g", axis=0)
+    best = {f"{tf}->{gene}" for gene, tf in table.stack().nlargest(5).index}
+    assert spelled(read(table.to_csv(), matrix="column-to-row", top=5)) == best
+
+
 def test_square_expression_data_point_to_learn(read):
     table = pd.DataFrame(np.random.default_rng(0).random((8, 8))).add_prefix("g")
     with pytest.raises(api.InputError, match="use learn"):
