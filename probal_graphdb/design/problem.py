@@ -10,7 +10,7 @@ import numpy as np
 from probal_graphdb.causal.components import Component
 from probal_graphdb.design import limits, timing
 from probal_graphdb.design.loss.agreeing import AgreeingSampler
-from probal_graphdb.design.loss.chordal import ChordalLoss
+from probal_graphdb.design.loss.chordal import ChordalLoss, TooSlowError
 from probal_graphdb.design.loss.circuit import TooDenseError
 from probal_graphdb.design.loss.cover import CoverLoss
 from probal_graphdb.design.loss.model import CystLoss, Draw, LossModel, sample_size
@@ -20,6 +20,7 @@ from probal_graphdb.design.loss.sampling import DagSampler
 from probal_graphdb.design.loss.trees import TreeLoss
 from probal_graphdb.design.loss.twins import separate_twins
 from probal_graphdb.design.tree import Tree, sums_by
+from probal_graphdb.errors import InputError
 from probal_graphdb.network import Floats, Ints, Mask
 
 Objective = Literal["average", "worst"]
@@ -136,6 +137,11 @@ class Problem:
             try:
                 self._models[number] = self._exact_model(number, together)
                 return self._models[number]
+            except TooSlowError as slow:
+                try:
+                    self._draws[number] = self._sampler(number)
+                except InputError:  # more time would give the exact loss
+                    raise self.clock.refusal(slow.seconds) from None
             except TooDenseError:
                 self._draws[number] = self._sampler(number)
         if (number, seed) not in self._samples:

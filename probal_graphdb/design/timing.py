@@ -34,17 +34,20 @@ class Clock:
 
     def expect(self, seconds: float, after_search: float = 0.0) -> None:
         """Of work that is about to start. A share of it may come `after_search`."""
-        total = math.ceil(self._expected + seconds)
         if not self.has_room(seconds):
-            raise InputError(
-                f"Under --model essential, the dense components need about {total:,} s or more "
-                f"before any search, and --time-limit is {self._limit:g}. Raise it. {_WAY_OUT}"
-            )
+            raise self.refusal(seconds)
         self._expected += seconds
         self._after_search += seconds * after_search
-        if total >= _LONG and not self._announced:
+        if (total := math.ceil(self._expected)) >= _LONG and not self._announced:
             self._announced = True
             announce(f"The dense components will take about {total:,} s or more. {_WAY_OUT}")
+
+    def refusal(self, seconds: float) -> InputError:
+        return InputError(
+            "Under --model essential, the dense components need about "
+            f"{math.ceil(self._expected + seconds):,} s or more, and --time-limit is "
+            f"{self._limit:g}. Raise it. {_WAY_OUT}"
+        )
 
     @property
     def end_of_search(self) -> float:

@@ -69,6 +69,12 @@ def test_a_limit_too_short_for_the_exact_loss_gives_an_estimate(forbid, monkeypa
     assert (len(plan.genes), plan.exact, plan.proven_optimal) == (2, False, False)
 
 
+def test_what_only_the_limit_prevents_is_not_called_too_large():
+    edges = chordal_edges(8_000, 3, random.Random(0), least=3)
+    with pytest.raises(api.InputError, match=r"--time-limit is 0\. Raise it"):
+        api.plan(edges, 5, time_limit=0)
+
+
 def test_a_long_wait_is_announced_once_and_first(monkeypatch):
     events, draw = [], sampled.SampledLoss.__init__
     monkeypatch.setattr(timing, "PER_SAMPLED_EDGE", 1e-3)

@@ -26,6 +26,13 @@ _MORE_LINKS_PER_EDGE = 100
 _USUAL_LINKS = 2  # times the fewest
 
 
+class TooSlowError(TooDenseError):
+    """The circuit would pass the time limit."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+
+
 def fewest_links(part: Component, vertex: Ints) -> int:
     """A lower bound on the links of the circuit, where no arrow is known.
 
@@ -61,8 +68,10 @@ class ChordalLoss(CystLoss):
         most_links = min(_LINKS + _MORE_LINKS_PER_EDGE * len(part.edges), MOST_LINKS)
         fewest = fewest_links(part, vertex)
         seconds = PER_LINK * min(_USUAL_LINKS * fewest, most_links)
-        if (fewest > most_links and not len(part.known)) or not clock.has_room(seconds):
+        if fewest > most_links and not len(part.known):
             raise TooDenseError
+        if not clock.has_room(seconds):
+            raise TooSlowError(seconds)
         clock.expect(seconds)
         circuit = CircuitBuilder(clique_index(part, vertex)).build(most_links)
         self.links = len(circuit.parent)
