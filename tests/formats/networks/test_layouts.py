@@ -34,6 +34,7 @@ PUBLISHED = [
     ("WGCNA", chain("fromNode,toNode,weight,direction", "{},{},.1,undirected"), PAIRS),
     ("WGCNA", chain("", "{} {} 0 M0039 0.25"), PAIRS),
     ("BioGRID", chain("INTERACTOR_A,OFFICIAL_SYMBOL_A,OFFICIAL_SYMBOL_B", "Y,{},{}"), PAIRS),
+    ("BioGRID", chain("OFFICIAL_SYMBOL_FOR_A,OFFICIAL_SYMBOL_FOR_B", "{},{}"), PAIRS),
     ("CEMiTool", chain("Module,Gene1,Gene2", "M1,{},{}"), PAIRS),
     ("Reactome FI", chain("Gene1,Gene2,Annotation,Direction,Score", "{},{},complex,-,1"), PAIRS),
     ("BEELINE", chain("Gene1,Gene2,EdgeWeight", "{},{},.1"), ARROWS),

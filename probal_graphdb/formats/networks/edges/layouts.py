@@ -72,6 +72,7 @@ LAYOUTS = (
     Layout("BioGRID", "associations", "officialsymbolinteractora", "officialsymbolinteractorb",
            score=""),
     Layout("BioGRID", "associations", "officialsymbola", "officialsymbolb"),
+    Layout("BioGRID", "associations", "officialsymbolfora", "officialsymbolforb"),
     Layout("GeneMANIA", "associations", "gene1", "gene2", "weight networkgroup"),
     Layout("GeneMANIA", "associations", "gene1", "gene2", "weight type source"),
     Layout("GeneMANIA", "associations", "entity1", "entity2", "weight networkgroup"),
