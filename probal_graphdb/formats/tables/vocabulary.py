@@ -27,7 +27,9 @@ USUAL_ENDS = _words("regulator tf transcriptionfactor source src from target reg
 # The target, where another column is the regulator.
 LOOSE_TARGETS = ("gene", "firstgene", "geneid", "", "locustag", "locus", "orf", "effect")
 # These pair up as gene1 and gene2, or as interactor_a and interactor_b.
-PAIRED = _words("gene node protein interactor entity participant vertex var v item id name symbol")
+PAIRED = _words(
+    "gene node protein interactor entity participant vertex var v item id name symbol symbolfor"
+)
 # A role's word may carry one of these, after or before it. Symbols are better names than ids.
 SYMBOL_SUFFIXES = _words("genesymbol symbol symbols name genename")
 SUFFIXES = (
