@@ -114,11 +114,11 @@ def _table(node: Any) -> pd.DataFrame:
     return pd.DataFrame(read_elem(node))
 
 
-def _refuse_huge(node: Any, depth: int = 2) -> None:
+def _refuse_huge(node: Any) -> None:
     """A column can declare a size that the file does not hold."""
     if hasattr(node, "keys"):
-        for member in _members(node).values() if depth else ():
-            _refuse_huge(member, depth - 1)
+        for member in _members(node).values():
+            _refuse_huge(member)
     elif (getattr(node, "size", 0) or 0) > limits.MAX_SAMPLES:
         raise ValueError(f"{node.name} has more than {limits.MAX_SAMPLES:,} entries")
 
