@@ -107,7 +107,8 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
         by_component = [float(left[part.edges].sum()) for part in analysis.components]
     counts_cysts = answer.method == "probal" and answer.probal is not None
     baseline, ranked = _baseline(analysis, answer), np.array(network.locate(genes), dtype=np.int64)
-    means, expected = forecasts(evaluation, graph, constraints, ranked)
+    pairs = tested_pairs(network, problem.doubt, ranked)
+    means, expected = forecasts(evaluation, graph, constraints, pairs)
     plan = Plan(
         network=analysis.name,
         method=answer.method,
@@ -144,7 +145,7 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
         forecast_range=expected,
         best_connected=baseline,
         why_no_genes=None if genes else _why_no_genes(graph, constraints, answer),
-        _pairs=Pairs(*tested_pairs(network, problem.doubt, ranked)[:2]),
+        _pairs=Pairs(*pairs[:2]),
     )
     estimated = [number for number in evaluation.chosen if not evaluation.model(number).exact]
     return replace(plan, warnings=plan.warnings + plan_warnings(plan, analysis, estimated))

@@ -104,7 +104,7 @@ def cell_contrasts(
     against_all = design.several_guides or own_group is not None
     seen = _observed(data, genes, scale, _cells(design, against_all), len(design.guides))
     cells, groups = seen.cells, len(design.groups)
-    group_of_guide = design.group[np.unique(design.guide, return_index=True)[1]]
+    group_of_guide = design.group_of_guide
     observed = np.zeros((groups, len(genes)))
     for guide, group in enumerate(group_of_guide.tolist()):
         observed[group] += seen.by_guide[guide]

@@ -43,6 +43,10 @@ class Design:
     def genes(self) -> Ints:
         return np.array([group.gene for group in self.groups], dtype=np.int64)
 
+    @cached_property
+    def group_of_guide(self) -> Ints:
+        return np.asarray(self.group[np.unique(self.guide, return_index=True)[1]])
+
     @property
     def replicates(self) -> float:
         """The samples of a typical perturbation."""

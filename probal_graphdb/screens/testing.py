@@ -176,7 +176,7 @@ def _of_one_guide(
     doubted, lone, inactive = np.zeros(len(pairs.group), dtype=bool), [], []
     responds = pairs.is_near & (plain.responds | net.responds)
     is_self = (net.causes == net.measured) & net.responds
-    guides = np.bincount(design.group[np.unique(design.guide, return_index=True)[1]])
+    guides = np.bincount(design.group_of_guide)
     for group in np.unique(pairs.group[responds | is_self]).tolist():
         if guides[group] < 2:
             continue

@@ -22,7 +22,7 @@ from probal_graphdb.design.loss.chordal import ChordalLoss
 from probal_graphdb.design.loss.circuit import TooDenseError
 from probal_graphdb.design.loss.model import CystLoss
 from probal_graphdb.design.loss.trees import TreeLoss
-from probal_graphdb.design.pairs import regulator_chance, tested_pairs
+from probal_graphdb.design.pairs import regulator_chance
 from probal_graphdb.design.timing import PER_FORECAST_LINK
 from probal_graphdb.network import Ints
 from probal_graphdb.results.plans import Forecast, ForecastRange
@@ -45,15 +45,18 @@ def response_rates(graph: EssentialGraph, asked: float | None) -> tuple[Sequence
 
 
 def forecasts(
-    evaluation: Evaluation, graph: EssentialGraph, constraints: Constraints, chosen: Ints
+    evaluation: Evaluation,
+    graph: EssentialGraph,
+    constraints: Constraints,
+    pairs: tuple[Ints, Ints, Ints],
 ) -> tuple[list[Forecast], ForecastRange]:
-    """The mean at set rates, and the range. `chosen` are the plan's genes."""
+    """The mean at set rates, and the range. `pairs` are the plan's, from `tested_pairs`."""
     problem = evaluation.problem
     rates, basis = response_rates(graph, constraints.response_rate)
     means = (
         [] if constraints.model == "direct" else _under_the_papers_model(evaluation, rates, basis)
     )
-    perturbed, measured, edges = tested_pairs(graph.network, problem.doubt, chosen)
+    perturbed, measured, edges = pairs
     # An arrow is wrong as likely as its doubt, and is then turned by perturbing its head.
     chance = np.where(
         has_arrow(graph)[edges],

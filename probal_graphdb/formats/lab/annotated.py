@@ -9,7 +9,7 @@ import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Labels
-from probal_graphdb.formats.tables.frames import text_of
+from probal_graphdb.formats.tables.frames import column_text
 from probal_graphdb.phrases import every
 from probal_graphdb.screens.data import Block
 
@@ -33,7 +33,7 @@ class Annotated:
             for name, column in self.obs.items()
             if str(name).casefold() in wanted or not _is_measure(column)
         ]
-        return {str(name): _text(self.obs[name]) for name in kept}
+        return {str(name): column_text(self.obs[name]) for name in kept}
 
     def gene_names(self, asked: str | None) -> dict[str, tuple[str, ...]]:
         """By the index, under "", and by each column of text; or only as asked."""
@@ -42,10 +42,10 @@ class Annotated:
                 f"{self.place}: var has no column {asked!r} for --gene-names. "
                 f"It has {every(list(map(str, self.var))) or 'none'}."
             )
-        index = _text(self.var.index.to_series())
+        index = column_text(self.var.index.to_series())
 
         def spelled(column: Any) -> tuple[str, ...]:
-            names = _text(self.var[column])
+            names = column_text(self.var[column])
             return tuple(np.where(names == "", index, names).tolist())
 
         if asked is not None:
@@ -57,11 +57,3 @@ class Annotated:
 def _is_measure(column: "pd.Series[Any]") -> bool:
     """Such as a cell's share of mitochondrial counts: no label, and slow to spell."""
     return column.dtype.kind == "f" and column.iloc[:2_000].nunique() > 1_000
-
-
-def _text(column: "pd.Series[Any]") -> Labels:
-    try:
-        codes, distinct = pd.factorize(column)
-    except (TypeError, NotImplementedError):  # cells that hold lists
-        codes, distinct = pd.factorize(pd.Series(column.tolist(), dtype=object).map(str))
-    return np.array([*map(text_of, distinct.tolist()), ""], dtype=object)[codes]

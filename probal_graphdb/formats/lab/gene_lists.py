@@ -151,10 +151,11 @@ def _gene_columns(table: Table) -> list[int]:
 def _rows_that_count(table: Table) -> tuple[Table, str]:
     """A catalogue may list genes that it rejects, under a header such as "Is TF?"."""
     for at, name in enumerate(table.header):
+        if not (_ASKS.fullmatch(name) or name.endswith("?")):
+            continue
         said = np.array([cell.casefold() for cell in table.cells[:, at]], dtype=object)
         is_yes = np.array([word in vocabulary.TRUE for word in said], dtype=bool)
-        is_question = _ASKS.fullmatch(name) or name.endswith("?")
-        if is_question and set(said[~is_yes]) <= {*vocabulary.FALSE, ""} and not is_yes.all():
+        if set(said[~is_yes]) <= {*vocabulary.FALSE, ""} and not is_yes.all():
             notice = (
                 f"only the {is_yes.sum():,} of {len(table):,} rows with a yes under {name} were "
                 "used. Remove that column to use them all."

@@ -112,10 +112,10 @@ def _only_in_raw(
     data: Annotated, genes: dict[str, tuple[str, ...]], is_wanted: IsGene
 ) -> list[str]:
     """X often keeps only the variable genes. With none of the wanted ones, that is an error."""
+    if not (in_raw := list(filter(is_wanted, data.raw_genes))):
+        return []
     present = {name for naming in genes.values() for name in naming if is_wanted(name)}
-    if not (
-        lacking := [name for name in data.raw_genes if is_wanted(name) and name not in present]
-    ):
+    if not (lacking := [name for name in in_raw if name not in present]):
         return []
     advice = f"Only .raw has {listing(lacking)}. Pass --layer raw to read that."
     if not present:

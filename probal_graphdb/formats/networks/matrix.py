@@ -198,7 +198,8 @@ def _drop_weak_cells(
     kept = np.ones(len(strengths), dtype=bool)
     if options.min_score is not None:
         kept = strengths >= ranking.least(options.min_score)
-        kept[np.argsort(strengths)[-1:] if not kept.any() else []] = True  # to show the kind
+        if len(kept) and not kept.any():
+            kept[np.argmax(strengths)] = True  # to show the kind
         skipped[scores.BELOW_MIN_SCORE] = int(np.sum(~kept))
     if options.top is not None and (most := 2 * int(options.top)) < kept.sum():  # two cells a pair
         is_weak = kept & (strengths < np.partition(strengths, -most)[-most])

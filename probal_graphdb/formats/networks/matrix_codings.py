@@ -19,8 +19,9 @@ def decode(values: Floats, options: ReadOptions, place: str) -> tuple[Codes, str
     Halves that differ only by rounding are made equal, in place.
     """
     present, upper = values != 0, ~np.tri(len(values), dtype=bool)
-    used = {code for code in _CODES if (values == code).any()}
-    is_coded = sum(np.count_nonzero(values == code) for code in used) == present.sum()
+    counts = {code: np.count_nonzero(values == code) for code in _CODES}
+    used = {code for code, count in counts.items() if count}
+    is_coded = sum(counts.values()) == present.sum()
     if not is_coded and options.kind != "dag":
         _mirror_halves(values, present, upper)
         present = values != 0

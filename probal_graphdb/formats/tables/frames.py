@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.tables.delimited import trim
+from probal_graphdb.formats.tables.delimited import Cells, trim
 from probal_graphdb.formats.tables.table import Table
 
 
@@ -27,13 +27,7 @@ def frame_table(frame: pd.DataFrame, place: str = "DataFrame") -> Table:
         frame = frame.reset_index(allow_duplicates=True)
     cells = np.empty(frame.shape, dtype=object)
     for at in range(frame.shape[1]):
-        column = frame.iloc[:, at]
-        try:
-            codes, distinct = pd.factorize(column)
-        except TypeError:  # cells that hold lists
-            codes, distinct = pd.factorize(column.map(str, na_action="ignore"))
-        # A missing value has the code -1.
-        cells[:, at] = np.array([*map(text_of, distinct.tolist()), ""], dtype=object)[codes]
+        cells[:, at] = column_text(frame.iloc[:, at])
     numbered = all(isinstance(name, int) for name in frame.columns.tolist())
     return Table(
         place,
@@ -43,6 +37,16 @@ def frame_table(frame: pd.DataFrame, place: str = "DataFrame") -> Table:
         header=() if numbered else tuple(map(text_of, frame.columns)),
         unit="row",
     )
+
+
+def column_text(column: "pd.Series[Any]") -> Cells:
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # cells that hold lists
+        lists = pd.Series(column.tolist(), dtype=object)
+        codes, distinct = pd.factorize(lists.map(str, na_action="ignore"))
+    # A missing value has the code -1.
+    return np.array([*map(text_of, distinct.tolist()), ""], dtype=object)[codes]
 
 
 def with_row_names(frame: pd.DataFrame) -> pd.DataFrame:

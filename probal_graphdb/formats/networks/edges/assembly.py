@@ -15,15 +15,9 @@ from probal_graphdb.formats.networks.edges.listing import Listing
 from probal_graphdb.formats.networks.edges.numbering import number_names
 from probal_graphdb.formats.networks.edges.rounds import marks_before_rounds, read_rounds
 from probal_graphdb.formats.networks.edges.rows import UNDIRECTED_KINDS, Rows, RowTally
-from probal_graphdb.formats.networks.edges.signs_and_marks import (
-    read_marks,
-    read_signs,
-)
+from probal_graphdb.formats.networks.edges.signs_and_marks import read_marks, read_signs
 from probal_graphdb.formats.options import ReadOptions
-from probal_graphdb.formats.tables.names import (
-    damaged_name_notices,
-    split_name_notices,
-)
+from probal_graphdb.formats.tables.names import damaged_name_notices, split_name_notices
 from probal_graphdb.genes import Aliases
 from probal_graphdb.network import (
     LAYOUT,

@@ -11,14 +11,9 @@ from probal_graphdb.formats.networks.edges.rows import RowTally
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.content import ILLEGIBLE, illegible_name
-from probal_graphdb.formats.tables.names import (
-    merge_case,
-    unescape,
-)
+from probal_graphdb.formats.tables.names import merge_case, unescape
 from probal_graphdb.genes import Aliases
-from probal_graphdb.network import (
-    Ints,
-)
+from probal_graphdb.network import Ints
 
 
 def number_names(
