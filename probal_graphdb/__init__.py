@@ -1,7 +1,7 @@
 """Choose the gene knockouts that orient most of a regulatory network.
 
 >>> import probal_graphdb as probal
->>> network = probal.read("examples/sachs.tsv")
+>>> network = probal.read("example:sachs")
 >>> probal.plan(network, budget=1).genes
 ['PKA']
 
@@ -50,6 +50,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `probal --help` does not wait for pandas.
+    if name == "__version__":
+        return import_module("importlib.metadata").version("probal-graphdb")
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module("probal_graphdb.api"), name)

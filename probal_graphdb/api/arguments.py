@@ -4,18 +4,17 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
+from probal_graphdb.api.keywords import NetworkxGraph, TableSource
 from probal_graphdb.api.objects import Network
 from probal_graphdb.errors import InputError
-from probal_graphdb.experiments import Silence
-from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
-from probal_graphdb.formats.options import ReadOptions, ResultsOptions, TableOptions
+from probal_graphdb.formats.options import ReadOptions, TableOptions
 from probal_graphdb.formats.output import write_table
 from probal_graphdb.formats.paths import check_outputs
 from probal_graphdb.network import FilePath
 from probal_graphdb.results import Plan
-from probal_graphdb.workflows.record import LabResults
 from probal_graphdb.workflows.steps.source import Source
 
+NetworkSource = Network | TableSource | NetworkxGraph
 Options = TypeVar("Options", bound=TableOptions)
 
 
@@ -44,18 +43,3 @@ def with_pairs(path: FilePath | None, inputs: Iterable[object], make: Callable[[
     if path is not None:
         write_table(plan.to_pair_frame(), path)
     return plan
-
-
-def lab_results(
-    results: object,
-    perturbed: Genes | None,
-    alpha: float,
-    silence: Silence,
-    no_check: bool,
-    options: Mapping[str, Any],
-    min_effect: float = 0.0,
-) -> LabResults:
-    listed = GeneList(perturbed, "--perturbed")
-    return LabResults(
-        results, options_of(ResultsOptions, options), listed, alpha, silence, no_check, min_effect
-    )

@@ -1,14 +1,23 @@
 """The loop in memory: read or learn, plan, record. None of it needs a database."""
 
 from functools import partial
-from typing import Any
+from typing import Unpack
 
-from probal_graphdb.api.arguments import in_memory, lab_results, options_of, with_pairs
+from probal_graphdb.api.arguments import NetworkSource, in_memory, options_of, with_pairs
+from probal_graphdb.api.keywords import (
+    DataSource,
+    ExpressionKeywords,
+    NetworkKeywords,
+    RecordKeywords,
+)
 from probal_graphdb.api.objects import Network, Round
+from probal_graphdb.api.public import public
 from probal_graphdb.design.doubt import Model
+from probal_graphdb.design.plans import Method
+from probal_graphdb.design.problem import Objective
 from probal_graphdb.experiments import Silence
 from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
-from probal_graphdb.formats.options import NETWORK_ONLY, ExpressionOptions
+from probal_graphdb.formats.options import NETWORK_ONLY, ExpressionOptions, ResultsOptions
 from probal_graphdb.formats.paths import existing_files
 from probal_graphdb.learning.learner import SUBSAMPLES, Settings
 from probal_graphdb.network import FilePath
@@ -23,20 +32,80 @@ from probal_graphdb.workflows.steps.network import OpenNetwork, read_input
 from probal_graphdb.workflows.steps.request import PriorSource, Request
 
 
-def read(network: Any, *, strict: bool = False, **read_options: Any) -> Network:
-    """The network in a file, a DataFrame, a networkx graph or a source like "omnipath:collectri".
+@public
+def read(
+    network: NetworkSource, *, strict: bool = False, **read_options: Unpack[NetworkKeywords]
+) -> Network:
+    """Read a network, and find the edges whose direction is not known.
 
-    `read_options` are the flags for reading: `kind`, `source`, `target`, `top` and so on.
+    The format and the columns are found from the content. The keywords replace those guesses.
 
+    Parameters
+    ----------
+    network : path, DataFrame or networkx graph
+        A file, a table of edges, a graph, or a source: "example:sachs", "example:ecoli_like",
+        "omnipath:collectri", "omnipath:dorothea" or "ndex:UUID".
+    strict : bool, default False
+        Refuse a network whose edges need setting aside, such as one with feedback.
+
+    Returns
+    -------
+    Network
+
+    Other Parameters
+    ----------------
+    kind : {"dag", "cpdag", "undirected", "association"}, optional
+        What the arrows mean. Pass "association" for co-expression and the like.
+    source, target : str or int, optional
+        The columns of the regulator and its target: names, or numbers from 1.
+    sign : str or int, optional
+        The column that tells activation from repression.
+    score : str or int, optional
+        The column that ranks the edges, for `top` and `min_score`.
+    top : int, optional
+        Keep only this many edges, the strongest.
+    min_score : float, optional
+        Keep only the edges with at least this score.
+    strongest : {"high", "low"}, optional
+        Which scores are the strongest. "low" suits distances and p-values.
+    case_sensitive : bool, default False
+        Keep apart names that differ only in case.
+    matrix : {"row-to-column", "column-to-row"}, optional
+        Which way a matrix runs. pcalg writes the second.
+    input_format : str, optional
+        The file's format, such as "table" or "sif", where its content misleads.
+    organism : str or int, optional
+        For OmniPath: "human" (the default), "mouse", "rat", or their taxon id.
+    license : {"academic", "commercial"}, optional
+        For OmniPath: the use that its resources must allow.
+    refresh : bool, default False
+        Download again, even if the cache has a copy.
+    header : {"yes", "no"}, optional
+        Whether a table's first row names its columns.
+    encoding : str, optional
+        The encoding of a file that is not Unicode, such as "cp1251".
+    sheet : str or int, optional
+        The sheet of a workbook: its name, or its number from 1.
+    aliases : path, mapping or DataFrame, optional
+        Other names of genes, each with the name to use.
+
+    Raises
+    ------
+    InputError
+        If an input or a keyword cannot be used. The message says what to change.
+
+    Examples
+    --------
     >>> import probal_graphdb as probal
-    >>> probal.read("examples/ecoli_like.tsv").undirected
+    >>> probal.read("example:ecoli_like").undirected
     559
     """
     return Network(read_input(in_memory(network, strict, read_options)))
 
 
+@public
 def learn(
-    data: Any,
+    data: DataSource,
     *,
     genes: Genes | None = None,
     top: int | None = None,
@@ -45,14 +114,77 @@ def learn(
     subsamples: int = SUBSAMPLES,
     min_support: float = 0.0,
     jobs: int | None = None,
-    **read_options: Any,
+    **read_options: Unpack[ExpressionKeywords],
 ) -> Network:
-    """A network from expression data: a path, a DataFrame or an AnnData.
+    """Learn a network from expression data. This needs the extra `[learn]`.
 
-    `read_options` are the flags for reading them: `log`, `layer`, `control` and so on. The
-    learner, FLOP, takes no seed, so two runs can differ. Searches on `subsamples` give each edge
-    its support and doubt.
+    The learner, FLOP, takes no seed, so two runs can differ.
 
+    Parameters
+    ----------
+    data : path, DataFrame or AnnData
+        Samples by genes. Where samples have labels, only the controls are used.
+    genes : str, path or iterable, optional
+        Use these genes alone: names, names joined by commas, or files of names.
+    top : int, optional
+        Use this many genes, the most variable.
+    penalty : float, default 2
+        The cost of an edge, as a multiple of that in the BIC. A higher one gives fewer edges.
+    restarts : int, optional
+        Further searches. By default 50, and fewer above 63 genes.
+    subsamples : int, default 20
+        Searches on parts of the samples, which give each edge its support and doubt.
+    min_support : float, default 0
+        Keep the edges that at least this share of those searches find.
+    jobs : int, optional
+        Searches at a time. By default the cores that this job may use.
+
+    Returns
+    -------
+    Network
+
+    Other Parameters
+    ----------------
+    log : bool, default False
+        Use log2(1 + x) of the values.
+    counts : {"yes", "no"}, optional
+        Whether to normalise the values as raw counts. By default their content tells.
+    perturbed_column : str or int, optional
+        The column that names the perturbed gene.
+    control : str or iterable, optional
+        The labels of unperturbed samples.
+    genes_in : {"columns", "rows"}, optional
+        Which way a table of expression runs.
+    gene_names : str or int, optional
+        The column that names the genes, in `var` or in a table with genes in rows.
+    layer : str, optional
+        The layer of an AnnData, or "raw". By default it is `X`.
+    samples : path or DataFrame, optional
+        A sample sheet, in place of what the labels propose.
+    write_samples : path, optional
+        Where to write the sample sheet, to check or to correct.
+    covariates : str or iterable, optional
+        The columns to adjust for, or "none". By default usual ones, such as batch and day.
+    batch_column : str or int, optional
+        The column that names each sample's batch, or "none".
+    replicate_column : str or int, optional
+        The column of the animal or sample by which cells are summed, or "none".
+    header : {"yes", "no"}, optional
+        Whether a table's first row names its columns.
+    encoding : str, optional
+        The encoding of a file that is not Unicode, such as "cp1251".
+    sheet : str or int, optional
+        The sheet of a workbook: its name, or its number from 1.
+    aliases : path, mapping or DataFrame, optional
+        Other names of genes, each with the name to use.
+
+    Raises
+    ------
+    InputError
+        If an input or a keyword cannot be used. The message says what to change.
+
+    Examples
+    --------
     >>> import probal_graphdb as probal
     >>> import numpy as np, pandas as pd
     >>> a, b, noise = np.random.default_rng(0).normal(size=(3, 500))
@@ -67,13 +199,14 @@ def learn(
     return Network(OpenNetwork(study.name, graph, files=files, warnings=tuple(learned.warnings)))
 
 
+@public
 def plan(
-    network: Any,
+    network: NetworkSource,
     budget: int,
     *,
-    method: str = "optimal",
+    method: Method = "optimal",
     response_rate: float | None = None,
-    objective: str = "average",
+    objective: Objective = "average",
     prior: PriorSource = "uniform",
     exclude: Genes | None = None,
     only: Genes | None = None,
@@ -83,20 +216,64 @@ def plan(
     doubt: float | None = None,
     pairs: FilePath | None = None,
     strict: bool = False,
-    **read_options: Any,
+    **read_options: Unpack[NetworkKeywords],
 ) -> Plan:
-    """The genes, at most `budget`, whose perturbation leaves the fewest edges undirected.
+    """Choose the genes whose perturbation leaves the fewest edges undirected.
 
-    `network` is a Network, or whatever `read` takes, with its `read_options`. The keywords are the
-    flags of `probal plan`; `prior` may also map genes to weights.
+    The model and ProBal are those of Ghassami, Salehkaleybar and Kiyavash (2017).
 
+    Parameters
+    ----------
+    network : Network, path, DataFrame or networkx graph
+        A `Network`, or anything that `read` takes.
+    budget : int
+        How many genes the lab can perturb.
+    method : {"optimal", "probal"}, default "optimal"
+        The optimum, or the paper's algorithm, which counts a whole cyst as one experiment.
+    response_rate : float, optional
+        The share of true targets that respond, for the forecast. By default it is taken from
+        earlier rounds, or else from public screens.
+    objective : {"average", "worst"}, default "average"
+        Whether the loss is the average over the possible networks, or that of the worst.
+    prior : {"uniform", "degree"}, path or mapping, default "uniform"
+        How likely each gene is to be its component's root. A file or a mapping gives weights by
+        gene.
+    exclude : str, path or iterable, optional
+        Genes that are never chosen: names, names joined by commas, or files of names.
+    only : str, path or iterable, optional
+        The genes to choose among, such as the transcription factors.
+    require : str, path or iterable, optional
+        Genes that are always chosen. They count against the budget.
+    time_limit : float, optional
+        Seconds to search. By default the amount of work is fixed, so that plans repeat.
+    model : {"essential", "direct"}, optional
+        Whether Meek's rules hold, or a perturbation tests only its gene's own edges. By default
+        association and learned networks get "direct".
+    doubt : float, optional
+        Under the direct model, the chance that an arrow is wrong. By default it is the edge's own,
+        or 0.3.
+    pairs : path, optional
+        Where to write each gene with the neighbours to measure.
+    strict : bool, default False
+        Refuse a network whose edges need setting aside, such as one with feedback.
+    **read_options
+        The keywords of `read`, for a network that has not been read yet.
+
+    Returns
+    -------
+    Plan
+        The `genes`, their `loss`, and whether they are `proven_optimal`.
+
+    Raises
+    ------
+    InputError
+        If an input or a keyword cannot be used. The message says what to change.
+
+    Examples
+    --------
     >>> import probal_graphdb as probal
-    >>> probal.plan("examples/sachs.tsv", budget=3, objective="worst").loss
+    >>> probal.plan("example:sachs", budget=3, objective="worst").loss
     4
-
-    The model is that of Ghassami, Salehkaleybar and Kiyavash (2017), and `method="probal"` their
-    algorithm. Association and learned networks get `model="direct"`.
-    Raises InputError for bad input.
     """
     request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
     request = request.with_response_rate(response_rate)
@@ -105,23 +282,63 @@ def plan(
     return with_pairs(pairs, [*source.inputs, *request.inputs], make)
 
 
+@public
 def score(
-    network: Any,
+    network: NetworkSource,
     genes: Genes,
     *,
-    objective: str = "average",
+    objective: Objective = "average",
     prior: PriorSource = "uniform",
     model: Model | None = None,
     doubt: float | None = None,
     response_rate: float | None = None,
     pairs: FilePath | None = None,
     strict: bool = False,
-    **read_options: Any,
+    **read_options: Unpack[NetworkKeywords],
 ) -> Plan:
-    """What a choice of your own achieves.
+    """Rate a choice of your own.
 
+    Parameters
+    ----------
+    network : Network, path, DataFrame or networkx graph
+        A `Network`, or anything that `read` takes.
+    genes : str, path or iterable
+        The genes to perturb: names, names joined by commas, or files of names.
+    objective : {"average", "worst"}, default "average"
+        Whether the loss is the average over the possible networks, or that of the worst.
+    prior : {"uniform", "degree"}, path or mapping, default "uniform"
+        How likely each gene is to be its component's root. A file or a mapping gives weights by
+        gene.
+    model : {"essential", "direct"}, optional
+        Whether Meek's rules hold, or a perturbation tests only its gene's own edges. By default
+        association and learned networks get "direct".
+    doubt : float, optional
+        Under the direct model, the chance that an arrow is wrong. By default it is the edge's own,
+        or 0.3.
+    response_rate : float, optional
+        The share of true targets that respond, for the forecast. By default it is taken from
+        earlier rounds, or else from public screens.
+    pairs : path, optional
+        Where to write each gene with the neighbours to measure.
+    strict : bool, default False
+        Refuse a network whose edges need setting aside, such as one with feedback.
+    **read_options
+        The keywords of `read`, for a network that has not been read yet.
+
+    Returns
+    -------
+    Plan
+        With the `loss` of these genes, and no lower bound.
+
+    Raises
+    ------
+    InputError
+        If an input or a keyword cannot be used. The message says what to change.
+
+    Examples
+    --------
     >>> import probal_graphdb as probal
-    >>> probal.score("examples/sachs.tsv", ["Mek", "Plcg"], objective="worst").loss
+    >>> probal.score("example:sachs", ["Mek", "Plcg"], objective="worst").loss
     8
     """
     source = in_memory(network, strict, read_options)
@@ -131,12 +348,13 @@ def score(
     return with_pairs(pairs, [*source.inputs, *request.inputs, *listed.items], make)
 
 
+@public
 def curve(
-    network: Any,
+    network: NetworkSource,
     up_to: int | None = None,
     *,
     reach: float | None = None,
-    objective: str = "average",
+    objective: Objective = "average",
     prior: PriorSource = "uniform",
     exclude: Genes | None = None,
     only: Genes | None = None,
@@ -145,21 +363,66 @@ def curve(
     model: Model | None = None,
     doubt: float | None = None,
     strict: bool = False,
-    **read_options: Any,
+    **read_options: Unpack[NetworkKeywords],
 ) -> Curve:
-    """The least loss at each budget up to `up_to`, and the least budget that orients `reach`.
+    """Find the least loss at each budget. Pass `up_to`, `reach` or both.
 
+    Parameters
+    ----------
+    network : Network, path, DataFrame or networkx graph
+        A `Network`, or anything that `read` takes.
+    up_to : int, optional
+        The largest budget.
+    reach : float, optional
+        Find the smallest budget that orients this share of the edges, such as 0.95.
+    objective : {"average", "worst"}, default "average"
+        Whether the loss is the average over the possible networks, or that of the worst.
+    prior : {"uniform", "degree"}, path or mapping, default "uniform"
+        How likely each gene is to be its component's root. A file or a mapping gives weights by
+        gene.
+    exclude : str, path or iterable, optional
+        Genes that are never chosen: names, names joined by commas, or files of names.
+    only : str, path or iterable, optional
+        The genes to choose among, such as the transcription factors.
+    require : str, path or iterable, optional
+        Genes that are always chosen. They count against the budget.
+    time_limit : float, optional
+        Seconds to search. By default the amount of work is fixed, so that plans repeat.
+    model : {"essential", "direct"}, optional
+        Whether Meek's rules hold, or a perturbation tests only its gene's own edges. By default
+        association and learned networks get "direct".
+    doubt : float, optional
+        Under the direct model, the chance that an arrow is wrong. By default it is the edge's own,
+        or 0.3.
+    strict : bool, default False
+        Refuse a network whose edges need setting aside, such as one with feedback.
+    **read_options
+        The keywords of `read`, for a network that has not been read yet.
+
+    Returns
+    -------
+    Curve
+        Its `points`, and the `budget` that gives `reach`.
+
+    Raises
+    ------
+    InputError
+        If an input or a keyword cannot be used. The message says what to change.
+
+    Examples
+    --------
     >>> import probal_graphdb as probal
-    >>> probal.curve("examples/sachs.tsv", reach=0.9).budget
+    >>> probal.curve("example:sachs", reach=0.9).budget
     3
     """
     request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
     return curve_workflow.curve(in_memory(network, strict, read_options), request, up_to, reach)
 
 
+@public
 def record(
-    network: Any,
-    results: Any,
+    network: NetworkSource,
+    results: DataSource,
     *,
     perturbed: Genes | None = None,
     alpha: float = 0.05,
@@ -167,24 +430,103 @@ def record(
     silence: Silence = "open",
     no_check: bool = False,
     strict: bool = False,
-    **read_options: Any,
+    **read_options: Unpack[RecordKeywords],
 ) -> Round:
-    """What a round of experiments shows. The network that it leads to is the round's `after`.
+    """Find the directions that a round of experiments shows.
 
-    `results` is a path, a DataFrame or an AnnData, with directions, differential expression or
-    labelled expression data. `read_options` are the flags for reading it, such as `control`.
-    A neighbour that responds is downstream. One that does not stays open, unless `silence` is
-    "upstream". A screen that fails its check orients nothing, unless `no_check`.
+    A neighbour that responds is downstream. A screen that fails its check orients nothing.
 
+    Parameters
+    ----------
+    network : Network, path, DataFrame or networkx graph
+        A `Network`, or anything that `read` takes.
+    results : path, DataFrame or AnnData
+        Directions, differential expression, or expression data with labelled samples.
+    perturbed : str, path or iterable, optional
+        The perturbed genes, where the results do not name them, or to keep to some.
+    alpha : float, default 0.05
+        A gene responds if its adjusted p-value is at most this.
+    min_effect : float, default 0
+        The least change that counts: in log2 for counts.
+    silence : {"open", "upstream"}, default "open"
+        What it means that a neighbour does not respond: nothing, or that it is the regulator.
+    no_check : bool, default False
+        Orient edges even if the screen fails its check.
+    strict : bool, default False
+        Refuse all of the results if any of them conflict.
+
+    Returns
+    -------
+    Round
+        What it showed. Its `after` is the network to plan on next.
+
+    Other Parameters
+    ----------------
+    log : bool, default False
+        Use log2(1 + x) of the values.
+    counts : {"yes", "no"}, optional
+        Whether to normalise the values as raw counts. By default their content tells.
+    perturbed_column : str or int, optional
+        The column that names the perturbed gene.
+    control : str or iterable, optional
+        The labels of unperturbed samples.
+    genes_in : {"columns", "rows"}, optional
+        Which way a table of expression runs.
+    gene_names : str or int, optional
+        The column that names the genes, in `var` or in a table with genes in rows.
+    layer : str, optional
+        The layer of an AnnData, or "raw". By default it is `X`.
+    samples : path or DataFrame, optional
+        A sample sheet, in place of what the labels propose.
+    write_samples : path, optional
+        Where to write the sample sheet, to check or to correct.
+    covariates : str or iterable, optional
+        The columns to adjust for, or "none". By default usual ones, such as batch and day.
+    batch_column : str or int, optional
+        The column that names each sample's batch, or "none".
+    replicate_column : str or int, optional
+        The column of the animal or sample by which cells are summed, or "none".
+    measured_column : str or int, optional
+        In differential expression, the column that names the measured gene.
+    p_column : str or int, optional
+        In differential expression, the column of adjusted p-values.
+    header : {"yes", "no"}, optional
+        Whether a table's first row names its columns.
+    encoding : str, optional
+        The encoding of a file that is not Unicode, such as "cp1251".
+    sheet : str or int, optional
+        The sheet of a workbook: its name, or its number from 1.
+    aliases : path, mapping or DataFrame, optional
+        Other names of genes, each with the name to use.
+    **read_options
+        The other keywords of `read`, for a network that has not been read yet. Those above are
+        about the results; `aliases` is about both.
+
+    Raises
+    ------
+    InputError
+        If an input or a keyword cannot be used. The message says what to change.
+
+    Examples
+    --------
     >>> import probal_graphdb as probal
     >>> import pandas as pd
     >>> results = pd.DataFrame({"perturbed": "Plcg", "measured": ["PIP2", "PIP3"], "padj": 1e-6})
-    >>> done = probal.record(probal.read("examples/sachs.tsv"), results)
+    >>> done = probal.record("example:sachs", results)
     >>> done.direct, done.after.undirected, done.after.perturbed
     (2, 15, ('Plcg',))
     """
-    of_network = {key: read_options.pop(key) for key in NETWORK_ONLY & read_options.keys()}
+    of_network = {key: value for key, value in read_options.items() if key in NETWORK_ONLY}
+    of_results = {key: value for key, value in read_options.items() if key not in NETWORK_ONLY}
     source = in_memory(network, False, of_network)
-    given = lab_results(results, perturbed, alpha, silence, no_check, read_options, min_effect)
+    given = record_workflow.LabResults(
+        results,
+        options_of(ResultsOptions, of_results),
+        GeneList(perturbed, "--perturbed"),
+        alpha=alpha,
+        silence=silence,
+        no_check=no_check,
+        min_effect=min_effect,
+    )
     done, after = record_workflow.record(source, given, strict, dry_run=False)
     return Round(**vars(done), _after=after)

@@ -1,10 +1,11 @@
 """A network and a round, as a Python caller holds them."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from probal_graphdb.api.public import public
 from probal_graphdb.causal.summary import input_warnings
 from probal_graphdb.formats.networks import views
 from probal_graphdb.formats.networks.edges.attributes import annotate
@@ -18,6 +19,9 @@ from probal_graphdb.results.rounds import OrientedEdge, Recorded, round_outcome
 from probal_graphdb.workflows.steps.network import OpenNetwork
 from probal_graphdb.workflows.steps.writing import write
 
+if TYPE_CHECKING:
+    import networkx
+
 _ROWS_SHOWN = 10
 
 
@@ -27,10 +31,12 @@ class Network:
 
     `read`, `learn`, `record` and `Store.load` make one.
 
+    Examples
+    --------
     >>> import probal_graphdb as probal
-    >>> network = probal.read("examples/sachs.tsv")
+    >>> network = probal.read("example:sachs")
     >>> network
-    <Network sachs: 11 genes and 17 edges, 17 of them undirected>
+    <Network example-sachs: 11 genes and 17 edges, 17 of them undirected>
     >>> network.to_frame().loc[0, ["source", "target", "status"]].tolist()
     ['Erk', 'Akt', 'undirected']
     """
@@ -39,14 +45,17 @@ class Network:
 
     @property
     def name(self) -> str:
+        """The name that it would be stored under."""
         return self._open.name
 
     @property
     def kind(self) -> str:
+        """What its arrows mean: dag, cpdag, undirected or association."""
         return self._open.graph.network.kind
 
     @property
     def genes(self) -> tuple[str, ...]:
+        """Their names, sorted."""
         return self._open.graph.network.genes
 
     @property
@@ -61,6 +70,7 @@ class Network:
 
     @property
     def rounds(self) -> int:
+        """The number of recorded rounds."""
         return len(self._open.graph.rounds)
 
     @property
@@ -70,6 +80,7 @@ class Network:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What was guessed, left out or set aside."""
         return (*self._open.warnings, *input_warnings(self._open.graph))
 
     def to_frame(self) -> pd.DataFrame:
@@ -79,13 +90,22 @@ class Network:
             network, annotate(network, self.name, of_genes, of_edges)
         ).convert_dtypes()
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self) -> "networkx.Graph[str]":
         """A DiGraph in which each edge says if it is `directed`; a Graph if none can be."""
         network, of_genes, of_edges = views.current(self._open.graph)
         return to_networkx(annotate(network, self.name, of_genes, of_edges))
 
+    @public
     def write(self, path: FilePath, *, format: str | None = None) -> None:
-        """Write a table, GraphML or CX2 that reads back with its directions and perturbed genes."""
+        """Write the network, so that it reads back with its directions and rounds.
+
+        Parameters
+        ----------
+        path : path
+            The file. It may not be one that the network was read from.
+        format : {"csv", "tsv", "graphml", "cx2", "tetrad"}, optional
+            By default the file's ending tells.
+        """
         check_outputs({"Writing": path}, self._open.files)
         write(self._open, path, format)
 
@@ -130,7 +150,7 @@ class Round(Recorded):
         conflicts = [
             f"{c.source} -> {c.target} was left out, as {c.reason}." for c in self.conflicts
         ]
-        checked = [f"Check {self.check.verdict}: {self.check.reason}."] * bool(self.tested)
+        checked = [f"Check {self.check.verdict}: {self.check.reason}."] if self.tested else []
         notes = checked + self.warnings + conflicts[:_ROWS_SHOWN]
         headline = f"{self.network}: {round_outcome(self)}"
         return notebook_html(headline, self.to_frame(), notes, 2 * _ROWS_SHOWN)

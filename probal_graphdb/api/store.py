@@ -2,14 +2,19 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self, Unpack
 
-from probal_graphdb.api.arguments import in_memory, lab_results, with_pairs
+from probal_graphdb.api.arguments import NetworkSource, in_memory, options_of, with_pairs
+from probal_graphdb.api.keywords import DataSource, ResultsKeywords
 from probal_graphdb.api.objects import Network, Round
+from probal_graphdb.api.public import public
 from probal_graphdb.design.doubt import Model
+from probal_graphdb.design.plans import Method
+from probal_graphdb.design.problem import Objective
 from probal_graphdb.errors import InputError
 from probal_graphdb.experiments import Silence
-from probal_graphdb.formats.lab.gene_lists import Genes
+from probal_graphdb.formats.lab.gene_lists import GeneList, Genes
+from probal_graphdb.formats.options import ResultsOptions
 from probal_graphdb.network import FilePath
 from probal_graphdb.results import Plan
 from probal_graphdb.results.networks import BackedUp, Deleted, Loaded, Restored
@@ -25,17 +30,39 @@ if TYPE_CHECKING:  # the driver is slow to import, and work in memory needs none
     from probal_graphdb.store.connection import Database
 
 
+@public
 def connect(
     uri: str | None = None, *, driver: "neo4j.Driver | None" = None, database: str | None = None
 ) -> "Store":
-    """The networks in a Neo4j: that at `uri`, else at NEO4J_URI, else the local one.
+    """Open the networks that are stored in a Neo4j.
 
-    The local one is started if need be, and runs until `probal db stop`. The login for a `uri` is
-    in NEO4J_USERNAME and NEO4J_PASSWORD. A `driver` of your own is used as it is, and left open.
+    Parameters
+    ----------
+    uri : str, optional
+        The server, whose login is in NEO4J_USERNAME and NEO4J_PASSWORD. By default it is NEO4J_URI,
+        or else the local one, which is started if need be and stops when idle.
+    driver : neo4j.Driver, optional
+        Your own, in place of `uri`. It is used as it is, and left open.
+    database : str, optional
+        Another database than NEO4J_DATABASE, or than the server's default.
 
+    Returns
+    -------
+    Store
+        Close it, or use it in a `with` statement.
+
+    Raises
+    ------
+    InputError
+        If an input or a keyword cannot be used.
+    UnavailableError
+        If Neo4j cannot be reached, or cannot do the work.
+
+    Examples
+    --------
     >>> import probal_graphdb as probal
     >>> with probal.connect() as store:
-    ...     loaded = store.save(probal.read("examples/sachs.tsv"), "example")
+    ...     loaded = store.save("example:sachs", "example")
     ...     plan = store.plan("example", budget=1)
     ...     deleted = store.delete("example")
     >>> plan.genes, plan.stored
@@ -62,30 +89,63 @@ class Store:
     def __init__(self, database: "Database", owns_driver: bool) -> None:
         self._database, self._owns_driver, self._closed = database, owns_driver, False
 
+    @public
     def names(self) -> list[str]:
+        """The names of the stored networks."""
         from probal_graphdb.workflows.show import show_all
 
         return [each.network for each in show_all(self._open()).networks]
 
-    def save(self, network: Any, name: str | None = None, *, replace: bool = False) -> Loaded:
-        """Store a Network, or whatever `read` takes. Other content of that name needs `replace`."""
+    @public
+    def save(
+        self, network: NetworkSource, name: str | None = None, *, replace: bool = False
+    ) -> Loaded:
+        """Store a network. A stored one with the same name and content is kept as it is.
+
+        Parameters
+        ----------
+        network : Network, path, DataFrame or networkx graph
+            A `Network`, or anything that `read` takes.
+        name : str, optional
+            The name to store it under. By default the file's stem.
+        replace : bool, default False
+            Drop other content of that name, with its plans and rounds.
+
+        Returns
+        -------
+        Loaded
+            With the keys of `probal load --json`.
+        """
         from probal_graphdb.workflows.load import load
 
         given = in_memory(network, False, {}).network
         name = None if name is None else _checked(name)
         return load(Source(given, server=self._open(), name=name, replace=replace))
 
+    @public
     def load(self, name: str) -> Network:
+        """Read a stored network, with its rounds, into memory.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored network.
+
+        Returns
+        -------
+        Network
+        """
         return Network(OpenNetwork(name, read(self._source(name), None).graph))
 
+    @public
     def plan(
         self,
         name: str,
         budget: int,
         *,
-        method: str = "optimal",
+        method: Method = "optimal",
         response_rate: float | None = None,
-        objective: str = "average",
+        objective: Objective = "average",
         prior: PriorSource = "uniform",
         exclude: Genes | None = None,
         only: Genes | None = None,
@@ -96,16 +156,59 @@ class Store:
         pairs: FilePath | None = None,
         strict: bool = False,
     ) -> Plan:
-        """Cypher finds the components and cysts. Flags and losses are written back."""
+        """Plan on a stored network, and write the flags and losses back.
+
+        Cypher finds the components and the cysts.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored network.
+        budget : int
+            How many genes the lab can perturb.
+        method : {"optimal", "probal"}, default "optimal"
+            The optimum, or the paper's algorithm, which counts a whole cyst as one experiment.
+        response_rate : float, optional
+            The share of true targets that respond, for the forecast. By default it is taken from
+            earlier rounds, or else from public screens.
+        objective : {"average", "worst"}, default "average"
+            Whether the loss is the average over the possible networks, or that of the worst.
+        prior : {"uniform", "degree"}, path or mapping, default "uniform"
+            How likely each gene is to be its component's root. A file or a mapping gives weights by
+            gene.
+        exclude : str, path or iterable, optional
+            Genes that are never chosen: names, names joined by commas, or files of names.
+        only : str, path or iterable, optional
+            The genes to choose among, such as the transcription factors.
+        require : str, path or iterable, optional
+            Genes that are always chosen. They count against the budget.
+        time_limit : float, optional
+            Seconds to search. By default the amount of work is fixed, so that plans repeat.
+        model : {"essential", "direct"}, optional
+            Whether Meek's rules hold, or a perturbation tests only its gene's own edges. By default
+            association and learned networks get "direct".
+        doubt : float, optional
+            Under the direct model, the chance that an arrow is wrong. By default it is the edge's
+            own, or 0.3.
+        pairs : path, optional
+            Where to write each gene with the neighbours to measure.
+        strict : bool, default False
+            Refuse a network whose edges need setting aside, such as one with feedback.
+
+        Returns
+        -------
+        Plan
+        """
         request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
         request = request.with_response_rate(response_rate)
         make = partial(plan.plan, self._source(name, strict), request, budget, method)
         return with_pairs(pairs, request.inputs, make)
 
+    @public
     def record(
         self,
         name: str,
-        results: Any,
+        results: DataSource,
         *,
         perturbed: Genes | None = None,
         alpha: float = 0.05,
@@ -114,33 +217,129 @@ class Store:
         no_check: bool = False,
         strict: bool = False,
         dry_run: bool = False,
-        **read_options: Any,
+        **read_options: Unpack[ResultsKeywords],
     ) -> Round:
-        given = lab_results(results, perturbed, alpha, silence, no_check, read_options, min_effect)
+        """Add a round of experiments to a stored network.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored network.
+        results : path, DataFrame or AnnData
+            Directions, differential expression, or expression data with labelled samples.
+        perturbed : str, path or iterable, optional
+            The perturbed genes, where the results do not name them, or to keep to some.
+        alpha : float, default 0.05
+            A gene responds if its adjusted p-value is at most this.
+        min_effect : float, default 0
+            The least change that counts: in log2 for counts.
+        silence : {"open", "upstream"}, default "open"
+            What it means that a neighbour does not respond: nothing, or that it is the regulator.
+        no_check : bool, default False
+            Orient edges even if the screen fails its check.
+        strict : bool, default False
+            Refuse all of the results if any of them conflict.
+        dry_run : bool, default False
+            Show the effect, and store nothing.
+        **read_options
+            The keywords of `probal_graphdb.record` that are about the results.
+
+        Returns
+        -------
+        Round
+        """
+        given = record.LabResults(
+            results,
+            options_of(ResultsOptions, read_options),
+            GeneList(perturbed, "--perturbed"),
+            alpha=alpha,
+            silence=silence,
+            no_check=no_check,
+            min_effect=min_effect,
+        )
         done, after = record.record(self._source(name), given, strict, dry_run)
         return Round(**vars(done), _after=after)
 
+    @public
     def undo(self, name: str, *, dry_run: bool = False) -> RoundChange:
-        """Take the last round back."""
+        """Take the last round back.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored network.
+        dry_run : bool, default False
+            Show the effect, and store nothing.
+
+        Returns
+        -------
+        RoundChange
+            With the keys of `probal record --undo --json`.
+        """
         return record.undo(self._source(name), dry_run)
 
+    @public
     def backup(self, path: FilePath, *names: str) -> BackedUp:
-        """Write these networks, or all, with their plans, rounds and evidence."""
+        """Write networks, with their plans, rounds and evidence, to one file.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        *names : str
+            The networks. By default all.
+
+        Returns
+        -------
+        BackedUp
+            With the keys of `probal backup --json`.
+        """
         from probal_graphdb.workflows.backup import backup
 
         return backup(list(map(_checked, names)), self._open(), path)
 
+    @public
     def restore(self, path: FilePath, *names: str, replace: bool = False) -> Restored:
+        """Store the networks of a backup. A bad file changes nothing.
+
+        Parameters
+        ----------
+        path : path
+            What `backup` wrote.
+        *names : str
+            The networks. By default all.
+        replace : bool, default False
+            Drop what is stored under those names.
+
+        Returns
+        -------
+        Restored
+            With the keys of `probal restore --json`.
+        """
         from probal_graphdb.workflows.backup import restore
 
         return restore(path, names, self._open(), replace)
 
+    @public
     def delete(self, name: str) -> Deleted:
+        """Delete a stored network, with its plans and rounds.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored network.
+
+        Returns
+        -------
+        Deleted
+            With the keys of `probal delete --json`.
+        """
         from probal_graphdb.workflows.delete import delete
 
         return delete(_checked(name), self._open())
 
     def close(self) -> None:
+        """Close the connection, unless the driver is your own."""
         if self._owns_driver and not self._closed:
             self._database.driver.close()
         self._closed = True

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+import probal_graphdb
 from probal_graphdb import progress
 from probal_graphdb.cli import console, db, loop, planning, stored, viewing
 from probal_graphdb.cli.help import GroupedCommand
@@ -35,9 +36,7 @@ app.add_typer(db.app, name="db")
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        typer.echo(version("probal-graphdb"))
+        typer.echo(probal_graphdb.__version__)
         raise typer.Exit
 
 

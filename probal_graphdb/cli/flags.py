@@ -40,7 +40,7 @@ def output_flag(help: str) -> Any:
 
 Network = Annotated[
     str,
-    typer.Argument(help="A file, a source such as omnipath:collectri, or a stored network's name."),
+    typer.Argument(help="A file, a source such as example:sachs, or a stored network's name."),
 ]
 Name = Annotated[str, typer.Argument(help="The name of a stored network.")]
 AsJson = Annotated[bool, flag("Print the result as JSON.", "--json", group=OUTPUT)]

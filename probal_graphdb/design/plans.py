@@ -1,6 +1,7 @@
 """Plan or score one analysed network, and put the answer in the user's terms."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from probal_graphdb.progress import stage
 from probal_graphdb.results import Choice, ComponentPlan, EdgeChances, Plan, ProbalResult
 from probal_graphdb.results.plans import Baseline, Pairs
 
+Method = Literal["optimal", "probal"]
 _DECIMALS = 10  # past these, a sum of probabilities holds only rounding
 
 

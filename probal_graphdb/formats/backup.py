@@ -5,7 +5,6 @@ import json
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,8 @@ import numpy as np
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
 from probal_graphdb.experiments import EdgeTest, RecordedRound
+from probal_graphdb.folders import expanded
+from probal_graphdb.formats import backup_checks as checks
 from probal_graphdb.formats.output import atomic_output
 from probal_graphdb.network import FilePath, InputNetwork, Origin
 from probal_graphdb.results.plans import EdgeChances, Plan, plan_from_dict
@@ -22,8 +23,11 @@ _INDEX = "probal-backup.json"
 _MOST_BYTES = 2**32  # of one document
 _OF_NETWORK = {"source": np.int64, "target": np.int64, "mark": np.int8, "sign": np.int8}
 _OF_GRAPH = {
-    **{"status": np.int8, "flipped": np.bool_, "basis": np.int8},
-    **{"round": np.int64, "experiment": np.int64},
+    "status": np.int8,
+    "flipped": np.bool_,
+    "basis": np.int8,
+    "round": np.int64,
+    "experiment": np.int64,
 }
 
 
@@ -54,8 +58,11 @@ def write_backup(networks: Iterable[Kept], path: FilePath) -> None:
 def read_backup(path: FilePath) -> list[Kept]:
     """Every network of the file, once all of it is known to be sound."""
     try:
-        with zipfile.ZipFile(Path(path).expanduser()) as archive:
-            return list(_networks(archive, path))
+        with zipfile.ZipFile(expanded(path)) as archive:
+            networks = list(_networks(archive, path))
+        names = {kept.name for kept in networks}
+        checks.require(len(names) == len(networks), "two networks have one name")
+        return networks
     except (InputError, MemoryError):
         raise
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
@@ -80,7 +87,10 @@ def _networks(archive: zipfile.ZipFile, path: FilePath) -> Iterator[Kept]:
         content = archive.read(entry["file"])
         if hashlib.sha256(content).hexdigest() != entry["sha256"]:
             raise ValueError(f"{entry['file']} has the wrong sum")
-        yield _kept(json.loads(content))
+        try:
+            yield _kept(json.loads(content))
+        except KeyError as error:
+            raise ValueError(f"{entry['file']} lacks {error}") from None
 
 
 def _document(kept: Kept) -> dict[str, Any]:
@@ -102,6 +112,9 @@ def _document(kept: Kept) -> dict[str, Any]:
 
 def _kept(document: dict[str, Any]) -> Kept:
     edges, genes, plans = document["edges"], tuple(document["genes"]), document["plans"]
+    checks.check_edges(edges, len(genes), len(document["rounds"]))
+    checks.check_plans(plans)
+    checks.require(isinstance(document["name"], str), "a network has no name")
     arrays: dict[str, Any] = {
         name: np.array(edges[name], kind) for name, kind in _OF_NETWORK.items()
     }
@@ -115,8 +128,10 @@ def _kept(document: dict[str, Any]) -> Kept:
     )
     arrays = {name: np.array(edges[name], kind) for name, kind in _OF_GRAPH.items()}
     graph, shown = EssentialGraph(network, rounds=rounds, **arrays), None
+    checks.check_graph(graph)
     if document["p_oriented"] is not None:
         ends = network.source[graph.undirected], network.target[graph.undirected]
         chances = EdgeChances(genes, *ends, np.array(document["p_oriented"], float))
         shown = plan_from_dict(json.loads(plans[-1]["document"]), chances)
+        checks.check_shown_plan(shown, graph)
     return Kept(document["name"], graph, plans, shown)

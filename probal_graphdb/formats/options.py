@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
 from numbers import Real
 from typing import Any, Literal, get_args, get_origin
 
@@ -18,6 +18,12 @@ _MAY_BE_NO_TEXT = ("aliases", "samples", "write_samples")
 
 def _flag(help: str, metavar: str | None = None, default: object = None) -> Any:
     return field(default=default, metadata={"help": help, "metavar": metavar})
+
+
+def choices_of(option: Field[Any]) -> list[str]:
+    """The words that an option takes, if it takes only some."""
+    kinds = get_args(option.type)
+    return [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
 
 
 def _alias_source(given: Any) -> AliasSource | None:
@@ -55,13 +61,12 @@ class TableOptions:
     def __post_init__(self) -> None:
         object.__setattr__(self, "aliases", _alias_source(self.aliases))
         for option in fields(self):
-            value, kinds = getattr(self, option.name), get_args(option.type)
-            words = [w for kind in kinds if get_origin(kind) is Literal for w in get_args(kind)]
-            if value is not None and words:
-                require_one_of(option.name, value, words)
-            elif (
-                value is not None and str in kinds and option.name not in _MAY_BE_NO_TEXT
-            ):  # Python callers pass numbers too
+            value = getattr(self, option.name)
+            if value is None or option.name in _MAY_BE_NO_TEXT:
+                continue
+            if choices := choices_of(option):
+                require_one_of(option.name, value, choices)
+            elif str in get_args(option.type):  # Python callers pass numbers too
                 object.__setattr__(self, option.name, str(value).strip())
         if self.encoding is not None:
             try:

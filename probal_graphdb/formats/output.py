@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import expanded
 from probal_graphdb.formats.paths import (
     check_writable,
     is_standard_output,
@@ -37,7 +38,7 @@ def atomic_output(path: FilePath) -> Iterator[BinaryIO]:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
         elif is_stream(path):
-            with Path(path).open("ab") as stream:
+            with expanded(path).open("ab") as stream:
                 yield stream
         else:
             with _replacing(resolved(path)) as file:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path, PurePath
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import expanded, is_regular_file
 from probal_graphdb.network import FilePath
 
 
@@ -48,7 +49,7 @@ def place_of(path: FilePath) -> str:
 
 def is_file(text: str) -> bool:
     try:
-        return text == "-" or (Path(text).exists() and not Path(text).is_dir())
+        return text == "-" or (expanded(text).exists() and not expanded(text).is_dir())
     except OSError:  # a long list of names is too long to be a path
         return False
 
@@ -78,7 +79,7 @@ def check_writable(path: FilePath) -> None:
 
 
 def resolved(path: FilePath) -> Path:
-    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111 (never raises)
+    return Path(os.path.realpath(expanded(path)))
 
 
 def is_stream(path: FilePath) -> bool:
@@ -86,7 +87,8 @@ def is_stream(path: FilePath) -> bool:
     if re.fullmatch(r"-|/dev/(stdout|stderr|fd/\d+)", os.fspath(path)):
         return True
     with suppress(OSError):
-        return Path(path).exists() and not (Path(path).is_file() or Path(path).is_dir())
+        file = expanded(path)
+        return file.exists() and not (file.is_file() or file.is_dir())
     return False
 
 
@@ -98,15 +100,15 @@ def unwritable(path: FilePath, error: OSError) -> InputError:
 
 
 def _exists(path: FilePath) -> bool:
-    return path == "-" or os.path.isfile(os.path.expanduser(path))  # noqa: PTH111, PTH113
+    return path == "-" or is_regular_file(path)
 
 
 def _identity(path: FilePath, descriptor: int) -> object:
     """Equal for all paths and links to one file. "-" is the standard stream of `descriptor`."""
     is_standard = is_standard_output(path)
     try:
-        facts = os.fstat(descriptor) if is_standard else Path(path).expanduser().stat()
-    except (OSError, RuntimeError):
+        facts = os.fstat(descriptor) if is_standard else expanded(path).stat()
+    except OSError:
         return descriptor if is_standard else os.path.normcase(resolved(path))
     if stat.S_ISREG(facts.st_mode):
         return facts.st_dev, facts.st_ino

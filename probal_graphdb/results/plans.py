@@ -171,7 +171,13 @@ class Plan(Result):
         return pd.DataFrame({end: names[genes] for end, genes in vars(self._pairs).items()})
 
     def write_report(self, path: FilePath) -> None:
-        """Write the plan as one HTML page, as `--report` does."""
+        """Write the plan as one HTML page, which needs no network to open.
+
+        Parameters
+        ----------
+        path : path
+            The file. It may not be one that the plan was made from.
+        """
         if self._report is None or self.method == "score":
             raise InputError("Only the result of plan() has a report. Plan with require=GENES.")
         self._report(self, path)

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from platformdirs import user_cache_path
-
 from probal_graphdb.errors import UnavailableError
+from probal_graphdb.folders import cache_folder
 from probal_graphdb.progress import stage
 from probal_graphdb.server.download import download
 from probal_graphdb.server.guards import exclusive, explaining_disk_errors, require_room
@@ -18,7 +17,7 @@ from probal_graphdb.server.release import Jar, Release
 
 def jar_folder(release: Release) -> Path:
     """The folder that holds exactly this release. Missing or damaged jars are fetched first."""
-    cache = user_cache_path("probal", appauthor=False).absolute()
+    cache = cache_folder()
     # The whole folder goes on the class path, so another list of jars gets another folder.
     listed = hashlib.sha256("".join(jar.sha256 for jar in release.jars).encode()).hexdigest()
     folder = cache / f"neo4j-{release.version}-{listed[:8]}"

@@ -7,6 +7,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from probal_graphdb.errors import UnavailableError
+from probal_graphdb.folders import expanded
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Home:
 def current_home() -> Home:
     """The home that PROBAL_HOME names now, or the one in the user's data folder."""
     root = os.environ.get("PROBAL_HOME") or user_data_path("probal", appauthor=False)
-    return Home(Path(root).expanduser().resolve() / "neo4j")
+    return Home(expanded(root).resolve() / "neo4j")
 
 
 def write_private(file: Path, text: str) -> None:

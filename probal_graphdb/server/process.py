@@ -18,8 +18,10 @@ from typing import IO
 import psutil
 
 from probal_graphdb.errors import UnavailableError
+from probal_graphdb.server.class_archives import draft_archive, keep_archive, sharing_flags
 from probal_graphdb.server.home import Home
-from probal_graphdb.server.java import draft_archive, java, keep_archive, sharing_flags
+from probal_graphdb.server.java import java
+from probal_graphdb.server.locales import java_locale
 from probal_graphdb.server.settings import Ports
 
 _HOME_FLAG = "-Dprobal.home="
@@ -166,4 +168,5 @@ def _java(jars: Path) -> list[str]:
 def _environment(home: Home) -> dict[str, str]:
     # The user's NEO4J_* variables are about another server, and may hold its password.
     kept = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
-    return {**kept, "NEO4J_HOME": str(home.folder), "NEO4J_CONF": str(home.settings_file.parent)}
+    own = {"NEO4J_HOME": str(home.folder), "NEO4J_CONF": str(home.settings_file.parent)}
+    return kept | own | java_locale()

@@ -6,9 +6,8 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from platformdirs import user_cache_path
-
 from probal_graphdb.errors import InputError, UnavailableError
+from probal_graphdb.folders import cache_folder
 from probal_graphdb.formats.networks.reading import read_content
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.formats.output import atomic_output
@@ -67,7 +66,7 @@ def _check(body: bytes, query: Query) -> tuple[bytes, InputNetwork]:
 
 def _cache_file(query: Query) -> Path:
     name = hashlib.sha256(query.url.encode()).hexdigest()[:32]
-    return user_cache_path("probal", appauthor=False) / "networks" / name
+    return cache_folder() / "networks" / name
 
 
 def _load(file: Path, query: Query) -> tuple[date, bytes, InputNetwork] | None:

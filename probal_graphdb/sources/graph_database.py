@@ -2,13 +2,13 @@
 
 import os
 from dataclasses import replace
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pandas as pd
 from neo4j.exceptions import ClientError
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import expanded, is_regular_file
 from probal_graphdb.formats.networks.reading import read_network
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.network import InputNetwork
@@ -24,8 +24,8 @@ _PLAIN = (str, int, float, bool, type(None))
 
 def query_text(given: str) -> str:
     """The query itself, given as text, as a file, or by the name of a ready one."""
-    path = FOLDER / "sources" / f"{given}.cypher" if given in READY_QUERIES else Path(given)
-    if not (os.path.isfile(path) or given.endswith((".cypher", ".cql"))):  # noqa: PTH113
+    path = FOLDER / "sources" / f"{given}.cypher" if given in READY_QUERIES else expanded(given)
+    if not (is_regular_file(path) or given.endswith((".cypher", ".cql"))):
         return given
     try:
         data = path.read_bytes()

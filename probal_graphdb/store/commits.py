@@ -30,7 +30,7 @@ def commit(
 
     def transaction(run: Run) -> None:
         if (now := _token(run, name)) in attempts:
-            return  # the driver is trying again what had been committed
+            return  # it was committed, and only the answer was lost
         if now != (_GONE if before is None else before):
             raise taken_over(name)
         work(run)

@@ -7,10 +7,17 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import neo4j
-from neo4j.exceptions import AuthError, DriverError, Neo4jError, WriteServiceUnavailable
+from neo4j.exceptions import (
+    AuthError,
+    DriverError,
+    Neo4jError,
+    SessionExpired,
+    WriteServiceUnavailable,
+)
 
 from probal_graphdb.errors import InputError, ReadOnlyError, UnavailableError
 from probal_graphdb.store.address import Address
+from probal_graphdb.store.failover import Failover
 from probal_graphdb.store.queries import query
 
 Row = dict[str, Any]
@@ -21,7 +28,7 @@ LOGIN = "NEO4J_USERNAME and NEO4J_PASSWORD"
 NO_TIME_LIMIT = 0  # in place of the server's db.transaction.timeout, which would cut a job short
 _READ_ONLY = re.compile("Forbidden|ReadOnly|NotALeader|AccessMode")
 _SECONDS_TO_CONNECT = 5
-_SECONDS_OF_RETRIES = 6
+_SECONDS_OF_RETRIES = 6  # by the driver, as for a deadlock. A fail-over gets more
 _OLDEST_SERVER = (5, 23)
 _CAUSES = {
     "looks like HTTP": "answers as a web server. Name its Bolt port, which is usually 7687.",
@@ -47,6 +54,7 @@ class Database:
     place: str  # for messages
     login: str  # where the user sets a wrong login right
     changes: list[str] = field(default_factory=list)  # that the current command has committed
+    failover: Failover | None = None  # none on a bolt:// address, which names one server
 
     def explaining_errors(self) -> AbstractContextManager[None]:
         return _explaining_errors(self.place, self.login, connected=True, changes=self.changes)
@@ -62,16 +70,46 @@ class Database:
         )
 
     def read(self, name: str, /, **parameters: Any) -> list[Row]:
-        with self.session() as session:
-            return session.execute_read(_run, name, parameters)
+        return self.patiently(lambda session: session.execute_read(_run, name, parameters))
 
     def write(self, name: str, /, **parameters: Any) -> list[Row]:
         return self.atomically(lambda run: run(name, **parameters))
 
     def atomically(self, work: Callable[[Run], T]) -> T:
-        """Run the queries of `work` as one transaction, which the driver may try again."""
-        with self.session() as session:
-            return session.execute_write(_work, work)
+        """Run the queries of `work` as one transaction, which may be run again once committed."""
+        return self.patiently(lambda session: session.execute_write(_work, work))
+
+    def patiently(self, work: Callable[[neo4j.Session], T]) -> T:
+        """Do the work in a session of its own, and again if a cluster fails over."""
+
+        def attempt() -> T:
+            with self.session() as session:
+                return work(session)
+
+        return self.outlasting(attempt)
+
+    def outlasting(self, attempt: Callable[[], T]) -> T:
+        def unless_read_only() -> T:
+            try:
+                return attempt()
+            except SessionExpired as error:
+                # A cluster names no writer while it has no leader, and also if it is read-only.
+                if isinstance(error.__cause__, WriteServiceUnavailable) and self._says_read_only():
+                    raise WriteServiceUnavailable("the database is read-only") from error
+                raise
+
+        return self.failover.outlast(unless_read_only) if self.failover else attempt()
+
+    def begin_command(self) -> None:
+        """A store in Python keeps its connection from one command to the next."""
+        self.changes.clear()
+        if self.failover:
+            self.failover.begin_anew()
+
+    def _says_read_only(self) -> bool:
+        with self.driver.session(database="system", default_access_mode=neo4j.READ_ACCESS) as asked:
+            rows = asked.run(query("schema/access"), name=self.name)
+            return {row["access"] for row in rows} == {"read-only"}
 
 
 @contextmanager
@@ -102,7 +140,7 @@ def open_database(address: Address, login: str = LOGIN, only_reads: bool = False
             max_transaction_retry_time=_SECONDS_OF_RETRIES,
             telemetry_disabled=True,
         )
-        database = Database(on_failure.enter_context(driver), address.database, place, login)
+        database = _database(on_failure.enter_context(driver), address.database, place, login)
         if only_reads:
             with _plain_session(database) as session:
                 session.run("RETURN 1").consume()
@@ -116,10 +154,15 @@ def borrow_database(driver: neo4j.Driver, name: str | None) -> Database:
     """A database through the caller's own driver."""
     if not isinstance(driver, neo4j.Driver):
         raise InputError("driver must be what neo4j.GraphDatabase.driver() returns.")
-    database = Database(driver, name, "The driver's Neo4j", "the driver's auth")
+    database = _database(driver, name, "The driver's Neo4j", "the driver's auth")
     with _explaining_errors(database.place, database.login, connected=False):
         _require_recent(database)
     return database
+
+
+def _database(driver: neo4j.Driver, name: str | None, place: str, login: str) -> Database:
+    routes = isinstance(driver, neo4j.Neo4jDriver)
+    return Database(driver, name, place, login, failover=Failover(place) if routes else None)
 
 
 @contextmanager
@@ -143,7 +186,7 @@ def is_read_only(error: Neo4jError | DriverError) -> bool:
     """Whether the database, or the user's role, allows no writing."""
     if isinstance(error, Neo4jError):
         return bool(_READ_ONLY.search(error.code or ""))
-    return isinstance(error, WriteServiceUnavailable) or "to write server" in str(error)
+    return isinstance(error, WriteServiceUnavailable)
 
 
 @neo4j.unit_of_work(timeout=NO_TIME_LIMIT)
@@ -194,7 +237,7 @@ def _explained(
     if "OutOfMemory" in code:
         return f"{place} has too little memory for this network.", (
             "Nothing was changed. Give it more (for the local one: `probal db stop`, then set the "
-            "variable PROBAL_HEAP to 8g), or pass --no-db."
+            "variable PROBAL_HEAP to 8g), or work in memory, with --no-db."
         )
     if connected and is_read_only(error):
         return f"{place} does not allow this ({detail.rstrip('.')}).", (

@@ -8,9 +8,10 @@ that is killed leaves only what the next one removes.
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+from neo4j import Session
 from neo4j.exceptions import DriverError, Neo4jError
 
 from probal_graphdb.errors import UnavailableError
@@ -31,9 +32,14 @@ class Draft:
         self.version = Version(database.write("load/begin", name=name)[0]["version"], genes)
 
     def write(self, name: str, /, **parameters: Any) -> list[Row]:
+        answers: list[list[Row]] = []
+
         def guarded(run: Run) -> list[Row]:
+            if answers and run("load/is_at", version=self.version.number, step=self._step + 1):
+                return answers[-1]  # it was committed, and only the answer was lost
             self.require_open(run)
-            return run(name, **parameters)
+            answers.append(run(name, **parameters))
+            return answers[-1]
 
         rows = self._database.atomically(guarded)
         self._step += 1
@@ -46,13 +52,15 @@ class Draft:
 
 @contextmanager
 def lock(database: Database, name: str) -> Iterator[None]:
-    """Be the only command at work on a network. The lock ends with the connection."""
+    """Be the only command at work on a network.
+
+    The lock ends with the connection, as in a fail-over. From then on, only the network's token and
+    the draft's steps keep two commands from mixing their changes.
+    """
     if not _is_free(database, name, _GLANCE):
         _wait_for(database, name)
-    session = database.session()
+    session = database.outlasting(lambda: _locking_session(database, name, NO_TIME_LIMIT))
     try:
-        held = session.begin_transaction(timeout=NO_TIME_LIMIT)
-        held.run(query("schema/lock"), name=name).consume()
         clear_drafts(database, name)
         finish_marks(database, name)
         yield
@@ -100,10 +108,7 @@ def _wait_for(database: Database, name: str) -> None:
 
 def _is_free(database: Database, name: str, seconds: float) -> bool:
     try:
-        with database.session() as session:
-            session.begin_transaction(timeout=seconds).run(
-                query("schema/lock"), name=name
-            ).consume()
+        database.outlasting(lambda: _locking_session(database, name, seconds).close())
     except Neo4jError as error:
         if any(
             word in (error.code or "")
@@ -112,6 +117,15 @@ def _is_free(database: Database, name: str, seconds: float) -> bool:
             return False
         raise
     return True
+
+
+def _locking_session(database: Database, name: str, seconds: float) -> Session:
+    """One that holds the network's lock until it is closed, or for `seconds`."""
+    with ExitStack() as on_failure:
+        session = on_failure.enter_context(database.session())
+        session.begin_transaction(timeout=seconds).run(query("schema/lock"), name=name).consume()
+        on_failure.pop_all()
+        return session
 
 
 def _clear(database: Database, version: Version) -> None:

@@ -1,7 +1,6 @@
 """A stored network, which no other command can change while it is locked."""
 
 import difflib
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from typing import Any
 from probal_graphdb.causal.components import Analysis, components
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import is_regular_file
 from probal_graphdb.results import Plan
 from probal_graphdb.store import networks, plans, updates
 from probal_graphdb.store.connection import Database
@@ -131,9 +131,9 @@ def existing(database: Database, name: str) -> StoredNetwork:
     names = [other.name for other in networks.list_networks(database)]
     nearest = difflib.get_close_matches(name, names)
     hint = f"Did you mean {' or '.join(nearest)}?" if nearest else "`probal show` lists them."
-    if os.path.isfile(name):  # noqa: PTH113 (never raises)
+    if is_regular_file(name):
         raise InputError(
             f"{name} is a file, not a stored network. "
-            "Store it with `probal load`, or pass --no-db where the command has it."
+            "Store it with `probal load`, or work in memory, with --no-db."
         )
     raise InputError(f"{name}: there is no such file, and no stored network of that name. {hint}")

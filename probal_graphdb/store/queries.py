@@ -1,11 +1,10 @@
 """The Cypher files."""
 
 from functools import cache
-from pathlib import Path
 
-_PACKAGE = Path(__file__).parents[1]
-# A wheel has the folder inside the package; a checkout has it beside the package.
-FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
+from probal_graphdb.folders import shipped
+
+FOLDER = shipped("cypher")
 
 
 @cache

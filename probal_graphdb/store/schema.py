@@ -62,13 +62,15 @@ def prepare(database: Database) -> None:
         return
     for statement in query("schema/create").split(";"):
         try:
-            with database.session() as session:
-                session.execute_write(_consume, statement)
+            _run(database, statement)
         except ClientError as error:  # another command made the same constraint just now
             if "AlreadyExists" not in (error.code or ""):
                 raise
     database.write("schema/stamp", format=FORMAT)
 
 
-def _consume(tx: ManagedTransaction, statement: str) -> None:
-    tx.run(statement).consume()
+def _run(database: Database, statement: str) -> None:
+    def work(tx: ManagedTransaction) -> None:
+        tx.run(statement).consume()
+
+    database.patiently(lambda session: session.execute_write(work))

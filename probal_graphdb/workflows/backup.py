@@ -16,6 +16,7 @@ from probal_graphdb.store.locked import OpenedNetwork, existing
 from probal_graphdb.store.schema import prepare
 from probal_graphdb.store.snapshots import read_whole
 from probal_graphdb.workflows.steps.database import Server, connected
+from probal_graphdb.workflows.steps.source import could_be_stored
 
 
 def backup(names: Sequence[str], server: Server, path: FilePath) -> BackedUp:
@@ -45,6 +46,12 @@ def restore(path: FilePath, names: Sequence[str], server: Server, replace: bool)
     if missing := [name for name in names if name not in held]:
         raise InputError(f"{path}: has no network {missing[0]}. It has {every(list(held))}.")
     wanted = [held[name] for name in dict.fromkeys(names or held)]
+    for kept in wanted:
+        if not could_be_stored(kept.name, kept.graph.network.origin.source):
+            raise InputError(
+                f"{path}: {kept.name[:80]!r} cannot name a network, so this is not from `probal "
+                "backup`. Nothing was changed. To restore only others, name them after the file."
+            )
     with connected(server) as database:
         _refuse_taken(database, wanted, replace)
         prepare(database)

@@ -57,7 +57,7 @@ def service(monkeypatch, tmp_path):
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     for variable in ("PROBAL_OMNIPATH_URL", "PROBAL_NDEX_URL"):
         monkeypatch.setenv(variable, f"http://127.0.0.1:{server.server_port}")
-    monkeypatch.setattr(fetching, "user_cache_path", lambda *_, **__: tmp_path)
+    monkeypatch.setattr(fetching, "cache_folder", lambda: tmp_path)
     monkeypatch.setattr(download, "PAUSES", (0, 0))
     yield server
     server.finished.set()

@@ -1,18 +1,17 @@
 """Expression data in an AnnData or a MuData, or in their .h5ad, .h5mu and Zarr forms."""
 
-import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import expanded, is_regular_file
 from probal_graphdb.formats.lab.annotated import Annotated
 from probal_graphdb.formats.lab.blocks import matrix_blocks
 from probal_graphdb.formats.lab.hdf5 import Hdf5File, explaining_errors
@@ -25,7 +24,7 @@ RAW = "raw"  # as --layer
 
 class ZarrStore:
     def __init__(self, place: str) -> None:
-        self.place, self.path = place, Path(place).expanduser()
+        self.place, self.path = place, expanded(place)
 
     @contextmanager
     def opened(self) -> Iterator[Any]:
@@ -38,8 +37,7 @@ class ZarrStore:
 
 
 def is_zarr(place: str) -> bool:
-    folder = os.path.expanduser(place)  # noqa: PTH111 (never raises)
-    return any(os.path.isfile(f"{folder}/{name}") for name in ("zarr.json", ".zgroup"))  # noqa: PTH113
+    return any(is_regular_file(f"{place}/{name}") for name in ("zarr.json", ".zgroup"))
 
 
 def of_object(data: Any, place: str, layer: str | None) -> Annotated:

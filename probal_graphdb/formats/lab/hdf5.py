@@ -1,6 +1,5 @@
 """An HDF5 file, packed or not, whose failures come out as our own errors."""
 
-import os
 import re
 import shutil
 import tempfile
@@ -14,13 +13,14 @@ from pathlib import Path
 from typing import IO, Any
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import expanded
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.content import COMPRESSED
 from probal_graphdb.progress import stage
 
 
 def is_hdf5(path: str) -> bool:
-    file = Path(os.path.expanduser(path))  # noqa: PTH111 (never raises)
+    file = expanded(path)
     try:
         if not file.is_file():  # a pipe can be read only once
             return False
@@ -35,7 +35,7 @@ def is_hdf5(path: str) -> bool:
 class Hdf5File:
     def __init__(self, place: str) -> None:
         """A packed file is unpacked into a temporary one, as HDF5 needs to seek."""
-        self.place, self.path = place, Path(place).expanduser()
+        self.place, self.path = place, expanded(place)
         with explaining_errors(self.place), ExitStack() as files:
             if packed := _unpacking(self.path, files):
                 most = max(

@@ -12,6 +12,7 @@ import pandas as pd
 from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Expression
 from probal_graphdb.extras import require_learn_extra
+from probal_graphdb.folders import expanded, is_regular_file
 from probal_graphdb.formats.lab import h5ad, tenx
 from probal_graphdb.formats.lab.annotated import Annotated
 from probal_graphdb.formats.lab.blocks import matrix_blocks, of_columns
@@ -124,9 +125,8 @@ def _only_in_raw(
 
 
 def _is_folder(path: str) -> bool:
-    expanded = os.path.expanduser(path)  # noqa: PTH111 (never raises)
-    is_matrix = path.endswith((".mtx", ".mtx.gz")) and os.path.isfile(expanded)  # noqa: PTH113
-    return is_matrix or os.path.isdir(expanded)  # noqa: PTH112
+    is_matrix = path.endswith((".mtx", ".mtx.gz")) and is_regular_file(path)
+    return is_matrix or os.path.isdir(expanded(path))  # noqa: PTH112 (never raises)
 
 
 def _opened(given: object, options: ExpressionOptions) -> Annotated:

@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import sparse
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import expanded
 from probal_graphdb.formats.lab.annotated import Annotated
 from probal_graphdb.formats.lab.blocks import matrix_blocks, stored_blocks
 from probal_graphdb.formats.lab.hdf5 import Hdf5File
@@ -38,7 +39,7 @@ _LONGEST_LINE, _MOST_COMMENTS = 100_000, 100
 
 def open_folder(place: str) -> Annotated:
     """From the folder, one that holds it, or its matrix."""
-    file = _matrix_file(Path(place).expanduser(), place)
+    file = _matrix_file(expanded(place), place)
     features = read_table(_beside(file, "features|genes"), spaces_separate=False).cells
     with _reading(file) as (rows, columns, _, _):
         # kallisto has the cells in rows, and says so in the file's name.

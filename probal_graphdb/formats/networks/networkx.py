@@ -1,10 +1,13 @@
 """networkx graphs."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from probal_graphdb.formats.networks.edges.attributes import Annotated, Value
 from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE, Graph
 from probal_graphdb.network import Mark
+
+if TYPE_CHECKING:
+    import networkx
 
 
 def networkx_graph(graph: Any) -> Graph:
@@ -23,14 +26,14 @@ def networkx_graph(graph: Any) -> Graph:
     )
 
 
-def to_networkx(network: Annotated) -> Any:
+def to_networkx(network: Annotated) -> "networkx.Graph[str]":
     import networkx as nx
 
     def present(scope: str, at: int) -> dict[str, Value]:
         values = {label: column.values[at] for label, column in network.scopes[scope].items()}
         return {label: value for label, value in values.items() if value is not None}
 
-    graph: Any = nx.DiGraph() if network.has_directions else nx.Graph()
+    graph: networkx.Graph[str] = nx.DiGraph() if network.has_directions else nx.Graph()
     if len(set(network.ends)) < len(network.ends):  # a round turned one of a pair of opposed edges
         graph = nx.MultiDiGraph()
     graph.graph.update(present("graph", 0))

@@ -47,15 +47,21 @@ _OTHER_FILES = {
 }
 
 
-def read_network(source: object, options: ReadOptions | None = None) -> InputNetwork:
-    """The network in a file ("-" is standard input), a pandas edge table or a networkx graph."""
+def read_network(
+    source: object, options: ReadOptions | None = None, place: str | None = None
+) -> InputNetwork:
+    """The network in a file ("-" is standard input), a pandas edge table or a networkx graph.
+
+    `place` names a file in messages, where the user did not give its path.
+    """
     options = options or ReadOptions()
     if options.organism or options.license:
         flag = "--organism" if options.organism else "--license"
         raise InputError(f"{flag} chooses what OmniPath sends. Leave it out for other inputs.")
     if isinstance(source, str | os.PathLike):
-        with stage(f"Reading {place_of(source)}"):
-            return read_content(read_bytes(source), place_of(source), options)
+        place = place or place_of(source)
+        with stage(f"Reading {place}"):
+            return read_content(read_bytes(source), place, options)
     if isinstance(source := as_pandas(source), pd.DataFrame):
         return network_of(_list_frame(source, options), options)
     if all(hasattr(source, name) for name in ("is_directed", "nodes", "edges", "graph")):

@@ -8,10 +8,10 @@ import sys
 import zlib
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from typing import IO
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import expanded
 from probal_graphdb.formats.paths import place_of
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.network import FilePath
@@ -61,7 +61,7 @@ def read_bytes(path: FilePath) -> bytes:
                 raise InputError(f"{place}: nothing is piped in. Pipe a file in, or name one.")
             data = _read_bounded(sys.stdin.buffer, place)
         else:
-            with Path(os.path.expanduser(path)).open("rb") as file:  # noqa: PTH111 (never raises)
+            with expanded(path).open("rb") as file:
                 if os.fstat(file.fileno()).st_size > limits.MAX_BYTES:
                     raise too_large(place)
                 data = _read_bounded(file, place)

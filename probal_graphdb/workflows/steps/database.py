@@ -27,7 +27,7 @@ def connected(server: Server) -> Iterator[Database]:
         database = located(server)
         if isinstance(database, Address):
             database = stack.enter_context(connect(database))
-        database.changes.clear()
+        database.begin_command()
         with database.explaining_errors():
             clear_leftovers(database)
             yield database

@@ -22,6 +22,7 @@ from probal_graphdb.formats.paths import default_name, existing_files
 from probal_graphdb.progress import stage
 from probal_graphdb.results.plans import Plan
 from probal_graphdb.sources import fetch_network, is_service
+from probal_graphdb.sources.examples import example_file, is_example
 from probal_graphdb.workflows.steps.source import Source, check_name
 
 if TYPE_CHECKING:
@@ -150,6 +151,9 @@ def _read_anew(given: object, options: ReadOptions) -> OpenNetwork:
         if isinstance(given, str) and is_service(given):
             network, organism = fetch_network(given, options), options.organism
             name = given.lower().replace(":", "-") + (f"-{organism}" if organism else "")
+        elif isinstance(given, str) and is_example(given):
+            network = read_network(example_file(given), options, place=given)
+            name = given.lower().replace(":", "-")
         else:
             network = read_network(given, options)
     with stage("Deriving the essential graph"):

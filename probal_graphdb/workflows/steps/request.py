@@ -140,6 +140,10 @@ def _weights(
         if not is_file(str(source)):
             raise InputError(f"--prior is {str(source)!r}, but must be uniform, degree or a file.")
         source, place = read_prior(source), str(source)
+    if not hasattr(source, "items"):
+        raise InputError(
+            f"--prior is {source!r}, but must be uniform, degree, a file or a mapping."
+        )
     given = dict(source.items())
     for name, weight in given.items():
         if not isinstance(weight, Real) or not 0 <= weight < math.inf:

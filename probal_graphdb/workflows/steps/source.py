@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from probal_graphdb.errors import InputError
+from probal_graphdb.folders import is_regular_file
 from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.sources import is_service
+from probal_graphdb.sources.examples import is_example
 
 if TYPE_CHECKING:
     from probal_graphdb.workflows.steps.database import Server
@@ -44,7 +46,7 @@ class Source:
         text = self.network
         if self.no_db or not isinstance(text, str):
             return False
-        if not isinstance(text, StoredName) and (_looks_like_input(text) or os.path.isfile(text)):  # noqa: PTH113
+        if not isinstance(text, StoredName) and (_looks_like_input(text) or is_regular_file(text)):
             return False
         options = replace(self.read_options, aliases=None)
         if replace(self, read_options=options, strict=False, server=None) != Source(text):
@@ -60,7 +62,7 @@ class Source:
 
 def check_name(name: str, chosen: bool) -> None:
     """Refuse a name that cannot be stored or, if the user chose it, not be asked for again."""
-    if not (name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME):
+    if not _is_printable(name):
         raise InputError(
             f"{name!r} cannot name a network. "
             f"Pass --name with 1 to {_LONGEST_NAME} printable characters."
@@ -69,8 +71,17 @@ def check_name(name: str, chosen: bool) -> None:
         raise InputError(f"--name {name} would be taken for a file later. Choose a plain name.")
 
 
+def could_be_stored(name: str, source: str) -> bool:
+    """Whether `load` can name a network from this source so, as it names net.csv.txt net.csv."""
+    is_its_stem = name in source and "/" not in name
+    return _is_printable(name) and (is_its_stem or not _looks_like_input(name))
+
+
+def _is_printable(name: str) -> bool:
+    return bool(name.strip()) and name.isprintable() and len(name) <= _LONGEST_NAME
+
+
 def _looks_like_input(text: str) -> bool:
     in_folder = "/" in text or os.sep in text
-    return (
-        text == "-" or in_folder or is_service(text) or Path(text).suffix.lower() in _FILE_ENDINGS
-    )
+    is_source = is_service(text) or is_example(text)
+    return text == "-" or in_folder or is_source or Path(text).suffix.lower() in _FILE_ENDINGS

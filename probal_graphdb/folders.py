@@ -1,0 +1,27 @@
+"""Where things are: the files that come with the package, the cache, and paths with a ~."""
+
+import os
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+
+
+def shipped(folder: str) -> Path:
+    """A wheel has the folder inside the package; a checkout has it beside the package."""
+    return _PACKAGE / folder if (_PACKAGE / folder).is_dir() else _PACKAGE.parent / folder
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return expanded(user_cache_path("probal", appauthor=False)).absolute()
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """With the home folder for a leading ~. Path.expanduser would raise for an unknown user."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def is_regular_file(path: str | os.PathLike[str]) -> bool:
+    """Path.is_file would raise for a name that is too long, as a list of genes can be."""
+    return os.path.isfile(expanded(path))  # noqa: PTH113
