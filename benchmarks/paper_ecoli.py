@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from probal_graphdb.design.evaluate import Evaluation
-from probal_graphdb.design.optimum.search import Search
+from probal_graphdb.design.optimum.search import OptimumSearch
 from probal_graphdb.design.plans import reported_bound
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.workflows.steps.network import decompose, read_input
@@ -38,7 +38,7 @@ def measure(file: Path) -> Iterator[dict[str, object]]:
 
     for budget in range(MOST_EXPERIMENTS + 1):
         yield row("probal", budget, Evaluation(problem, run_probal(problem, budget)[0]))
-    search = Search(problem, MOST_GENES)
+    search = OptimumSearch(problem, MOST_GENES)
     for budget in range(MOST_GENES + 1):
         optimum = search.best(budget, None)
         evaluation = Evaluation(problem, optimum.chosen)

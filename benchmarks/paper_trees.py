@@ -8,7 +8,7 @@ import numpy as np
 
 from probal_graphdb.causal.essential import essential_graph
 from probal_graphdb.design.evaluate import Evaluation
-from probal_graphdb.design.optimum.search import Search
+from probal_graphdb.design.optimum.search import OptimumSearch
 from probal_graphdb.design.plans import reported_bound
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.design.problem import Problem
@@ -71,7 +71,7 @@ def _compare(edges: Edges, budgets: Sequence[int]) -> list[list[tuple[float, flo
 
 
 def _losses(problem: Problem, budgets: Sequence[int]) -> Iterator[tuple[float, float, bool]]:
-    search = Search(problem, max(budgets))
+    search = OptimumSearch(problem, max(budgets))
     for budget in budgets:
         optimum = search.best(budget, None)
         least = Evaluation(problem, optimum.chosen).losses()

@@ -111,8 +111,8 @@ class RecordedRound:
         """All but the tests, which are kept on their edges, as plain data."""
         facts = asdict(replace(self, tests=()))
         del facts["tests"]
-        is_late = ("design", "groups", "detectable_effect", "opposed").__contains__
-        return {key: fact for key, fact in facts.items() if fact or not is_late(key)}
+        optional = ("design", "groups", "detectable_effect", "opposed")
+        return {key: fact for key, fact in facts.items() if fact or key not in optional}
 
     @classmethod
     def from_facts(cls, facts: Mapping[str, Any]) -> "RecordedRound":

@@ -76,20 +76,21 @@ class Aliases:
         """The other names of these genes, whichever column holds their own."""
         groups, meanings = list(self._groups.values()), dict[str, set[str]]()
         for gene in genes:
-            for alias in groups[at] if (at := self._number(gene)) >= 0 else ():
+            if (at := self._number(gene)) < 0:
+                continue
+            for alias in groups[at]:
                 meanings.setdefault(alias, set()).add(gene)
         own = set(genes)
         return {a: min(of) for a, of in meanings.items() if len(of) == 1 and a not in own}
 
     def notice(self, genes: Sequence[str], renamed: int = 0) -> str:
         unmapped = [gene for gene in genes if self._number(gene) < 0]
-        others = f"; {len(unmapped):,} are not mapped ({listing(unmapped, most=3)})" * bool(
-            unmapped
-        )
-        return (
-            f"{self.place} maps {len(genes) - len(unmapped):,} of the {len(genes):,} names"
-            f"{f', and renamed {renamed:,}' * bool(renamed)}{others}."
-        )
+        notice = f"{self.place} maps {len(genes) - len(unmapped):,} of the {len(genes):,} names"
+        if renamed:
+            notice += f", and renamed {renamed:,}"
+        if unmapped:
+            notice += f"; {len(unmapped):,} are not mapped ({listing(unmapped, most=3)})"
+        return f"{notice}."
 
     def _number(self, name: str) -> int:
         at = self._names.find(name)

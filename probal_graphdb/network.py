@@ -162,10 +162,12 @@ def build_network(
     marks = np.broadcast_to(np.asarray(mark, dtype=np.int8), tails.shape)
     signs = np.broadcast_to(np.asarray(sign, dtype=np.int8), tails.shape)
     kind = _checked_kind(kind, marks, origin.source)
-    merged = _merge_repeats(len(names), tails, heads, marks, signs, kind)
-    rows, repeated = len(tails) + sum(origin.skipped.values()), len(tails) - len(merged[0])
+    sources, targets, marks, signs = _merge_repeats(len(names), tails, heads, marks, signs, kind)
+    rows, repeated = len(tails) + sum(origin.skipped.values()), len(tails) - len(sources)
     origin = replace(origin, rows=rows, repeated=repeated)
-    network = InputNetwork(tuple(map(names.__getitem__, order)), *merged, kind, origin)
+    network = InputNetwork(
+        tuple(map(names.__getitem__, order)), sources, targets, marks, signs, kind, origin
+    )
     largest: dict[str, Any] = {}  # of an edge's rows
     for name, values in (beliefs or {}).items():
         largest[name] = np.full(len(network.source), np.nan)

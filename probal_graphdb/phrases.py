@@ -45,7 +45,9 @@ def number(value: float) -> str:
     """A loss for people: whole where it is, and never rounded to 0 where it is not."""
     if value == round(value):
         return f"{value:,.0f}"
-    return f"{value:,.1f}" if value >= 10 else f"{value:.2f}" if value >= 0.1 else f"{value:.2g}"
+    if value >= 10:
+        return f"{value:,.1f}"
+    return f"{value:.2f}" if value >= 0.1 else f"{value:.2g}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -55,7 +57,9 @@ def counted(count: int, noun: str) -> str:
 def numbers(values: Sequence[float]) -> list[str]:
     """For a column: all with the decimals that the smallest needs, and at most two."""
     fractional = [abs(value) for value in values if value != round(value)]
-    decimals = 0 if not fractional else 1 if min(fractional) >= 1 else 2
+    decimals = 0
+    if fractional:
+        decimals = 1 if min(fractional) >= 1 else 2
     texts = [f"{value:,.{decimals}f}" for value in values]
     return [
         "<0.01" if 0 < value < 0.005 else text for value, text in zip(values, texts, strict=True)
@@ -64,7 +68,9 @@ def numbers(values: Sequence[float]) -> list[str]:
 
 def p_value(p: float) -> str:
     """Never 0, which only rounding gives."""
-    return "<1e-300" if p < 1e-300 else f"{p:.3f}" if p >= 0.01 else f"{p:.1e}"
+    if p < 1e-300:
+        return "<1e-300"
+    return f"{p:.3f}" if p >= 0.01 else f"{p:.1e}"
 
 
 def percent(share: float) -> str:

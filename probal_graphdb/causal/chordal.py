@@ -18,9 +18,12 @@ MOST_DENSE_EDGES = 250_000  # of one with a larger clique
 
 
 @dataclass(frozen=True)
-class Search:
+class Elimination:
     order: list[int]
     earlier: list[set[int]]  # each vertex's neighbours before it in the order: a clique
+
+
+Search = Elimination  # as the plans that were pickled with 0.1.0 name it
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,7 @@ def survey(size: int, tails: Ints, heads: Ints) -> Pieces:
     return Pieces(lowest, chordless[lowest], crowded[lowest], cysts)
 
 
-def cardinality_search(adjacent: list[list[int]]) -> Search:
+def cardinality_search(adjacent: list[list[int]]) -> Elimination:
     """Of a chordal graph."""
     order = _cardinality_order(adjacent)
     earlier: list[set[int]] = [set()] * len(adjacent)
@@ -66,7 +69,7 @@ def cardinality_search(adjacent: list[list[int]]) -> Search:
     for vertex in order:
         earlier[vertex] = visited.intersection(adjacent[vertex])
         visited.add(vertex)
-    return Search(order, earlier)
+    return Elimination(order, earlier)
 
 
 def outside_trees(piece: Ints, tails: Ints) -> Mask:

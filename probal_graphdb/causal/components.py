@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from probal_graphdb.causal.adjacency import neighbours, renumber
-from probal_graphdb.causal.chordal import Search, cardinality_search
+from probal_graphdb.causal.chordal import Elimination, cardinality_search
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.network import Ints, Mask
 
@@ -85,7 +85,7 @@ class Component:
         return _grouped_sets(self.tails[self.known], self.heads[self.known])
 
     @cached_property
-    def elimination(self) -> Search:
+    def elimination(self) -> Elimination:
         return cardinality_search(self.neighbours)
 
 

@@ -50,8 +50,8 @@ def require_sound(graph: EssentialGraph) -> None:
     fault += _REASONS.get(status, _FORCED)
     if status == Status.FEEDBACK:
         arrows = graph.analysed & ~graph.undirected | (graph.status == Status.FEEDBACK)
-        ends = graph.tails[arrows], graph.heads[arrows]
-        if cycle := shortest_path(len(network.genes), *ends, head, tail):
+        tails, heads = graph.tails[arrows], graph.heads[arrows]
+        if cycle := shortest_path(len(network.genes), tails, heads, head, tail):
             fault = f"{_spelled(graph, cycle, ' -> ')} is a directed cycle"
     raise InputError(
         f"{network.origin.source}: {fault}. Leave out --strict to plan on the nearest sound "

@@ -66,7 +66,7 @@ def silence_warning(rounds_of_edges: Sequence[int], rounds: int, name: str) -> l
     if not rounds_of_edges:
         return []
     first = min(rounds_of_edges)
-    times = f" {rounds - first + 1} times" * (first < rounds)
+    times = f" {rounds - first + 1} times" if first < rounds else ""
     return [
         f"Silence was read as upstream for {counted(len(rounds_of_edges), 'direction')}, the first "
         f"in round {first}, unless a list of directions gave them. On real screens that is often "

@@ -25,10 +25,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,  # they would print local variables, a password among them
 )
 for command in (
-    *(planning.plan, planning.score, planning.curve),
-    *(loop.learn, loop.record),
-    *(stored.load, stored.show, stored.export, stored.delete, stored.backup, stored.restore),
-    *(viewing.report, viewing.browse),
+    planning.plan,
+    planning.score,
+    planning.curve,
+    loop.learn,
+    loop.record,
+    stored.load,
+    stored.show,
+    stored.export,
+    stored.delete,
+    stored.backup,
+    stored.restore,
+    viewing.report,
+    viewing.browse,
 ):
     app.command(cls=GroupedCommand)(command)
 app.add_typer(db.app, name="db")

@@ -21,8 +21,13 @@ GENES, MODEL, OUTPUT, NEO4J = "Which genes", "The model and the search", "Output
 NETWORK = "Reading the network"
 _OF_SERVICES = ("organism", "license", "refresh")
 _OF_THE_DESIGN = (
-    *("perturbed_column", "control", "samples", "write_samples"),
-    *("covariates", "batch_column", "replicate_column"),
+    "perturbed_column",
+    "control",
+    "samples",
+    "write_samples",
+    "covariates",
+    "batch_column",
+    "replicate_column",
 )
 
 

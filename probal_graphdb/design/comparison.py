@@ -7,12 +7,12 @@ import numpy as np
 from probal_graphdb.causal.components import Analysis
 from probal_graphdb.design.baselines import best_connected
 from probal_graphdb.design.evaluate import Evaluation, Losses
-from probal_graphdb.design.optimum.search import FIXED_WORK, Search
+from probal_graphdb.design.optimum.search import FIXED_WORK, OptimumSearch
 from probal_graphdb.design.plans import reported_bound, rounded
 from probal_graphdb.design.probal.shares import run_probal
 from probal_graphdb.design.problem import Chosen, Problem
 from probal_graphdb.progress import stage
-from probal_graphdb.results.comparison import Comparison, Point
+from probal_graphdb.results.comparison import MethodCurves, Point
 from probal_graphdb.results.plans import Plan
 
 _LEAST_RANGE = 10
@@ -21,12 +21,12 @@ _MOST_EASY_EDGES = 20_000
 _WORK = FIXED_WORK // 5  # for all of the points together
 
 
-def compare(plan: Plan, analysis: Analysis, problem: Problem) -> Comparison:
+def compare(plan: Plan, analysis: Analysis, problem: Problem) -> MethodCurves:
     """The losses at budgets around the plan's. The work is fixed, so a point may be unproven."""
     required = len(plan.options["require"])
     charted = _budgets(plan, problem, required)
     budgets = sorted({*charted, plan.budget})
-    search = Search(problem, min(budgets[-1] - required, len(problem.allowed)))
+    search = OptimumSearch(problem, min(budgets[-1] - required, len(problem.allowed)))
 
     @cache
     def losses_of(chosen: tuple[tuple[int, tuple[int, ...]], ...]) -> Losses:
@@ -49,7 +49,7 @@ def compare(plan: Plan, analysis: Analysis, problem: Problem) -> Comparison:
         known = [rival._replace(budget=budget, proven=False) for rival in rivals]
         return found if proven else min([found, *known], key=lambda each: each.loss)
 
-    found = Comparison(charted[-1], [], [], [])
+    found = MethodCurves(charted[-1], [], [], [])
     with stage("Comparing budgets and methods", len(budgets)) as advance:
         for budget in budgets:
             found.best_connected.append(point(budget, best_connected(problem, budget)))

@@ -6,7 +6,7 @@ from typing import Any
 from probal_graphdb.causal.components import Analysis, as_one_component
 from probal_graphdb.causal.footing import contradicted, in_chordless_pieces
 from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.design.doubt import Model, doubts
+from probal_graphdb.design.doubt import Model, doubts_under
 from probal_graphdb.design.limits import refuse_crowded
 from probal_graphdb.design.problem import Objective, Prior, Problem
 from probal_graphdb.design.timing import Clock
@@ -33,16 +33,24 @@ class Constraints:
     def problem(self, analysis: Analysis) -> Problem:
         """Its time limit runs from now."""
         graph, clock = analysis.graph, Clock(self.time_limit)
-        genes = self.allowed & (graph.can_be_perturbed | self.required), self.required
+        doubt = doubts_under(self.model, graph, self.doubt)
         if self.model == "essential":
             refuse_crowded(graph)
-            direct = in_chordless_pieces(analysis) | contradicted(analysis)
-            doubt = graph.undirected.astype(float)
             parts = analysis.components
-            return Problem(parts, self.objective, self.prior, *genes, doubt, direct, clock)
-        doubt = doubts(graph, self.doubt)
-        parts = [as_one_component(graph, doubt > 0)] if doubt.any() else []
-        return Problem(parts, "average", self.prior, *genes, doubt, set(range(len(parts))), clock)
+            direct = in_chordless_pieces(analysis) | contradicted(analysis)
+        else:
+            parts = [as_one_component(graph, doubt > 0)] if doubt.any() else []
+            direct = set(range(len(parts)))
+        return Problem(
+            components=parts,
+            objective=self.objective if self.model == "essential" else "average",
+            prior=self.prior,
+            allowed=self.allowed & (graph.can_be_perturbed | self.required),
+            required=self.required,
+            doubt=doubt,
+            direct=direct,
+            clock=clock,
+        )
 
     def require_affordable(self, budget: int, graph: EssentialGraph) -> None:
         if self.required.sum() > budget:

@@ -6,7 +6,7 @@ from probal_graphdb.causal.components import Analysis
 from probal_graphdb.design.baselines import no_worse_than_best_connected
 from probal_graphdb.design.constraints import Constraints
 from probal_graphdb.design.evaluate import Evaluation
-from probal_graphdb.design.optimum.search import FIXED_WORK, Search
+from probal_graphdb.design.optimum.search import FIXED_WORK, OptimumSearch
 from probal_graphdb.design.plans import reported_bound, rounded
 from probal_graphdb.design.warnings import lookalike_warnings, model_warnings
 from probal_graphdb.progress import stage
@@ -29,7 +29,9 @@ def make_curve(
             warnings.append(f"No choice among the genes on offer orients {reach:.1%} of the edges.")
         elif needed > points.fewest and points.at(needed - 1).lower_bound <= target:
             warnings.append(f"{needed} genes reach the target. Fewer are not proven to miss it.")
-    last = up_to if up_to is not None else points.largest_tried if needed is None else needed
+    last = up_to
+    if last is None:
+        last = points.largest_tried if needed is None else needed
     budgets = range(points.fewest, min(last, points.most) + 1)
     found = []
     with stage("Planning each budget", len(budgets)) as advance:
@@ -62,7 +64,7 @@ class _Points:
         self.most = len(analysis.graph.network.genes)
         constraints.require_affordable(self.most, analysis.graph)
         expected = min(expected, self.most)
-        self._search = Search(self.problem, max(expected - self.fewest, 0))
+        self._search = OptimumSearch(self.problem, max(expected - self.fewest, 0))
         self._time_limit = (
             None if constraints.time_limit is None else constraints.time_limit / (expected + 1)
         )
@@ -77,7 +79,7 @@ class _Points:
         if budget not in self._points:
             free = budget - self.fewest
             if free > self._search.most:
-                self._search = Search(self.problem, free)
+                self._search = OptimumSearch(self.problem, free)
             optimum = self._search.best(free, self._time_limit, self._work)
             found = no_worse_than_best_connected(Evaluation(self.problem, optimum.chosen), budget)
             losses, chosen = found.losses(), self.problem.in_network(found.chosen)

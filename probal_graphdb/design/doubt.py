@@ -17,8 +17,12 @@ def default_model(network: InputNetwork) -> Model:
 
 def usual_loss(graph: EssentialGraph) -> float:
     """With no gene perturbed, under the default model."""
-    is_direct = default_model(graph.network) == "direct"
-    return round(float((doubts(graph, None) if is_direct else graph.undirected).sum()), 10)
+    return round(float(doubts_under(default_model(graph.network), graph, None).sum()), 10)
+
+
+def doubts_under(model: str, graph: EssentialGraph, of_arrows: float | None) -> Floats:
+    """What each edge adds to the loss. The paper's model doubts no arrow."""
+    return doubts(graph, of_arrows) if model == "direct" else graph.undirected.astype(float)
 
 
 def doubts(graph: EssentialGraph, of_arrows: float | None) -> Floats:

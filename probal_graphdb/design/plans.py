@@ -14,7 +14,7 @@ from probal_graphdb.design.constraints import Constraints
 from probal_graphdb.design.evaluate import Evaluation, Losses
 from probal_graphdb.design.forecast.screen import forecasts
 from probal_graphdb.design.loss.one_dag import realised_loss
-from probal_graphdb.design.optimum.search import Search
+from probal_graphdb.design.optimum.search import OptimumSearch
 from probal_graphdb.design.pairs import tested_pairs
 from probal_graphdb.design.probal.shares import edges_used, run_probal
 from probal_graphdb.design.problem import Problem
@@ -48,7 +48,7 @@ def make_plan(analysis: Analysis, constraints: Constraints, budget: int, method:
     evaluation, lower_bound = Evaluation(problem, problem.by_component(published)), None
     if method == "optimal":
         free = min(budget - int(constraints.required.sum()), len(problem.allowed))
-        optimum = Search(problem, free).best(free, constraints.time_limit)
+        optimum = OptimumSearch(problem, free).best(free, constraints.time_limit)
         lower_bound = optimum.lower_bound
     with stage("Computing the loss"):
         losses, names = evaluation.losses(), analysis.graph.network.names(published)

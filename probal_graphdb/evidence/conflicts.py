@@ -13,6 +13,7 @@ import numpy as np
 
 from probal_graphdb.causal.graph import Basis, EssentialGraph, Status
 from probal_graphdb.causal.meek import Arrow, ends_of
+from probal_graphdb.network import Mask
 
 
 class Finding(NamedTuple):
@@ -59,7 +60,7 @@ class SortedFindings:
 def sort_findings(graph: EssentialGraph, findings: Findings) -> SortedFindings:
     """The outcome depends on neither the findings' order nor the names of the genes."""
     kinds, is_dag = SortedFindings(), graph.network.kind == "dag"
-    directed, tails, analysed = graph.has_direction, graph.tails, graph.analysed
+    directed, analysed = graph.has_direction, graph.analysed
     by_experiment = np.isin(graph.basis, [Basis.EXPERIMENT, Basis.MUTUAL])
     curated = is_dag & (directed & (graph.basis == Basis.OBSERVATION) | ~analysed)
     fixed = by_experiment | curated
@@ -70,30 +71,45 @@ def sort_findings(graph: EssentialGraph, findings: Findings) -> SortedFindings:
         elif analysed[edge] and not fixed[edge]:
             kinds.mutual.add(edge)
 
-    for given, applied in ((shown, kinds.shown), (findings.assumed, kinds.assumed)):
-        arrows, is_assumed = {finding.arrow for finding in given}, applied is kinds.assumed
-        # Where both ends were perturbed, the one whose target responded gets the credit.
-        by_merit = sorted(given, key=lambda found: (found.experiment == found.tail, found))
-        for finding, edge, other in _with_edges(graph, by_merit):
-            if edge < 0:
-                kinds.conflicts.append(Conflict(finding, Cause.NO_EDGE))
-                continue
-            agrees = tails[edge] == finding.tail
-            if graph.status[edge] == Status.SELF_LOOP or edge in kinds.mutual:
-                continue
-            if graph.basis[edge] == Basis.MUTUAL:
-                kinds.confirming.add(finding.arrow)
-            elif directed[edge] and agrees:
-                kinds.confirming.add(finding.arrow)
-                if not (fixed[edge] or is_assumed or finding.arrow[::-1] in arrows):
-                    applied[edge] = finding
-            elif not agrees and (fixed[edge] or (is_assumed and directed[edge])):
-                kinds.conflicts.append(Conflict(finding, Cause.KNOWN))
-            elif edge == other and finding.arrow[::-1] in arrows and not curated[edge]:
-                kinds.conflicts.append(Conflict(finding, Cause.BOTH_WAYS))
-            elif not (is_assumed and (edge in kinds.shown or not analysed[edge])):
-                applied[edge] = finding
+    _sort(graph, shown, kinds, fixed, curated, is_assumed=False)
+    _sort(graph, findings.assumed, kinds, fixed, curated, is_assumed=True)
     return kinds
+
+
+def _sort(
+    graph: EssentialGraph,
+    given: Sequence[Finding],
+    kinds: SortedFindings,
+    fixed: Mask,
+    curated: Mask,
+    *,
+    is_assumed: bool,
+) -> None:
+    """Add each finding to its kind. No finding changes a `fixed` edge."""
+    directed, tails, analysed = graph.has_direction, graph.tails, graph.analysed
+    applied = kinds.assumed if is_assumed else kinds.shown
+    arrows = {finding.arrow for finding in given}
+    # Where both ends were perturbed, the one whose target responded gets the credit.
+    by_merit = sorted(given, key=lambda found: (found.experiment == found.tail, found))
+    for finding, edge, other in _with_edges(graph, by_merit):
+        if edge < 0:
+            kinds.conflicts.append(Conflict(finding, Cause.NO_EDGE))
+            continue
+        agrees = tails[edge] == finding.tail
+        if graph.status[edge] == Status.SELF_LOOP or edge in kinds.mutual:
+            continue
+        if graph.basis[edge] == Basis.MUTUAL:
+            kinds.confirming.add(finding.arrow)
+        elif directed[edge] and agrees:
+            kinds.confirming.add(finding.arrow)
+            if not (fixed[edge] or is_assumed or finding.arrow[::-1] in arrows):
+                applied[edge] = finding
+        elif not agrees and (fixed[edge] or (is_assumed and directed[edge])):
+            kinds.conflicts.append(Conflict(finding, Cause.KNOWN))
+        elif edge == other and finding.arrow[::-1] in arrows and not curated[edge]:
+            kinds.conflicts.append(Conflict(finding, Cause.BOTH_WAYS))
+        elif not (is_assumed and (edge in kinds.shown or not analysed[edge])):
+            applied[edge] = finding
 
 
 def _with_edges(

@@ -17,12 +17,19 @@ from probal_graphdb.evidence.repeats import MODERATED
 from probal_graphdb.evidence.weighing import weighed
 from probal_graphdb.experiments import SILENT, Check, DesignRow, Outcome, RecordedRound
 from probal_graphdb.genes import GeneNames, unknown_genes
-from probal_graphdb.network import Ints
+from probal_graphdb.network import Ints, Mask
 from probal_graphdb.phrases import listing
-from probal_graphdb.screens.check import check_screen
+from probal_graphdb.screens.check import Judgement, check_screen
 from probal_graphdb.screens.data import Criteria, Directions
 from probal_graphdb.screens.labels import CONTROL, UNASSIGNED, read_labels
-from probal_graphdb.screens.responses import Reading, Tested, find_genes, gene_mask, unread_warning
+from probal_graphdb.screens.responses import (
+    Reading,
+    Responses,
+    Tested,
+    find_genes,
+    gene_mask,
+    unread_warning,
+)
 
 _MOST_GROUPS_KEPT, _LONGEST_LABELS = 24, 100
 
@@ -65,33 +72,23 @@ def of_responses(
     perturbed = np.flatnonzero(reading.perturbed).tolist()
     numbers = [[t.experiment, t.measured, f"{t.p:.2e}", t.outcome] for t in tests]
     digest = _digest([numbers, sorted(assumed), perturbed])
+    design = _judged_design(reading, judgement)
     done = RecordedRound(
-        place,
-        MODERATED + digest if reading.form == "expression" else digest,
-        tuple(gene for gene in network.names(reading.perturbed) if gene in done_genes),
-        criteria.silence,
-        judgement.check,
-        judgement.response_rate,
-        tuple(tests),
-    )
-    design = []
-    for group, row in reading.design.items():
-        verdict, reason = judgement.verdicts[group]
-        if group in reading.too_weak and verdict != "failed":
-            verdict, reason = "untested", reading.too_weak[group]
-        design.append(replace(row, verdict=verdict, reason=reason))
-    done = replace(
-        done,
+        source=place,
+        digest=MODERATED + digest if reading.form == "expression" else digest,
+        perturbed=tuple(gene for gene in network.names(reading.perturbed) if gene in done_genes),
+        silence=criteria.silence,
+        check=judgement.check,
+        response_rate=judgement.response_rate,
+        tests=tuple(tests),
         design=_in_brief(design),
         groups=len(design),
         detectable_effect=reading.detectable_effect,
     )
-    responded = findings("response", "mutual", "outweighed", "unclear", "not believed")
-    itself = (responses.causes == responses.measured) & ~np.isin(
-        responses.group, list(reading.too_weak)
-    )
-    unmoved = gene_mask(responses.causes[itself], names)
-    unmoved[responses.causes[itself & responses.responds]] = False
+    format_1_digest = ""
+    if has_format_1:
+        responded = findings("response", "mutual", "outweighed", "unclear", "not believed")
+        format_1_digest = _digest([sorted(responded + by_silence), perturbed])
     return Evidence(
         reading,
         found,
@@ -99,10 +96,8 @@ def of_responses(
         judgement.check,
         is_believed=bool(believed),
         design=design,
-        unmoved=network.names(unmoved),
-        format_1_digest=_digest([sorted(responded + by_silence), perturbed])
-        if has_format_1
-        else "",
+        unmoved=network.names(_unmoved(responses, reading, names)),
+        format_1_digest=format_1_digest,
     )
 
 
@@ -149,6 +144,25 @@ def of_directions(read: Directions, names: GeneNames, criteria: Criteria) -> Evi
 
 def _findings(tails: Ints, heads: Ints, experiments: Ints) -> list[Finding]:
     return sorted(set(map(Finding, tails.tolist(), heads.tolist(), experiments.tolist())))
+
+
+def _judged_design(reading: Reading, judgement: Judgement) -> list[DesignRow]:
+    design = []
+    for group, row in reading.design.items():
+        verdict, reason = judgement.verdicts[group]
+        if group in reading.too_weak and verdict != "failed":
+            verdict, reason = "untested", reading.too_weak[group]
+        design.append(replace(row, verdict=verdict, reason=reason))
+    return design
+
+
+def _unmoved(responses: Responses, reading: Reading, names: GeneNames) -> Mask:
+    """The perturbed genes that showed no change themselves, though they could have."""
+    could_show = ~np.isin(responses.group, list(reading.too_weak))
+    itself = (responses.causes == responses.measured) & could_show
+    unmoved = gene_mask(responses.causes[itself], names)
+    unmoved[responses.causes[itself & responses.responds]] = False
+    return unmoved
 
 
 def _digest(content: object) -> str:

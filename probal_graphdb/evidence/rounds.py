@@ -61,7 +61,9 @@ def stages(graph: EssentialGraph, rounds: int | None = None) -> list[EssentialGr
     """The graph before any round, and after each of its first `rounds`, or of all."""
     graphs = [observed := essential_graph(graph.network)]
     for number, done in enumerate(graph.rounds[:rounds], 1):
-        graphs.append(with_round(graphs[-1], observed, *results_of_round(graph, number), done)[0])
+        shown, mutual = results_of_round(graph, number)
+        after, _ = with_round(graphs[-1], observed, shown, mutual, done)
+        graphs.append(after)
     return graphs
 
 

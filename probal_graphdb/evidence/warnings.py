@@ -45,9 +45,9 @@ def round_warnings(
             f"{failed[0].reason}. {fate}"
         )
     if evidence.unmoved:
-        upstream = ", and its neighbours are wrongly taken as upstream" * (
-            done.silence == "upstream"
-        )
+        upstream = ""
+        if done.silence == "upstream":
+            upstream = ", and its neighbours are wrongly taken as upstream"
         warnings.append(
             f"No change shows in the perturbed gene itself: {listing(evidence.unmoved)}. "
             f"A knockout can leave its RNA, but one that failed tests nothing{upstream}."

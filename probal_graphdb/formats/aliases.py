@@ -36,7 +36,8 @@ def read_aliases(given: AliasSource) -> Aliases:
     pairs = [(alias, name) for alias, name in pairs if not {alias, name} & {*_NO_NAME}]
     if not pairs:
         raise InputError(f"{table.place}: has no row with two names. Fill it in.")
-    return Aliases(table.place + ", by its first two columns," * (table.width > 2), pairs)
+    place = f"{table.place}, by its first two columns," if table.width > 2 else table.place
+    return Aliases(place, pairs)
 
 
 def _without_header(table: Table) -> tuple[Table, list[int], bool]:

@@ -130,8 +130,8 @@ def _kept(document: dict[str, Any]) -> Kept:
     graph, shown = EssentialGraph(network, rounds=rounds, **arrays), None
     checks.check_graph(graph)
     if document["p_oriented"] is not None:
-        ends = network.source[graph.undirected], network.target[graph.undirected]
-        chances = EdgeChances(genes, *ends, np.array(document["p_oriented"], float))
+        source, target = network.source[graph.undirected], network.target[graph.undirected]
+        chances = EdgeChances(genes, source, target, np.array(document["p_oriented"], float))
         shown = plan_from_dict(json.loads(plans[-1]["document"]), chances)
         checks.check_shown_plan(shown, graph)
     return Kept(document["name"], graph, plans, shown)

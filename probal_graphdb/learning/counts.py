@@ -18,8 +18,10 @@ def remove_depth(values: Values, depth: Floats, measured: int) -> None:
         values -= common[:, None]
         logs, uncertainty = logs + common, float(np.sqrt(1 / precision.sum()))
     logs -= logs.mean()
-    basis, strengths, _ = np.linalg.svd(np.column_stack([logs, logs**2 - np.mean(logs**2)]), False)
-    basis = basis[:, strengths > 1e-6][:, : max(len(values) - values.shape[1] - 1, 0)]
+    basis, singular_values, _ = np.linalg.svd(
+        np.column_stack([logs, logs**2 - np.mean(logs**2)]), full_matrices=False
+    )
+    basis = basis[:, singular_values > 1e-6][:, : max(len(values) - values.shape[1] - 1, 0)]
     for some in in_column_groups(values):
         values[:, some] -= basis @ (basis.T @ values[:, some])
     if uncertainty:

@@ -19,7 +19,9 @@ _GROWTH, _RESTART = 2.3, 0.55
 _SLOWEST_PILOT = 2  # seconds; no pilot is run where even this would not make the run long
 
 
-def long_run_notice(prepared: Prepared, search: flop.Search, settings: Settings) -> str | None:
+def long_run_notice(
+    prepared: Prepared, search: flop.LearnerProcess, settings: Settings
+) -> str | None:
     """None for a short run. `search` must be idle, and is so again afterwards."""
     values, restarts, subsamples = prepared.data.values, prepared.restarts, int(settings.subsamples)
     genes, first = values.shape[1], 1 + _RESTART * restarts

@@ -27,7 +27,7 @@ def default_restarts(genes: int) -> int:
     return min(50, 200_000 // genes**2)
 
 
-class Search:
+class LearnerProcess:
     """One process, which runs one search at a time."""
 
     def __init__(self, process: "subprocess.Popen[bytes]", errors: IO[bytes]) -> None:
@@ -62,14 +62,14 @@ class Search:
 
 
 @contextmanager
-def waiting_learner() -> Iterator[Search]:
+def waiting_learner() -> Iterator[LearnerProcess]:
     """Start the learner's process, and end it on leaving."""
     command = [sys.executable, "-P", __file__]
     with (
         tempfile.TemporaryFile() as errors,
         subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=errors) as process,
     ):
-        search = Search(process, errors)
+        search = LearnerProcess(process, errors)
         try:
             yield search
         finally:

@@ -81,7 +81,9 @@ def prepare_data(
     )
     if settings.subsamples:
         digest.update(json.dumps(repeats).encode())
-    digests = (digest.hexdigest(), *[in_format_1] * (repeats == (SUBSAMPLES, 0)))
+    digests: tuple[str, ...] = (digest.hexdigest(),)
+    if repeats == (SUBSAMPLES, 0):  # the defaults, under which format 1 had no subsamples
+        digests += (in_format_1,)
     origin = Origin(
         data.place,
         f"learned by FLOP from {counted(len(cleaned.values), 'sample')}",
@@ -91,7 +93,7 @@ def prepare_data(
 
 
 def learned_network(
-    prepared: Prepared, search: flop.Search, settings: Settings
+    prepared: Prepared, search: flop.LearnerProcess, settings: Settings
 ) -> tuple[InputNetwork, float | None, int]:
     """Wait for the learner. Also gives its seconds, and how many edges had too little support."""
     genes, origin = prepared.data.genes, prepared.origin

@@ -34,10 +34,10 @@ def beliefs(whole: Matrix, parts: list[Matrix], tails: Ints, heads: Ints) -> dic
 
 
 def searches(
-    first: flop.Search, values: Values, penalty: float, subsamples: int, processes: int
+    first: flop.LearnerProcess, values: Values, penalty: float, subsamples: int, processes: int
 ) -> tuple[Matrix, float | None, list[Matrix]]:
     """The result and seconds of the search that `first` has begun, and the subsamples' results."""
-    idle: SimpleQueue[flop.Search] = SimpleQueue()
+    idle: SimpleQueue[flop.LearnerProcess] = SimpleQueue()
 
     def finish_first() -> tuple[Matrix, float | None]:
         try:

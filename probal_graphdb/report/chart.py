@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import count
 
-from probal_graphdb.results.comparison import Comparison
+from probal_graphdb.results.comparison import MethodCurves
 
 LEFT, RIGHT, TOP, BOTTOM = 58, 548, 26, 286
 _FAR_WIDTH, _BREAK = 90, 26
@@ -18,7 +18,7 @@ class Axes:
     most_loss: int
 
     @classmethod
-    def around(cls, comparison: Comparison, undirected: int) -> "Axes":
+    def around(cls, comparison: MethodCurves, undirected: int) -> "Axes":
         near = max(comparison.last, 1)
         beyond = [point.genes for point in comparison.probal if point.genes > near]
         if beyond and max(beyond) > 2 * near:

@@ -31,7 +31,8 @@ def repeating_command(plan: Plan, network: InputNetwork) -> str:
     words = []
     for option, value in flags.items():
         flag = "--" + option.replace("_", "-")
-        words += [] if value is None else [flag] if value is True else [flag, str(value)]
+        if value is not None:
+            words += [flag] if value is True else [flag, str(value)]
     for option in ("exclude", "only", "require"):
         for names in _joined(options[option] or [], network):
             words += [f"--{option}", names]

@@ -132,15 +132,19 @@ def _draw(
             int(degree[genes[0]]),
             round(float(oriented[genes].mean()), 6),
             int(in_vertex[genes[0]]) if in_vertex[genes[0]] > 1 else 0,
-            *frame,
+            x,
+            y,
+            width,
+            height,
         )
-        for text, genes, frame in zip(
+        for text, genes, (x, y, width, height) in zip(
             texts, groups, _whole(np.hstack([centres - low, sizes])), strict=True
         )
     ]
     hub = names[part.genes[part.degrees.argmax()]]
     genes = sum(map(len, groups))
-    return Drawing(number, hub, genes, edges, nodes, links, _whole(cysts), *_whole([high - low])[0])
+    [(width, height)] = _whole([high - low])
+    return Drawing(number, hub, genes, edges, nodes, links, _whole(cysts), width, height)
 
 
 def _links(part: Component, groups: list[list[int]], chances: Floats) -> tuple[list[Link], int]:

@@ -20,7 +20,7 @@ from probal_graphdb.report.drawing import SHADES, Drawing, Shade, drawings
 from probal_graphdb.report.own_edges import KINDS, own_edges, stars
 from probal_graphdb.report.rounds import shown_edges, shown_round
 from probal_graphdb.results import Plan
-from probal_graphdb.results.comparison import Comparison
+from probal_graphdb.results.comparison import MethodCurves
 from probal_graphdb.results.plans import (
     ForecastRange,
     beside_best_connected,
@@ -42,7 +42,7 @@ Taught = list[tuple[Lesson, ForecastRange | None]]  # each round, with its genes
 
 
 def report_html(
-    plan: Plan, analysis: Analysis, comparison: Comparison | None, taught: Taught
+    plan: Plan, analysis: Analysis, comparison: MethodCurves | None, taught: Taught
 ) -> str:
     """`comparison` is None where no edge is in doubt."""
     own, is_direct = own_edges(plan, analysis.graph), plan.model == "direct"

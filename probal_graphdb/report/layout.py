@@ -25,7 +25,8 @@ def place(ends: Ints, radii: Floats, vertex: Ints) -> tuple[Floats, Floats]:
         centres[own] = _spread(centres[own], radii[own])
         disc[:2] = _middle(centres[own], radii[own])
         centres[own] -= disc[:2]
-        disc[2] = np.max(np.hypot(*centres[own].T) + radii[own]) + _GAP / 2 * (len(own) > 1)
+        rim = _GAP / 2 if len(own) > 1 else 0
+        disc[2] = np.max(np.hypot(*centres[own].T) + radii[own]) + rim
     discs[:, :2] = _spread(discs[:, :2], discs[:, 2])
     for disc, own in zip(discs, members, strict=True):
         centres[own] += disc[:2]

@@ -103,7 +103,9 @@ def _edge_lines(title: str, edges: list[OrientedEdge], most: int) -> list[str]:
     decimals = 2 if min(sizes, default=1) >= 0.01 else 4
     rows = [
         [
-            *(f"{edge.source} {link} {edge.target}", edge.experiment or "", edge.basis),
+            f"{edge.source} {link} {edge.target}",
+            edge.experiment or "",
+            edge.basis,
             "" if edge.effect is None else f"{edge.effect:,.{decimals}f}",
             "" if edge.p is None else p_value(edge.p),
         ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from probal_graphdb.causal.graph import EssentialGraph
-from probal_graphdb.design.doubt import doubts, has_arrow
+from probal_graphdb.design.doubt import doubts_under, has_arrow
 from probal_graphdb.design.pairs import tested_pairs
 from probal_graphdb.report.drawing import Drawing, Link, Node, Shade, box, label
 from probal_graphdb.results import Plan
@@ -39,10 +39,7 @@ class OwnEdges:
 
 def own_edges(plan: Plan, graph: EssentialGraph) -> list[OwnEdges]:
     network, genes = graph.network, plan.genes[:_MOST_GENES]
-    is_direct = plan.model == "direct"
-    doubt = (
-        doubts(graph, plan.options.get("doubt")) if is_direct else graph.undirected.astype(float)
-    )
+    doubt = doubts_under(plan.model, graph, plan.options.get("doubt"))
     chosen = np.array(network.locate(genes), dtype=np.int64)
     perturbed, measured, edges = tested_pairs(network, doubt, chosen)
     kinds = np.where(graph.tails[edges] == perturbed, OUTWARD, INWARD)
@@ -82,8 +79,22 @@ def _star(number: int, own: OwnEdges, chosen: set[str]) -> Drawing:
         (centres + sizes / 2).max(axis=0) + _MARGIN,
     )
     nodes = [
-        Node(label(name, 1), [name], 1, name in chosen, 0, 0, 0, *map(round, place))
-        for name, place in zip(names, np.hstack([centres - low, sizes]).tolist(), strict=True)
+        Node(
+            label(name, 1),
+            [name],
+            1,
+            name in chosen,
+            0,
+            0,
+            0,
+            round(x),
+            round(y),
+            round(width),
+            round(height),
+        )
+        for name, (x, y), (width, height) in zip(
+            names, (centres - low).tolist(), sizes.tolist(), strict=True
+        )
     ]
     links = [Link(0, at, edge.kind, 1.0) for at, edge in enumerate(rays, 1)]
     width, height = map(round, (high - low).tolist())

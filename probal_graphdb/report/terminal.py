@@ -40,22 +40,7 @@ _KINDS = {
 
 
 def plan_text(plan: Plan) -> str:
-    lines = []
-    if plan.choices:
-        header = ["Rank", "Gene", "Component", _gain_header(plan)]
-        gains = numbers([choice.orients for choice in plan.choices])
-        rows = [
-            [str(c.rank), c.gene, str(c.component or "none"), gain]
-            for c, gain in zip(plan.choices, gains, strict=True)
-        ]
-        if any(choice.alternatives for choice in plan.choices):
-            header.append("Equally good")
-            for row, choice in zip(rows, plan.choices, strict=True):
-                row.append(listing(choice.alternatives, most=3))
-        if not any(choice.component for choice in plan.choices):
-            header, *rows = ([*row[:2], *row[3:]] for row in (header, *rows))
-        left = {1, *(at for at, title in enumerate(header) if title == "Equally good")}
-        lines += [*table(header, rows, left), ""]
+    lines = [*_choice_table(plan), ""] if plan.choices else []
     lines.append(outcome(plan))
     if starting_loss(plan) and plan.lower_bound is not None:
         lines += filter(None, [verdict(plan)])
@@ -87,8 +72,23 @@ def _probal_line(plan: Plan, probal: ProbalResult) -> str:
     return f"The paper's algorithm, ProBal, leaves {loss} with {genes}{ignoring}."
 
 
+def _choice_table(plan: Plan) -> list[str]:
+    choices = plan.choices
+    columns = {"Rank": [str(each.rank) for each in choices], "Gene": plan.genes}
+    if any(each.component for each in choices):
+        columns["Component"] = [str(each.component or "none") for each in choices]
+    columns[_gain_header(plan)] = numbers([each.orients for each in choices])
+    if any(each.alternatives for each in choices):
+        columns["Equally good"] = [listing(each.alternatives, most=3) for each in choices]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    left = {at for at, title in enumerate(columns) if title in ("Gene", "Equally good")}
+    return table(list(columns), rows, left)
+
+
 def _gain_header(plan: Plan) -> str:
-    return "Orients" if plan.model == "essential" else "Doubt" if doubts_arrows(plan) else "Tests"
+    if plan.model == "essential":
+        return "Orients"
+    return "Doubt" if doubts_arrows(plan) else "Tests"
 
 
 def curve_text(curve: Curve) -> str:
@@ -153,7 +153,10 @@ def network_text(network: NetworkSummary) -> str:
     rows = [
         [
             str(plan.number) + ("*" if plan.number == network.current_plan else " "),
-            *(plan.created[:10], plan.method, plan.objective, str(plan.budget)),
+            plan.created[:10],
+            plan.method,
+            plan.objective,
+            str(plan.budget),
             ("" if plan.exact else "about ") + number(plan.loss),
             listing(plan.genes),
         ]
@@ -223,10 +226,15 @@ def _input_lines(result: Plan | Loaded) -> list[str]:
     is_direct = isinstance(result, Plan) and result.model == "direct"
     if is_direct:
         facts["Kind"] = read["kind"] + ", under the direct model: no direction follows from another"
-        facts["Set aside"] += "; all but self-loops count in the loss" * bool(aside)
-    lines = labelled(facts)
+        if aside:
+            facts["Set aside"] += "; all but self-loops count in the loss"
     # Feedback is expected in a curated network. In discovery output each change is news.
     changes = [] if read["kind"] == "dag" or is_direct else read["changes"]
+    return labelled(facts) + _change_lines(changes)
+
+
+def _change_lines(changes: list[dict[str, str]]) -> list[str]:
+    lines = []
     for change in changes[:_MOST_CHANGES]:
         link = "->" if change["action"] == "oriented" else "-"
         edge = f"{change['source']} {link} {change['target']}"

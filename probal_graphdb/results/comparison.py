@@ -13,7 +13,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class MethodCurves:
     """Three ways to choose genes, each at the same budgets."""
 
     last: int  # the chart ends here, even if the plan's own budget is far more than it can use

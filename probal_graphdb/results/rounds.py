@@ -75,9 +75,11 @@ def round_outcome(done: Recorded) -> str:
         return f"These results are round {done.round} of {done.network}, so nothing changed."
     if not done.believed:
         return "The screen failed its check, so it orients no edge."
-    follow = f", and {done.followed:,} more follow{'s' * (done.followed == 1)} by Meek's rules"
     gains = f"orient {counted(done.direct, 'edge')}" if done.direct else "orient no new edge"
-    sentences = [f"The results {gains}{follow * bool(done.followed)}."]
+    if done.followed:
+        verb = "follows" if done.followed == 1 else "follow"
+        gains += f", and {done.followed:,} more {verb} by Meek's rules"
+    sentences = [f"The results {gains}."]
     if done.outside_the_count:
         sentences.append(
             f"Of those, {done.outside_the_count:,} had been set aside, and not counted."

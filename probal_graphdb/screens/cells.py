@@ -30,7 +30,7 @@ _CELLS_FOR_MOMENTS, _FEWEST_IN_A_STRATUM = 20_000, 1_000
 
 
 @dataclass(frozen=True, eq=False)
-class _Cells:
+class _CellLayout:
     """Who is compared with whom. The reference is the controls, or else all cells."""
 
     stratum: Ints  # by cell of the data, as are the two masks
@@ -81,7 +81,7 @@ class _Moments:
 class _Observed:
     """What one pass over the data gives."""
 
-    cells: _Cells  # less those with no count
+    cells: _CellLayout  # less those with no count
     depth: Floats  # by cell of the data
     weight: Floats  # by entry, such that U = Σ weight (value - the reference's mean)
     by_guide: Floats  # guides by genes: the weighted sums
@@ -159,12 +159,12 @@ def cell_contrasts(
     )
 
 
-def _cells(design: Design, against_all: bool) -> _Cells:
+def _cells(design: Design, against_all: bool) -> _CellLayout:
     """Group 0 is tested within the reference: half of the controls, or all against other cells."""
     is_control = design.group == CONTROLS
     in_reference = np.bincount(design.samples[is_control], minlength=len(design.used)) > 0
     tested = ~is_control | design.second_half | design.several_guides
-    return _Cells(
+    return _CellLayout(
         strata(design),
         design.used,
         design.used if against_all else in_reference,
@@ -176,7 +176,7 @@ def _cells(design: Design, against_all: bool) -> _Cells:
 
 
 def _observed(
-    data: Measurements, genes: Ints, scale: Scale, cells: _Cells, guides: int
+    data: Measurements, genes: Ints, scale: Scale, cells: _CellLayout, guides: int
 ) -> _Observed:
     weights = np.where(cells.is_in_reference[:, None], cells.m > 0, cells.share)
     weight, layers = weights[cells.group, cells.stratum[cells.cell]], weights.shape[1]
@@ -214,7 +214,7 @@ def _observed(
     return _Observed(cells, sums.depth, weight, by_guide, is_measured, pooled, reference)
 
 
-def _evenly_sampled(cells: _Cells) -> Mask:
+def _evenly_sampled(cells: _CellLayout) -> Mask:
     """Enough cells of each stratum to tell its variance and its third moment, from every group."""
     sizes = cells.by_stratum(cells.used)
     step = np.maximum(sizes // max(_CELLS_FOR_MOMENTS / len(sizes), _FEWEST_IN_A_STRATUM), 1)
@@ -224,7 +224,7 @@ def _evenly_sampled(cells: _Cells) -> Mask:
     return np.asarray(cells.used & (position % step[cells.stratum] == 0))
 
 
-def _moments(cells: _Cells, among: Mask, gaps: Ints, sums_of_powers: Floats) -> _Moments:
+def _moments(cells: _CellLayout, among: Mask, gaps: Ints, sums_of_powers: Floats) -> _Moments:
     """Without the sums of cubes, the third moment is 0."""
     total, squares, *cubes = sums_of_powers
     count, gaps = cells.by_stratum(among)[:, None] * np.ones(total.shape), gaps[among[gaps[:, 0]]]

@@ -21,7 +21,7 @@ _MOST_OTHER_GROUPS = 1_000
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ChosenTest:
     of_cells: bool
     against_median: bool
 
@@ -55,7 +55,7 @@ def wants_median(design: Design, asks_rest: bool) -> bool:
     return bool(design.replicates < 2 and (freedom == 0 or are_many))
 
 
-def chosen_comparison(design: Design, scale: Scale, genes: int, asks_rest: bool) -> Comparison:
+def chosen_comparison(design: Design, scale: Scale, genes: int, asks_rest: bool) -> ChosenTest:
     samples = int(design.used.sum())
     of_cells = (
         design.several_guides
@@ -66,10 +66,10 @@ def chosen_comparison(design: Design, scale: Scale, genes: int, asks_rest: bool)
     against_median = wants_median(design, asks_rest)
     if of_cells and design.sizes[CONTROLS] >= _MANY_CELLS and not asks_rest:
         against_median = False
-    return Comparison(bool(of_cells), bool(against_median))
+    return ChosenTest(bool(of_cells), bool(against_median))
 
 
-def with_useful_groups(design: Design, comparison: Comparison) -> Design:
+def with_useful_groups(design: Design, comparison: ChosenTest) -> Design:
     """Perturbations outside the network tell of the noise and the median; cells need neither."""
     outside = np.flatnonzero(design.genes < 0)
     most = 0 if comparison.of_cells and not comparison.against_median else _MOST_OTHER_GROUPS
@@ -79,7 +79,7 @@ def with_useful_groups(design: Design, comparison: Comparison) -> Design:
 
 
 def contrasts_of(
-    data: Measurements, design: Design, columns: Ints, gene_of: Ints, scale: Scale, how: Comparison
+    data: Measurements, design: Design, columns: Ints, gene_of: Ints, scale: Scale, how: ChosenTest
 ) -> Contrasts:
     """`gene_of` has each of these columns' genes in the network."""
     own_group = None

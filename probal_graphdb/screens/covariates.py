@@ -15,7 +15,7 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Labels
 from probal_graphdb.network import Floats, Ints
 from probal_graphdb.phrases import listing
-from probal_graphdb.screens.data import NONE, DesignOptions, Measurements
+from probal_graphdb.screens.data import NONE, DesignOptions, Measurements, Roles
 from probal_graphdb.screens.design import Design
 from probal_graphdb.screens.groups import CONTROLS
 from probal_graphdb.screens.labelling import Labelling, column_named
@@ -45,19 +45,18 @@ def with_covariates(
     asked = [name for name in options.covariates or () if name.casefold() != NONE]
     chosen = {} if options.covariates is not None and not asked else dict(of_sheet)
     for name in asked:
-        chosen[name] = columns[name := column_named(data.place, columns, name, "--covariates")]
+        column = column_named(data.place, columns, name, "--covariates")
+        chosen[column] = columns[column]
     if (batch := options.batch_column) is not None and batch.casefold() != NONE:
-        chosen[batch] = columns[batch := column_named(data.place, columns, batch, "--batch-column")]
+        column = column_named(data.place, columns, batch, "--batch-column")
+        chosen[column] = columns[column]
     of_groups = labelling.column if len(design.groups) > 1 else None
     if of_groups in chosen.keys() - of_sheet.keys():
         raise InputError(
             f"{data.place}: {labelling.column} names the perturbations, and is no covariate."
         )
 
-    usual = () if options.covariates is not None else data.roles.condition
-    if options.covariates is None and batch is None:
-        usual = (*data.roles.batch, *data.roles.replicate, *usual)
-    for name in usual:
+    for name in _offered_columns(data.roles, options):
         is_free = name not in chosen and name != of_groups
         is_batch = name in data.roles.batch and name != design.replicate_column
         if is_free and _is_covariate(design, columns[name], is_batch, least_level):
@@ -66,6 +65,15 @@ def with_covariates(
                 chosen = more
     varying = {name: of for name, of in chosen.items() if len(pd.unique(of[design.used])) > 1}
     return replace(design, covariates=varying)
+
+
+def _offered_columns(roles: Roles, options: DesignOptions) -> tuple[str, ...]:
+    """Those that may be taken unasked, as the user has named none of their kind."""
+    if options.covariates is not None:
+        return ()
+    if options.batch_column is not None:
+        return roles.condition
+    return (*roles.batch, *roles.replicate, *roles.condition)
 
 
 def covariate_matrix(covariates: Iterable[Labels], samples: Ints) -> Floats:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 REST = "rest"  # as --control: the other perturbations
+OWN_NAMING = ""  # in place of a column: how the data themselves name their genes
 NONE = "none"  # in place of a column
 
 
@@ -76,8 +77,8 @@ class Measurements:
 
     @property
     def gene_namings(self) -> dict[str, tuple[str, ...]]:
-        """Each way to name the genes, by its column. The data's own way has none."""
-        return {"": self.genes, **self.other_gene_names}
+        """Each way to name the genes, by its column."""
+        return {OWN_NAMING: self.genes, **self.other_gene_names}
 
 
 Screen = Directions | Differential | Measurements

@@ -47,6 +47,21 @@ def _matches(
     label: str, known: tuple[GeneNames, ...], affixes: frozenset[str] = frozenset()
 ) -> list[_Match]:
     """Every known gene between two boundaries. Those of the surest kind hide the others."""
+    places = _places_for_a_name(label, affixes)
+    hits = [_Match(a, b, gene) for a, b in sorted(places) if (gene := _gene(label[a:b], known))]
+
+    def sureness(hit: _Match) -> int:
+        text = label[hit.start : hit.end]
+        if text == label or not words.is_usual(text):
+            return 2
+        return int(text == hit.gene and not (text.isdecimal() and len(text) < 3))
+
+    best = max([*map(sureness, hits), int(bool(words.CONTROL.search(label)))])
+    return [hit for hit in hits if sureness(hit) == best]
+
+
+def _places_for_a_name(label: str, affixes: frozenset[str]) -> set[tuple[int, int]]:
+    """Each start and end: the whole label, or a few words less any prefix and suffix."""
     spans = [word.span() for word in words.WORD.finditer(label[:_LONGEST_LABEL])]
     starts, ends = [], []
     for start, end in spans:
@@ -61,8 +76,10 @@ def _matches(
             *(n for n in cuts if f"*{masked(word[n:])}" in affixes),
         ]
         starts.append([start, *(start + n for n in after)])
-        ends.append([end, *[end + 1] * closed, *(start + n for n in upto)])
-    places = {(0, len(label))} | {
+        ends.append([end, *(start + n for n in upto)])
+        if closed:
+            ends[-1].append(end + 1)
+    return {(0, len(label))} | {
         (start, end)
         for at, firsts in enumerate(starts)
         for lasts in ends[at : at + _MOST_WORDS_IN_A_NAME]
@@ -70,16 +87,6 @@ def _matches(
         for end in lasts
         if start < end
     }
-    hits = [_Match(a, b, gene) for a, b in sorted(places) if (gene := _gene(label[a:b], known))]
-
-    def sureness(hit: _Match) -> int:
-        text = label[hit.start : hit.end]
-        if text == label or not words.is_usual(text):
-            return 2
-        return int(text == hit.gene and not (text.isdecimal() and len(text) < 3))
-
-    best = max([*map(sureness, hits), int(bool(words.CONTROL.search(label)))])
-    return [hit for hit in hits if sureness(hit) == best]
 
 
 def _glued_affixes(

@@ -95,7 +95,7 @@ def methods_of(label: ParsedLabel) -> set[int]:
 
 
 @dataclass(frozen=True)
-class _Column:
+class _LabelContext:
     """What one label cannot tell by itself."""
 
     unknown: dict[str, set[str]]  # by label: its unknown words, with numbers masked
@@ -106,7 +106,7 @@ class _Column:
     by_gene: dict[frozenset[str], list[ParsedLabel]]
 
 
-def _column(parsed: list[ParsedLabel], named_controls: list[ParsedLabel]) -> _Column:
+def _column(parsed: list[ParsedLabel], named_controls: list[ParsedLabel]) -> _LabelContext:
     unknown = {n.label: set(map(masked, unknown_words(n))) for n in (*parsed, *named_controls)}
     single = [each for each in parsed if len(each.genes) == 1]
     geneless = [each for each in parsed if not each.genes]
@@ -124,7 +124,7 @@ def _column(parsed: list[ParsedLabel], named_controls: list[ParsedLabel]) -> _Co
     by_gene: dict[frozenset[str], list[ParsedLabel]] = {}
     for each in single:
         by_gene.setdefault(each.genes, []).append(each)
-    return _Column(
+    return _LabelContext(
         unknown,
         shared,
         alone,
@@ -135,7 +135,7 @@ def _column(parsed: list[ParsedLabel], named_controls: list[ParsedLabel]) -> _Co
     )
 
 
-def _meaning(label: ParsedLabel, column: _Column, names: GeneNames) -> Meaning:
+def _meaning(label: ParsedLabel, column: _LabelContext, names: GeneNames) -> Meaning:
     strange = column.unknown[label.label] - (set() if _is_combined(label) else column.shared)
     if not label.genes:
         is_control = words.CONTROL.search(label.rest) and not strange
@@ -153,7 +153,7 @@ def _meaning(label: ParsedLabel, column: _Column, names: GeneNames) -> Meaning:
     return Meaning(label, gene if gene >= 0 else OTHER)
 
 
-def _is_own_control(label: ParsedLabel, siblings: list[ParsedLabel], column: _Column) -> bool:
+def _is_own_control(label: ParsedLabel, siblings: list[ParsedLabel], column: _LabelContext) -> bool:
     """As GATA1_WT is beside GATA1_KO, and TP53_DMSO beside TP53_dTAG."""
     if not words.CONTROL.search(label.rest) or _is_listed(label):
         return False

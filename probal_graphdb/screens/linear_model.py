@@ -34,7 +34,7 @@ def fit(values: Floats, weights: Floats, group: Ints, groups: int, covariates: F
     """`values` are samples by genes, and NaN where missing. `weights` broadcast to them."""
     weights = np.where(np.isnan(values), 0.0, weights)
     step = _VALUES_AT_ONCE // (len(values) * (covariates.shape[1] + 1)) + 1
-    members = _members(group, groups)
+    members = membership(group, groups)
     parts = [
         _fit_some(values[:, at : at + step], weights[:, at : at + step], group, members, covariates)
         for at in range(0, values.shape[1], step)
@@ -45,7 +45,7 @@ def fit(values: Floats, weights: Floats, group: Ints, groups: int, covariates: F
 def families(group: Ints, groups: int, covariates: Floats) -> Ints:
     """A number for each group. Only within one family can covariates be told from the groups."""
     ones = np.ones((len(group), 1))
-    means, centred = _within_groups(covariates, ones, group, _members(group, groups))
+    means, centred = _within_groups(covariates, ones, group, membership(group, groups))
     _, unknown, _ = _inverse(centred, ones)
     return np.unique((means @ unknown)[0].round(6) + 0.0, axis=0, return_inverse=True)[1].ravel()
 
@@ -79,7 +79,8 @@ def _fit_some(
     return mean, weight, unscaled_variance, residuals, variance, freedom.astype(float)
 
 
-def _members(group: Ints, groups: int) -> Any:
+def membership(group: Ints, groups: int) -> Any:
+    """Groups by samples, sparse: multiplying by it sums each group's rows."""
     samples = np.arange(len(group))
     return sparse.csr_array((np.ones(len(group)), (group, samples)), shape=(groups, len(group)))
 

@@ -8,7 +8,7 @@ from scipy import special
 from probal_graphdb.errors import InputError
 from probal_graphdb.network import Floats, Mask
 from probal_graphdb.phrases import listing
-from probal_graphdb.screens.comparison import Comparison
+from probal_graphdb.screens.comparison import ChosenTest
 from probal_graphdb.screens.contrasts import Contrasts
 from probal_graphdb.screens.data import NONE, REST
 from probal_graphdb.screens.design import Design
@@ -41,7 +41,7 @@ def detectable_effect(
 
 
 def weak_groups(
-    design: Design, contrasts: Contrasts, how: Comparison, wanted: Mask
+    design: Design, contrasts: Contrasts, how: ChosenTest, wanted: Mask
 ) -> dict[int, str]:
     """Of the `wanted` groups, those that could show next to nothing, and why."""
     has_tests = contrasts.is_tested
@@ -82,7 +82,7 @@ def weakness_warnings(design: Design, weak: dict[int, str], detectable: float | 
     return warnings
 
 
-def untestable(place: str, design: Design, how: Comparison) -> InputError:
+def untestable(place: str, design: Design, how: ChosenTest) -> InputError:
     if design.covariates:
         return InputError(
             f"{place}: nothing can be tested within {listing(list(design.covariates))}, as each "

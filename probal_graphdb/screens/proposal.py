@@ -107,10 +107,7 @@ def _covariates(facts: list[_Facts]) -> dict[str, list[str]]:
     conditions = {masked(word) for each in controls for word in each.other_words}
     conditions &= {masked(word) for each in treated for word in each.other_words}
     by_method = len({each.technique for each in controls} - {""}) > 1
-    with_own_controls = {each.gene for each in controls} & {each.gene for each in treated}
-    has_common_controls = any(each.gene not in with_own_controls for each in controls)
-    if not has_common_controls and any(each.gene not in with_own_controls for each in treated):
-        with_own_controls = set()
+    with_own_controls = _with_own_controls(controls, treated)
 
     def condition(each: _Facts) -> str:
         found = [word.casefold() for word in each.other_words if masked(word) in conditions]
@@ -132,6 +129,15 @@ def _covariates(facts: list[_Facts]) -> dict[str, list[str]]:
         if len({value for value, each in zip(values, facts, strict=True) if each.perturbed}) > 1:
             columns[name] = values
     return columns
+
+
+def _with_own_controls(controls: list[_Facts], treated: list[_Facts]) -> set[str]:
+    """Those genes; but none, if that would leave another gene with no controls."""
+    of_controls, of_treated = {each.gene for each in controls}, {each.gene for each in treated}
+    has_common_controls = bool(of_controls - of_treated)
+    if of_treated - of_controls and not has_common_controls:
+        return set()
+    return of_controls & of_treated
 
 
 def _is_dose(word: str) -> bool:

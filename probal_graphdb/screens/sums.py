@@ -65,9 +65,9 @@ def summed(
                 depth[block.rows] = values.sum(axis=1)
             piece = _Piece(values, columns, depth[block.rows], by_depth, log)
             tasks = [
-                pool.submit(piece.add, *part, result[:, :, own])
+                pool.submit(piece.add, rows, owner, weight, result[:, :, own])
                 for sets, result in zip(wanted, results, strict=True)
-                for part in _parts(sets, block.rows, piece.depth)
+                for rows, owner, weight in _parts(sets, block.rows, piece.depth)
             ]
             for task in tasks:
                 task.result()

@@ -35,7 +35,7 @@ class Tests:
 
 
 @dataclass(frozen=True, eq=False)
-class _Pairs:
+class _TestedPairs:
     """An entry for each test."""
 
     group: Ints
@@ -117,7 +117,7 @@ def _pairs(
     gene_of: Ints,
     panel: Ints,
     graph: EssentialGraph,
-) -> tuple[_Pairs, Floats]:
+) -> tuple[_TestedPairs, Floats]:
     """Each group's tests: its neighbours, its own gene and the panel. And its background's τ²."""
     network, paths, size = graph.network, Paths(graph), len(graph.network.genes)
     ends = network.source, network.target
@@ -141,7 +141,7 @@ def _pairs(
         )
         kept, is_near = is_close | is_checked[columns], is_close & (measured != cause)
         parts.append((np.full(kept.sum(), group), columns[kept], is_near[kept], quiet[kept]))
-    return _Pairs(*map(np.concatenate, zip(*parts, strict=True))), tau_squared
+    return _TestedPairs(*map(np.concatenate, zip(*parts, strict=True))), tau_squared
 
 
 def _unproven(responses: Responses, alpha: float) -> Mask:
@@ -167,7 +167,7 @@ def _unproven(responses: Responses, alpha: float) -> Mask:
 def _of_one_guide(
     design: Design,
     contrasts: Contrasts,
-    pairs: _Pairs,
+    pairs: _TestedPairs,
     plain: Responses,
     net: Responses,
     spelled: Labels,

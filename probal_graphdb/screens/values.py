@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.network import Floats, Ints, Mask
 from probal_graphdb.phrases import listing
 from probal_graphdb.screens.data import Measurements
+from probal_graphdb.screens.linear_model import membership
 
 Values = NDArray[np.floating[Any]]  # samples by genes; single precision if they are many
 VALUES_AT_ONCE = 2_000_000
@@ -73,8 +73,10 @@ class Scaled:
                 genes[own] - block.columns.start,
                 np.flatnonzero(self.samples[block.rows]),
             )
-            parts = min(block.values.size // VALUES_AT_ONCE + 1, len(rows)) if len(columns) else 0
-            for some in np.array_split(rows, parts) if parts else ():
+            if not (len(rows) and len(columns)):
+                continue
+            parts = min(block.values.size // VALUES_AT_ONCE + 1, len(rows))
+            for some in np.array_split(rows, parts):
                 values = block.values[some]
                 values = values if len(columns) == values.shape[1] else values[:, columns]
                 samples = some + block.rows.start
@@ -129,9 +131,7 @@ def covariance(values: Values, rows: Ints | None = None) -> Floats:
 
 def _sums(values: Any, owner: Ints, owners: int) -> Floats:
     """For each owner of rows and each column, of what is not missing: the count and the sum."""
-    members = sparse.csr_array(
-        (np.ones(len(owner)), (owner, np.arange(len(owner)))), (owners, len(owner))
-    )
+    members = membership(owner, owners)
     sizes = np.bincount(owner, minlength=owners)[:, None]
     if isinstance(values, np.ndarray):
         return np.array([sizes - members @ np.isnan(values), members @ np.nan_to_num(values)])

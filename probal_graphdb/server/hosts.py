@@ -15,8 +15,21 @@ from probal_graphdb.server.home import Home, write_private
 HEARTBEAT_SECONDS = 10
 _SECONDS_UNTIL_DEAD = 120  # allows for clocks that differ, and for a file system's caches
 _NETWORKED = (
-    *("nfs", "cifs", "smb", "afp", "afs", "lustre", "gpfs", "beegfs", "ceph", "glusterfs"),
-    *("panfs", "wekafs", "sshfs", "webdav", "davfs"),
+    "nfs",
+    "cifs",
+    "smb",
+    "afp",
+    "afs",
+    "lustre",
+    "gpfs",
+    "beegfs",
+    "ceph",
+    "glusterfs",
+    "panfs",
+    "wekafs",
+    "sshfs",
+    "webdav",
+    "davfs",
 )
 
 

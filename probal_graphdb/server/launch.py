@@ -42,7 +42,8 @@ def bring_up(home: Home, release: Release, settings: Mapping[str, str]) -> Jvm:
             elif _came_up(home, earlier):
                 return earlier
     heap = heap_megabytes()
-    java(), idle_seconds()  # refused now, and not after the download
+    java()  # either is refused now, and not after the download
+    idle_seconds()
     if kind := network_file_system(home.folder):
         announce(
             f"Warning: {home.folder} is on a network file system ({kind}), which Neo4j does not "

@@ -58,16 +58,16 @@ def omnipath_query(dataset: str, options: ReadOptions) -> Query:
     arguments = {"datasets": dataset, "organisms": _ORGANISMS[organism], "genesymbols": "1"}
     query = urlencode(arguments | {"loops": "1", "license": license} | _DATASETS[dataset], safe=",")
     levels = ", confidence levels A and B" if dataset == "dorothea" else ""
+    notices = [f"This is OmniPath's network for {organism}{levels}. {_LICENSES[license]}"]
+    if dataset == "collectri":
+        notices.append(_COLLECTRI)
     return Query(
         f"omnipath:{dataset}",
         f"{_base('PROBAL_OMNIPATH_URL', 'https://omnipathdb.org')}/interactions?{query}",
         "table",
         fault=_omnipath_fault,
         prepared=_with_dimers_joined if dataset == "collectri" else Query.prepared,
-        notices=(
-            f"This is OmniPath's network for {organism}{levels}. {_LICENSES[license]}",
-            *[_COLLECTRI] * (dataset == "collectri"),
-        ),
+        notices=tuple(notices),
     )
 
 

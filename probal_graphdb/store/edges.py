@@ -60,9 +60,7 @@ def edge_batches(
             edges = some[order[first:end]]
             own = {name: float(values[edges[0]]) for name, values in beliefs.items()}
             own = {name: value for name, value in own.items() if not math.isnan(value)}
-            kind = _described(
-                graph, own | evidence.get(edges[0], {}), *columns[:7, edges[0]].tolist()
-            )
+            kind = _described(graph, int(edges[0]), own | evidence.get(edges[0], {}))
             runs.append(kind | {"rows": _by_tail(tails[edges], heads[edges])})
         yield runs, len(order)
 
@@ -106,30 +104,24 @@ def graph_from_rows(
     return EssentialGraph(network, status, flipped == 1, basis, in_round, experiment, rounds)
 
 
-def _described(
-    graph: EssentialGraph,
-    evidence: Row,
-    status: int,
-    mark: int,
-    sign: int,
-    flipped: int,
-    basis: int,
-    in_round: int,
-    experiment: int,
-) -> Row:
+def _described(graph: EssentialGraph, edge: int, evidence: Row) -> Row:
+    """The type and the properties of an edge's relationship."""
+    status, mark = Status(graph.status[edge]), Mark(graph.network.mark[edge])
+    basis = Basis(graph.basis[edge])
+    in_round, experiment = int(graph.round[edge]), int(graph.experiment[edge])
+    has_basis = basis != Basis.OBSERVATION or status in (Status.DIRECTED, Status.INSIDE)
     properties = {
-        "reason": None if status in _TYPES else Status(status).name.lower(),
-        "input": None if mark == Mark.DIRECTED else Mark(mark).name.lower(),
-        "sign": SIGN_SYMBOLS[sign],
-        "reversed": bool(flipped),
-        "basis": (basis or status in (Status.DIRECTED, Status.INSIDE))
-        and Basis(basis).name.lower(),
+        "reason": None if status in _TYPES else status.name.lower(),
+        "input": None if mark == Mark.DIRECTED else mark.name.lower(),
+        "sign": SIGN_SYMBOLS[graph.network.sign[edge]],
+        "reversed": bool(graph.flipped[edge]),
+        "basis": basis.name.lower() if has_basis else None,
         "round": in_round,
-        "experiment": experiment >= 0 and graph.network.genes[experiment],
-        "results": in_round and graph.rounds[in_round - 1].source,
+        "experiment": graph.network.genes[experiment] if experiment >= 0 else None,
+        "results": graph.rounds[in_round - 1].source if in_round else None,
     }
     return {
-        "type": _TYPES.get(Status(status), _SET_ASIDE),
+        "type": _TYPES.get(status, _SET_ASIDE),
         "properties": {key: value for key, value in properties.items() if value} | evidence,
     }
 

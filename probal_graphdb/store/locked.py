@@ -93,8 +93,10 @@ def _reused(
     if stored.properties["fingerprint"] != graph.network.fingerprint:
         return None
     same_state = stored.properties["state"] == graph.fingerprint
+    if not graph.rounds and same_state:
+        return graph
     if not graph.rounds:
-        return graph if same_state else None if replace else networks.read_graph(database, stored)
+        return None if replace else networks.read_graph(database, stored)
     known = networks.read_graph(database, stored)
     same_tests = [done.tests for done in known.rounds] == [done.tests for done in graph.rounds]
     same_genes = (known.perturbed == graph.perturbed).all() and (known.basis == graph.basis).all()

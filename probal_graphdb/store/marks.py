@@ -80,8 +80,9 @@ class Showing:
         if self._is_large:
             unshown = json.dumps(self.marks and vars(self.marks))
             run("plan/defer", name=self.name, marks=unshown)
-        for query, parameters in () if self._is_large else self._writes():
-            run(query, **parameters)
+        else:
+            for query, parameters in self._writes():
+                run(query, **parameters)
 
     def finish(self, database: Database, token: str) -> None:
         """After the change that left this token."""

@@ -16,8 +16,19 @@ from probal_graphdb.store.networks import StoredNetwork, save
 from probal_graphdb.store.schema import FORMAT, Version
 
 _SHOWN = (
-    *("method", "objective", "budget", "genes", "experiments", "loss", "exact"),
-    *("standard_error", "lower_bound", "proven_optimal", "realised_loss", "model", "tested"),
+    "method",
+    "objective",
+    "budget",
+    "genes",
+    "experiments",
+    "loss",
+    "exact",
+    "standard_error",
+    "lower_bound",
+    "proven_optimal",
+    "realised_loss",
+    "model",
+    "tested",
 )
 
 
@@ -81,8 +92,8 @@ def read_plan(database: Database, stored: StoredNetwork, graph: EssentialGraph) 
         ]
     chances = [chance for batch in by_batch for chance in batch]
     network, undirected = graph.network, graph.undirected
-    ends = network.source[undirected], network.target[undirected]
-    edges = EdgeChances(network.genes, *ends, np.array(chances, dtype=float))
+    source, target = network.source[undirected], network.target[undirected]
+    edges = EdgeChances(network.genes, source, target, np.array(chances, dtype=float))
     return plan_from_dict(json.loads(rows[0]["document"]), edges)
 
 

@@ -107,7 +107,7 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
         write_network(graph.network, to.output, format=format, name=name)
     if address and not earlier:
         _store(_server(name, to), name, graph, to.replace)  # an idle server may have stopped
-    subsamples = int(study.settings.subsamples) * (not earlier or graph.network.is_learned)
+    subsamples = 0 if earlier and not graph.network.is_learned else int(study.settings.subsamples)
     learned = Learned(
         network=name if address else None,
         file=to.output,

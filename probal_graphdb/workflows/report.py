@@ -15,7 +15,7 @@ from probal_graphdb.formats.paths import check_outputs
 from probal_graphdb.network import FilePath
 from probal_graphdb.phrases import quoted
 from probal_graphdb.progress import stage
-from probal_graphdb.results.comparison import Comparison
+from probal_graphdb.results.comparison import MethodCurves
 from probal_graphdb.results.networks import Reported
 from probal_graphdb.results.plans import ForecastRange, Plan, starting_loss
 from probal_graphdb.workflows.steps.network import OpenNetwork, decompose
@@ -71,13 +71,20 @@ def _forecast(name: str, lesson: Lesson) -> ForecastRange | None:
     return score.forecast_range if score.tested else None
 
 
-def comparison(plan: Plan, analysis: Analysis) -> Comparison:
+def comparison(plan: Plan, analysis: Analysis) -> MethodCurves:
     """What the plan was asked is taken from its own record: the user's files may be gone."""
     options, graph = plan.options, analysis.graph
     prior = options["prior"]
     if options["weights"] is not None:
         prior = dict.fromkeys(graph.network.genes, 1.0) | options["weights"]
-    lists = options["exclude"], options["only"], options["require"]
     model: Model = "direct" if plan.model == "direct" else "essential"
-    request = Request(plan.objective, prior, *lists, model=model, doubt=options.get("doubt"))
+    request = Request(
+        plan.objective,
+        prior,
+        exclude=options["exclude"],
+        only=options["only"],
+        require=options["require"],
+        model=model,
+        doubt=options.get("doubt"),
+    )
     return compare(plan, analysis, validate(request, graph).problem(analysis))

@@ -58,11 +58,11 @@ class _Builder(CircuitBuilder):
             return
         self.link(EDGE, len(shown - self.cliques.known_parents(gene)))
         arrows = known | {(parent, gene) for parent in shown if (parent, _ALL) not in known}
-        for clique, start, end, behind in self.below(parents, gene):
+        for clique, start, end, came_from in self.below(parents, gene):
             inward = frozenset(arrow for arrow in arrows if arrow[1] in clique or arrow[1] == _ALL)
             if any(tail not in clique for tail, _ in inward):
                 inward = frozenset((parent, _ALL) for parent in clique)
-            self.link_branches(clique, inward, start, end, behind, 0)
+            self.link_branches(clique, inward, start, end, came_from, 0)
 
 
 def _with_ancestors(genes: Clique, arrows: Arrows) -> Clique:

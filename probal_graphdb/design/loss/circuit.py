@@ -103,12 +103,12 @@ class CircuitBuilder:
         self.link(EDGE, len(unknown), unperturbed)
         for parent in unknown:
             self.open_edges.extend((self.current, parent, gene))
-        for clique, start, end, behind in self.below(parents, gene):
+        for clique, start, end, came_from in self.below(parents, gene):
             if known <= clique:
-                self.link_branches(clique, known, start, end, behind, unperturbed)
-                self.link_branches(clique, clique, start, end, behind, perturbed)
+                self.link_branches(clique, known, start, end, came_from, unperturbed)
+                self.link_branches(clique, clique, start, end, came_from, perturbed)
             else:
-                self.link_branches(clique, clique, start, end, behind, 0)
+                self.link_branches(clique, clique, start, end, came_from, 0)
 
     def below(self, parents: Clique, gene: int) -> Iterator[tuple[Clique, int, int, int]]:
         """Each clique whose branches follow the gene: their range, and the one that it is in."""
@@ -121,16 +121,16 @@ class CircuitBuilder:
             yield family, 0, len(fronts), _NO_BRANCH
 
     def link_branches(
-        self, clique: Clique, known: Hashable, start: int, end: int, behind: int, gate: int
+        self, clique: Clique, known: Hashable, start: int, end: int, came_from: int, gate: int
     ) -> None:
         """Link a range of the clique's branches, but for the one that the DAG came from."""
         if end - start > 2:
-            behind = behind if start <= behind < end else _NO_BRANCH
-            group = self.node(CircuitBuilder._expand_group, clique, known, start, end, behind)
+            came_from = came_from if start <= came_from < end else _NO_BRANCH
+            group = self.node(CircuitBuilder._expand_group, clique, known, start, end, came_from)
             return self.link(group, gate=gate)
         for branch in range(start, end):
             front = self.cliques.branches(clique).fronts[branch]
-            if times := self.cliques.repeats(front) - (branch == behind):
+            if times := self.cliques.repeats(front) - (branch == came_from):
                 if len(front) == 1:
                     child = self.node(type(self).expand_gene, clique, front[0], known)
                 else:
@@ -138,9 +138,9 @@ class CircuitBuilder:
                 self.link(child, times, gate)
 
     def _expand_group(
-        self, clique: Clique, known: Hashable, start: int, end: int, behind: int
+        self, clique: Clique, known: Hashable, start: int, end: int, came_from: int
     ) -> None:
         # Shared sums keep a hub with d branches at d log d links, not d * d.
         step = -((start - end) // _FAN_OUT)
         for first in range(start, end, step):
-            self.link_branches(clique, known, first, min(first + step, end), behind, 0)
+            self.link_branches(clique, known, first, min(first + step, end), came_from, 0)

@@ -16,7 +16,7 @@ from probal_graphdb.network import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
-class _Pieces:
+class _CutTree:
     """By position in the tree. A cut is a piece by itself."""
 
     top: Ints  # the first position of the piece
@@ -89,7 +89,7 @@ def _tops(tree: Tree, cuts: Mask) -> Ints:
     return tree.tops(cuts | cuts[tree.parent])
 
 
-def _pieces(tree: Tree, weights: Floats, cuts: Mask) -> _Pieces:
+def _pieces(tree: Tree, weights: Floats, cuts: Mask) -> _CutTree:
     top = _tops(tree, cuts)
     size = np.bincount(top, minlength=len(tree)).astype(float)
     weight = sums_by(top, weights, len(tree))
@@ -98,4 +98,4 @@ def _pieces(tree: Tree, weights: Floats, cuts: Mask) -> _Pieces:
     lower_lobes = np.bincount(tree.parent, weight_below * (size_below - 1), minlength=len(tree))
     upper_lobe = (weight[top] - weight_below) * (size[top] - size_below - 1)
     gains = weight[top] * (size[top] - 1) - lower_lobes - np.where(size > 0, 0.0, upper_lobe)
-    return _Pieces(top, size, weight, np.where(cuts, 0.0, gains))
+    return _CutTree(top, size, weight, np.where(cuts, 0.0, gains))

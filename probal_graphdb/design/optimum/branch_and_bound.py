@@ -22,7 +22,7 @@ _UNSEEN_DAGS = 7  # a kind of DAG that so many draws should show is missed once 
 
 
 @dataclass(frozen=True, eq=False)
-class _Node:
+class _Subproblem:
     """The choices that hold `chosen`, and otherwise only genes of `remaining`."""
 
     chosen: list[int]
@@ -80,7 +80,7 @@ class BranchAndBound(ComponentSearch):
             best, others = int(node.remaining[0]), node.remaining[1:]
             # A choice with a twin of the best gene is as good as one with the gene itself.
             unlike = self._twins[others] != self._twins[best]
-            without = _Node(node.chosen, node.loss, others[unlike], node.gains[1:][unlike])
+            without = _Subproblem(node.chosen, node.loss, others[unlike], node.gains[1:][unlike])
             for child in (without, self._node([*node.chosen, best], others)):
                 bound = max(inherited, self._bound(child, count))
                 is_open = len(child.chosen) < count and len(child.remaining)
@@ -112,13 +112,13 @@ class BranchAndBound(ComponentSearch):
             self.curve.offer(genes, mix.loss)
         return mix
 
-    def _node(self, chosen: list[int], remaining: Ints) -> _Node:
+    def _node(self, chosen: list[int], remaining: Ints) -> _Subproblem:
         mix = self._assess(chosen)
         if not self.worst:  # a gain of nothing never grows
             remaining = remaining[mix.gains[remaining] > TOLERANCE**2]
         remaining = remaining[np.argsort(-mix.gains[remaining].round(9), kind="stable")]
-        return _Node(chosen, mix.loss, remaining, mix.gains[remaining])
+        return _Subproblem(chosen, mix.loss, remaining, mix.gains[remaining])
 
-    def _bound(self, node: _Node, count: int) -> float:
+    def _bound(self, node: _Subproblem, count: int) -> float:
         bound = node.loss - float(node.gains[: count - len(node.chosen)].sum())
         return math.ceil(bound - 1e-6) if self.worst else bound

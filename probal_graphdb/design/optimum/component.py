@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from probal_graphdb.design.loss.model import LossModel
-from probal_graphdb.design.optimum.curve import Curve
+from probal_graphdb.design.optimum.curve import LossBounds
 from probal_graphdb.network import Floats, Mask
 
 Work = int  # array entries read, roughly: a measure of effort that no machine's speed changes
@@ -30,7 +30,7 @@ class ComponentSearch(ABC):
         self.model, self.worst, self.required, self.candidates = model, worst, required, candidates
         self._searches: dict[int, Iterator[Work]] = {}
         everything = np.flatnonzero(candidates).tolist() if cover is None else cover
-        self.curve = Curve(min(budget, len(everything)), self.loss([]))
+        self.curve = LossBounds(min(budget, len(everything)), self.loss([]))
         self.least_loss = self.loss(everything) if cover is None else 0.0
         self.curve.offer(everything, self.least_loss)
         self.curve.bound(self.least_loss)

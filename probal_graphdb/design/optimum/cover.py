@@ -108,10 +108,8 @@ class CoverSearch(ComponentSearch):
 
         curve, ranked = self.curve, np.sort(np.maximum(scores, 0))[::-1]
         gain = self._start - curve.upper[count] + (1 - 1e-6 if self._is_whole else -1e-6)
-        slack, (last, first_left) = (
-            prices + ranked[:count].sum() - gain,
-            np.r_[ranked, 0][count - 1 : count + 1],
-        )
+        slack = prices + ranked[:count].sum() - gain
+        last, first_left = np.r_[ranked, 0][count - 1 : count + 1]
         sure = scores - first_left > slack
         fixed = np.flatnonzero(sure)
         rest = self.model.average(self.required + fixed.tolist())
@@ -133,8 +131,8 @@ class CoverSearch(ComponentSearch):
         from probal_graphdb.design.optimum.cover_programs import Cover
 
         edges = sparse.triu(self.model.links[genes][:, genes], format="coo")
-        ends = edges.row.astype(np.int64), edges.col.astype(np.int64)
-        return Cover(degrees[genes], *ends, edges.data, count)
+        ones, others = edges.row.astype(np.int64), edges.col.astype(np.int64)
+        return Cover(degrees[genes], ones, others, edges.data, count)
 
     def _offer(self, genes: Ints) -> None:
         self.curve.offer(genes, self.loss(genes.tolist()))

@@ -8,7 +8,7 @@ from probal_graphdb.design.loss.model import TOLERANCE
 from probal_graphdb.network import Floats, Ints
 
 
-class Curve:
+class LossBounds:
     """Entry k is for at most k genes beside the required ones. Neither bound ever rises with k."""
 
     def __init__(self, most_genes: int, loss_with_none: float) -> None:

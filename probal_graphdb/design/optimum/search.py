@@ -37,7 +37,7 @@ class Optimum:
     lower_bound: float
 
 
-class Search:
+class OptimumSearch:
     """Finds the optimum for budgets up to `most`, and keeps what it learns from one to the next.
 
     A budget here counts the genes beside the required ones.
@@ -63,7 +63,9 @@ class Search:
             done = 0
             while True:
                 # Each dense component that is opened keeps some time back for its report.
-                deadline = own_end and min(own_end, self.problem.clock.end_of_search)
+                deadline = (
+                    None if own_end is None else min(own_end, self.problem.clock.end_of_search)
+                )
                 may_search = done < most_work if deadline is None else time.monotonic() < deadline
                 allowance = int(np.clip(done // 20, _FIRST_SLICE, _LARGEST_SLICE))
                 if not (work := self._narrow(budget, allowance, may_search, deadline)):
@@ -105,7 +107,8 @@ class Search:
         for number, count in dict.fromkeys(entries + found):
             if deadline is None or time.monotonic() < deadline:
                 work += self._searches[number].advance(count, allowance, deadline)
-        return work and work + sum(len(curve) for curve in lower.values()) * (1_000 + budget)
+        sharing = sum(len(curve) for curve in lower.values()) * (1_000 + budget)
+        return work + sharing if work else 0
 
     def _share(self, budget: int, curves: dict[int, Floats]) -> tuple[list[tuple[int, int]], float]:
         """The components that get genes with how many, and the total loss of all components."""

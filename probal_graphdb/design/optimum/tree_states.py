@@ -88,15 +88,15 @@ class Futures:
         costs = (table[rows, SIZE:] @ self._points + price * count[:, None])[:, self._corners]
         overall, cells = costs.sum(axis=1), np.arange(costs.shape[2])
 
-        def behind(group: slice, leader: Ints) -> Floats:
+        def deficit(group: slice, leader: Ints) -> Floats:
             """By how much each state trails each cell's leader, at its best corner."""
             return np.asarray((costs[group] - costs[leader, :, cells].T).min(axis=1))
 
-        needed = behind(slice(None), overall.argmin(axis=0)) <= slack
+        needed = deficit(slice(None), overall.argmin(axis=0)) <= slack
         for group in _groups(count):
             if needed[group].any():
                 leader = overall[group].argmin(axis=0)
-                ahead = behind(group, group.start + leader) < 0
+                ahead = deficit(group, group.start + leader) < 0
                 ahead[leader, cells] = True
                 needed[group] &= ahead
         rows = rows[needed.any(axis=1)]

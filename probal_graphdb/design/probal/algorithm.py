@@ -17,7 +17,7 @@ from probal_graphdb.network import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Round:
+class Split:
     segment: Tree
     separator: int  # a vertex
     is_new: bool  # a separator that was chosen before costs no experiment
@@ -29,7 +29,7 @@ def probal(tree: Tree, weights: Floats) -> Iterator[int]:
     return (step.separator for step in rounds(tree, weights) if step.is_new)
 
 
-def rounds(tree: Tree, weights: Floats) -> Iterator[Round]:
+def rounds(tree: Tree, weights: Floats) -> Iterator[Split]:
     """Split the heaviest segment until none is left. `weights` is the prior, by vertex."""
     weights = weights.copy()
     chosen = np.zeros(len(tree), dtype=bool)
@@ -43,7 +43,7 @@ def rounds(tree: Tree, weights: Floats) -> Iterator[Round]:
         separator = int(segment.vertex[centre])
         is_new, chosen[separator], weights[separator] = not chosen[separator], True, 0.0
         halves = div(segment, centre, first_wing)
-        yield Round(segment, separator, is_new, halves)
+        yield Split(segment, separator, is_new, halves)
         for half in halves:
             if not _is_star(half, separator):
                 heapq.heappush(segments, (-weights[half.vertex].sum(), next(age), half))

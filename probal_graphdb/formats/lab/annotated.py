@@ -11,11 +11,11 @@ from probal_graphdb.errors import InputError
 from probal_graphdb.expression import Labels
 from probal_graphdb.formats.tables.frames import column_text
 from probal_graphdb.phrases import every
-from probal_graphdb.screens.data import Block
+from probal_graphdb.screens.data import OWN_NAMING, Block
 
 
 @dataclass(frozen=True, eq=False)
-class Annotated:
+class CellData:
     """The labels and the genes, and the way to the matrix, which has not been read."""
 
     place: str
@@ -36,7 +36,7 @@ class Annotated:
         return {str(name): column_text(self.obs[name]) for name in kept}
 
     def gene_names(self, asked: str | None) -> dict[str, tuple[str, ...]]:
-        """By the index, under "", and by each column of text; or only as asked."""
+        """By the index, and by each column of text; or only as asked."""
         if asked is not None and asked not in self.var:
             raise InputError(
                 f"{self.place}: var has no column {asked!r} for --gene-names. "
@@ -49,9 +49,9 @@ class Annotated:
             return tuple(np.where(names == "", index, names).tolist())
 
         if asked is not None:
-            return {"": spelled(asked)}
+            return {OWN_NAMING: spelled(asked)}
         worded = [name for name, column in self.var.items() if column.dtype.kind in "OU"]
-        return {"": tuple(index.tolist())} | {str(name): spelled(name) for name in worded}
+        return {OWN_NAMING: tuple(index.tolist())} | {str(name): spelled(name) for name in worded}
 
 
 def _is_measure(column: "pd.Series[Any]") -> bool:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.folders import expanded, is_regular_file
-from probal_graphdb.formats.lab.annotated import Annotated
+from probal_graphdb.formats.lab.annotated import CellData
 from probal_graphdb.formats.lab.blocks import matrix_blocks
 from probal_graphdb.formats.lab.hdf5 import Hdf5File, explaining_errors
 from probal_graphdb.formats.tables import limits, vocabulary
@@ -40,7 +40,7 @@ def is_zarr(place: str) -> bool:
     return any(is_regular_file(f"{place}/{name}") for name in ("zarr.json", ".zgroup"))
 
 
-def of_object(data: Any, place: str, layer: str | None) -> Annotated:
+def of_object(data: Any, place: str, layer: str | None) -> CellData:
     if hasattr(data, "mod"):
         name = _rna(data.mod, place)
         others = {other: _loaded(part.obs) for other, part in data.mod.items() if other != name}
@@ -54,10 +54,10 @@ def of_object(data: Any, place: str, layer: str | None) -> Annotated:
     _require_numbers(matrix.shape, matrix.dtype, place)
     var = _loaded(data.raw.var if is_raw else data.var)
     in_raw = [] if layer or data.raw is None else list(map(str, _loaded(data.raw.var).index))
-    return Annotated(place, _loaded(data.obs), var, partial(matrix_blocks, matrix), (), in_raw)
+    return CellData(place, _loaded(data.obs), var, partial(matrix_blocks, matrix), (), in_raw)
 
 
-def of_file(source: Hdf5File | ZarrStore, file: Any, layer: str | None) -> Annotated:
+def of_file(source: Hdf5File | ZarrStore, file: Any, layer: str | None) -> CellData:
     import anndata
 
     place = source.place
@@ -87,7 +87,7 @@ def of_file(source: Hdf5File | ZarrStore, file: Any, layer: str | None) -> Annot
             yield from matrix_blocks(_on_disk(again[path]))
 
     in_raw = list(map(str, _table(file["raw/var"]).index)) if has_raw and not layer else []
-    return Annotated(place, obs, var, blocks, (), in_raw)
+    return CellData(place, obs, var, blocks, (), in_raw)
 
 
 def _loaded(table: Any) -> pd.DataFrame:
@@ -132,8 +132,8 @@ def _rna(modalities: Mapping[str, Any], place: str) -> str:
 
 
 def _with_shared_labels(
-    data: Annotated, modality: str, shared: pd.DataFrame, others: Mapping[str, pd.DataFrame]
-) -> Annotated:
+    data: CellData, modality: str, shared: pd.DataFrame, others: Mapping[str, pd.DataFrame]
+) -> CellData:
     """A MuData keeps labels for all modalities and in each one, under the names of the cells."""
     obs = data.obs
     for labels in (shared, *(table.add_prefix(f"{name}:") for name, table in others.items())):

@@ -14,7 +14,7 @@ from probal_graphdb.expression import Expression
 from probal_graphdb.extras import require_learn_extra
 from probal_graphdb.folders import expanded, is_regular_file
 from probal_graphdb.formats.lab import h5ad, tenx
-from probal_graphdb.formats.lab.annotated import Annotated
+from probal_graphdb.formats.lab.annotated import CellData
 from probal_graphdb.formats.lab.blocks import matrix_blocks, of_columns
 from probal_graphdb.formats.lab.expression import (
     IsGene,
@@ -30,7 +30,7 @@ from probal_graphdb.formats.tables import vocabulary
 from probal_graphdb.formats.tables.frames import as_pandas
 from probal_graphdb.network import Mask
 from probal_graphdb.phrases import counted, listing
-from probal_graphdb.screens.data import Measurements, Roles
+from probal_graphdb.screens.data import OWN_NAMING, Measurements, Roles
 
 # What STAR, HTSeq and featureCounts add to their counts, and spike-ins.
 _NO_GENE = re.compile(
@@ -80,9 +80,9 @@ def of_expression(data: Expression) -> Measurements:
 
 def of_annotated(given: object, options: ExpressionOptions, is_wanted: IsGene) -> Measurements:
     data = _opened(given, options)
-    genes, notices = data.gene_names(options.gene_names), list(data.notices)
-    genes[""] = tuple(checked_names(list(genes[""]), data.place))
-    notices += _only_in_raw(data, genes, is_wanted)
+    namings = data.gene_names(options.gene_names)
+    genes = tuple(checked_names(list(namings.pop(OWN_NAMING)), data.place))
+    notices = [*data.notices, *_only_in_raw(data, [genes, *namings.values()], is_wanted)]
     is_gene = np.ones(len(data.var), dtype=bool)
     for column in columns_named(
         [name for name in data.var if isinstance(name, str)], _TYPE_COLUMNS
@@ -99,23 +99,21 @@ def of_annotated(given: object, options: ExpressionOptions, is_wanted: IsGene) -
     read = Measurements(
         data.place,
         len(data.obs),
-        genes.pop(""),
+        genes,
         data.blocks,
         data.labels(options.label_columns),
         sample_names=data.obs.index.astype(str).to_numpy(object),
-        other_gene_names=genes,
+        other_gene_names=namings,
         notices=tuple(notices),
     )
     return _of_genes(read, is_gene)
 
 
-def _only_in_raw(
-    data: Annotated, genes: dict[str, tuple[str, ...]], is_wanted: IsGene
-) -> list[str]:
+def _only_in_raw(data: CellData, namings: list[tuple[str, ...]], is_wanted: IsGene) -> list[str]:
     """X often keeps only the variable genes. With none of the wanted ones, that is an error."""
     if not (in_raw := list(filter(is_wanted, data.raw_genes))):
         return []
-    present = {name for naming in genes.values() for name in naming if is_wanted(name)}
+    present = {name for naming in namings for name in naming if is_wanted(name)}
     if not (lacking := [name for name in in_raw if name not in present]):
         return []
     advice = f"Only .raw has {listing(lacking)}. Pass --layer raw to read that."
@@ -129,7 +127,7 @@ def _is_folder(path: str) -> bool:
     return is_matrix or os.path.isdir(expanded(path))  # noqa: PTH112 (never raises)
 
 
-def _opened(given: object, options: ExpressionOptions) -> Annotated:
+def _opened(given: object, options: ExpressionOptions) -> CellData:
     """The caller's own object is left as it is."""
     is_path = isinstance(given, str | os.PathLike)
     place = os.fspath(given) if isinstance(given, str | os.PathLike) else type(given).__name__
@@ -168,7 +166,7 @@ def _of_genes(data: Measurements, is_gene: Mask) -> Measurements:
     if not is_gene.all():
         namings = {name: tuple(compress(of, is_gene)) for name, of in data.gene_namings.items()}
         blocks = partial(of_columns, data.blocks, np.flatnonzero(is_gene))
-        data = replace(data, genes=namings.pop(""), other_gene_names=namings, blocks=blocks)
+        data = replace(data, genes=namings.pop(OWN_NAMING), other_gene_names=namings, blocks=blocks)
     roles = Roles(
         perturbation=columns_named(data.labels, (*vocabulary.LABELS, *vocabulary.GUIDES)),
         guide=columns_named(data.labels, vocabulary.GUIDES),

@@ -168,8 +168,10 @@ def _directions(
         rows.append(
             [row, *(ends[::-1] if arrow in vocabulary.REVERSED_ARROWS else ends), unescape(label)]
         )
-    kept, *found = np.array(rows, dtype=object).reshape(-1, 4).T
-    notices = [f"Rows that give no direction were passed over: {open_rows:,}."] * bool(open_rows)
+    kept, sources, targets, labels = np.array(rows, dtype=object).reshape(-1, 4).T
+    notices = [f"Rows that give no direction were passed over: {open_rows:,}."] if open_rows else []
     notices += _unused_fractions(table)
     place_of_row = table.take(kept.astype(np.int64)).at
-    return Directions(table.place, columns, (*table.notices, *notices), place_of_row, *found)
+    return Directions(
+        table.place, columns, (*table.notices, *notices), place_of_row, sources, targets, labels
+    )

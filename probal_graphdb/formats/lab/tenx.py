@@ -15,7 +15,7 @@ from scipy import sparse
 
 from probal_graphdb.errors import InputError
 from probal_graphdb.folders import expanded
-from probal_graphdb.formats.lab.annotated import Annotated
+from probal_graphdb.formats.lab.annotated import CellData
 from probal_graphdb.formats.lab.blocks import matrix_blocks, stored_blocks
 from probal_graphdb.formats.lab.hdf5 import Hdf5File
 from probal_graphdb.formats.tables import limits
@@ -37,7 +37,7 @@ _FOLDERS = (
 _LONGEST_LINE, _MOST_COMMENTS = 100_000, 100
 
 
-def open_folder(place: str) -> Annotated:
+def open_folder(place: str) -> CellData:
     """From the folder, one that holds it, or its matrix."""
     file = _matrix_file(expanded(place), place)
     features = read_table(_beside(file, "features|genes"), spaces_separate=False).cells
@@ -57,14 +57,14 @@ def open_folder(place: str) -> Annotated:
         names = read_table(symbols, spaces_separate=False).cells[:, 0]
         var.index = pd.Index(names) if len(names) == len(var) else var.index
     obs = pd.DataFrame(index=range(rows if cells_in_rows else columns))
-    return Annotated(place, obs, var, lambda: matrix_blocks(matrix()))
+    return CellData(place, obs, var, lambda: matrix_blocks(matrix()))
 
 
 def is_tenx(file: Any) -> bool:
     return bool(_genomes(file))
 
 
-def open_hdf5(source: Hdf5File, file: Any) -> Annotated:
+def open_hdf5(source: Hdf5File, file: Any) -> CellData:
     """Genes by cells in compressed columns, which are cells by genes in compressed rows."""
     name, *others = _genomes(file)
     if others:
@@ -90,7 +90,7 @@ def open_hdf5(source: Hdf5File, file: Any) -> Annotated:
             read = partial(_read_cells, again[name], genes)
             yield from stored_blocks(again[name], (cells, genes), False, read)
 
-    return Annotated(source.place, pd.DataFrame(index=range(cells)), var, blocks)
+    return CellData(source.place, pd.DataFrame(index=range(cells)), var, blocks)
 
 
 def _read_cells(node: Any, genes: int, cells: slice) -> Any:
@@ -145,14 +145,16 @@ def _read_matrix(file: Path, cells_in_rows: bool) -> Any:
     with _reading(file) as (rows, cells, stored, body):
         places, values, done = np.empty((2, stored), np.int32), np.empty(stored, np.float32), 0
         options: Any = {"sep": r"\s+", "header": None, "dtype": float, "chunksize": 2**20}
-        for chunk in pd.read_csv(body, na_filter=False, **options) if stored else ():
+        chunks = pd.read_csv(body, na_filter=False, **options) if stored else ()
+        for chunk in chunks:
             part = chunk.to_numpy()
             if part.shape[1] != 3 or done + len(part) > stored or not np.abs(part).max() < 1e30:
                 raise ValueError("its lines are not as its header says")
             at = part[:, :2]
             if (at % 1).any() or at.min() < 1 or (at.max(axis=0) > [rows, cells]).any():
                 raise ValueError("it has values outside its shape")
-            span = slice(done, done := done + len(part))
+            span = slice(done, done + len(part))
+            done = span.stop
             places[:, span], values[span] = at.T - 1, part[:, 2]
         if done < stored:
             raise ValueError("it is cut short")

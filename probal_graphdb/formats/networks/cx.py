@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.networks.edges.attributes import Annotated, Column, Value
+from probal_graphdb.formats.networks.edges.attributes import AttributedNetwork, Column, Value
 from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE, Graph, check_defaults
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.content import Text
@@ -21,9 +21,10 @@ _SCOPES = {"graph": "networkAttributes", "node": "nodes", "edge": "edges"}
 def read_cx(text: Text) -> Graph:
     fragments = _load(text)
     aspects: dict[str, list[Any]] = defaultdict(list)
-    for fragment in fragments if isinstance(fragments, list) else ():
-        for name, elements in fragment.items() if isinstance(fragment, dict) else ():
-            aspects[name] += elements if isinstance(elements, list) else [elements]
+    if isinstance(fragments, list):
+        for fragment in filter(lambda each: isinstance(each, dict), fragments):
+            for name, elements in fragment.items():
+                aspects[name] += _as_list(elements)
     for status in aspects["status"]:
         if isinstance(status, dict) and status.get("success") in (False, "false"):
             raise InputError(
@@ -50,7 +51,7 @@ def read_cx(text: Text) -> Graph:
     return graph
 
 
-def cx2_text(network: Annotated) -> str:
+def cx2_text(network: AttributedNetwork) -> str:
     nodes, edges = network.scopes["node"], network.scopes["edge"]
     declarations = {
         _SCOPES[scope]: {name: {"d": column.type} for name, column in columns.items()}
@@ -128,11 +129,14 @@ def _fill_from_cx(graph: Graph, aspects: _Aspects) -> None:
         _add_edge(graph, edge, {"interaction": edge.get("i")} | of_edges[edge.get("@id")], number)
 
 
+def _as_list(one_or_several: object) -> list[Any]:
+    return one_or_several if isinstance(one_or_several, list) else [one_or_several]
+
+
 def _by_owner(attributes: list[Any]) -> dict[object, dict[str, object]]:
     found: dict[object, dict[str, object]] = defaultdict(dict)
     for attribute in attributes:
-        owners = attribute["po"]
-        for owner in owners if isinstance(owners, list) else [owners]:
+        for owner in _as_list(attribute["po"]):
             found[owner][str(attribute["n"])] = attribute.get("v")
     return found
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from xml.sax.saxutils import escape, quoteattr
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.networks.edges.attributes import Annotated, Column, Value
+from probal_graphdb.formats.networks.edges.attributes import AttributedNetwork, Column, Value
 from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE, Graph, check_defaults
 from probal_graphdb.formats.networks.xml_reader import XmlReader
 from probal_graphdb.formats.tables.content import Text
@@ -18,10 +18,10 @@ _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def read_graphml(text: Text) -> Graph:
-    return _Reader(text).read()
+    return _GraphmlReader(text).read()
 
 
-def graphml_text(network: Annotated) -> str:
+def graphml_text(network: AttributedNetwork) -> str:
     # Direction is an attribute, because few readers take edges that override edgedefault.
     default = "directed" if network.has_directions else "undirected"
     lines = [
@@ -65,7 +65,7 @@ def _spell(value: Value) -> str:
     return str(value).lower()
 
 
-class _Reader(XmlReader):
+class _GraphmlReader(XmlReader):
     def __init__(self, text: Text) -> None:
         super().__init__(text, "graphml")
         self.names: dict[str, str] = {}  # of keys, by id

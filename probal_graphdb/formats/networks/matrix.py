@@ -23,7 +23,7 @@ _LABEL = "the matrix's values"
 
 
 @dataclass(frozen=True, eq=False)
-class _Cells:
+class _Entries:
     values: Floats
     marks: Codes
     tails: Ints  # the gene of each row
@@ -92,7 +92,7 @@ def _require_sound(head: Table, lines: Ints, names: Names, values: Floats) -> No
 
 def _decoded(
     names: Names, genes: list[str], values: Floats, turn: bool, options: ReadOptions, place: str
-) -> tuple[_Cells, str]:
+) -> tuple[_Entries, str]:
     """With the regulators in rows; and the name of the coding."""
     position = {gene: at for at, gene in enumerate(genes)}
     rows, columns = np.arange(len(names.rows)), np.array([position[n] for n in names.columns])
@@ -106,7 +106,7 @@ def _decoded(
     else:  # regulators against targets, so every cell is an arrow
         marks = np.where(values != 0, np.int8(Mark.DIRECTED), np.int8(NO_EDGE))
         coding = "flags" if ((values == 0) | (values == 1)).all() else "weights"
-    return _Cells(values, marks, rows, columns), coding
+    return _Entries(values, marks, rows, columns), coding
 
 
 def _list_edges(
@@ -147,7 +147,7 @@ def _list_edges(
     )
 
 
-def _notices(names: Names, cells: _Cells, coding: str, guessed: str | None) -> tuple[str, ...]:
+def _notices(names: Names, cells: _Entries, coding: str, guessed: str | None) -> tuple[str, ...]:
     notices = []
     if not (names.top or names.left):
         notices.append("The matrix has no names, so its genes are X1, X2 and so on.")
@@ -167,7 +167,7 @@ def _notices(names: Names, cells: _Cells, coding: str, guessed: str | None) -> t
     return tuple(notices)
 
 
-def _ranking(cells: _Cells, genes: int, options: ReadOptions, place: str) -> scores.Ranking:
+def _ranking(cells: _Entries, genes: int, options: ReadOptions, place: str) -> scores.Ranking:
     """A matrix that scores every pair is refused here, before any of its cells becomes a row."""
     values, marks = cells.values, cells.marks
     is_edge, (regulators, targets) = marks != NO_EDGE, np.zeros((2, genes), dtype=bool)
@@ -187,7 +187,7 @@ def _ranking(cells: _Cells, genes: int, options: ReadOptions, place: str) -> sco
 
 
 def _drop_weak_cells(
-    cells: _Cells, ranking: scores.Ranking, options: ReadOptions
+    cells: _Entries, ranking: scores.Ranking, options: ReadOptions
 ) -> dict[str, int]:
     """Unmark the cells that no cut can keep, and count them. The exact cut is made on the rows."""
     if not scores.wants_cut(options):

@@ -34,12 +34,15 @@ def decode(values: Floats, options: ReadOptions, place: str) -> tuple[Codes, str
     if both_ends and not symmetric and used & {2, 3} and not used >= {-1, 3}:
         raise pag_error(place)
     if both_ends and -1 in used and used <= {-1, 1} and options.kind in (None, "dag", "cpdag"):
+        # causal-learn marks each end of an edge: -1 for a tail, and 1 for an arrowhead.
         marks[values == 1] = NO_EDGE
         marks[mirrored] = np.where(values[mirrored] == 1, Mark.BIDIRECTED, Mark.UNDIRECTED)
         marks[mirrored & ~upper] = NO_EDGE
         return marks, "causal-learn"
-    flags = is_coded and (used <= {1} or (used <= {1, 2} and bool(mirrored[values == 2].all())))
-    if (flags or symmetric) and (options.kind != "dag" or (flags and 2 in used)):
+    # Flags are 1 for an edge, and in some tools 2 in both cells of an undirected one.
+    flags = is_coded and used <= {1, 2} and bool(mirrored[values == 2].all())
+    says_undirected = flags and 2 in used
+    if says_undirected or ((flags or symmetric) and options.kind != "dag"):
         marks[mirrored & upper] = Mark.UNDIRECTED
         marks[mirrored & upper.T] = NO_EDGE
     return marks, "flags" if flags else "weights"

@@ -66,18 +66,33 @@ def _names_of_one_set(cells: Cells, first_column: Cells, asked: bool) -> Names |
         both = _reconcile(beside, above, rectangular=not small and text_above and text_beside)
         if both and (text_above or not cells[0, 0] or set(above) == set(beside)):
             return Names(1, 1, *both)
-    if height == width + 1 and not text_beside and (text_above or not small):
-        names, top, left = cells[0].tolist(), 1, 0
-    elif width == height + 1 and text_beside and not text_above:
-        names, top, left = first_column.tolist(), 0, 1
-    elif height == width and not text_above and _is_numeric(first_column):
-        names, top, left = [f"X{number}" for number in range(1, width + 1)], 0, 0
-    else:
+    names = _names_on_one_side(cells, first_column, text_above, text_beside)
+    if names and small and not _is_surely_a_matrix(cells, names, text_above):
         return None
-    diagonal = cells[top:, left:].diagonal()
-    if small and not all(re.fullmatch(r"-?[0.,]*(e.0+)?", TRUTH.get(c, c)) for c in diagonal):
-        return None
-    return Names(top, left, names, names)
+    return names
+
+
+def _names_on_one_side(
+    cells: Cells, first_column: Cells, text_above: bool, text_beside: bool
+) -> Names | None:
+    """The numbers are square, so the shape tells whether names are above, beside or nowhere."""
+    height, width = len(first_column), cells.shape[1]
+    if height == width + 1 and not text_beside:
+        return Names(top=1, left=0, rows=cells[0].tolist(), columns=cells[0].tolist())
+    if width == height + 1 and text_beside and not text_above:
+        return Names(top=0, left=1, rows=first_column.tolist(), columns=first_column.tolist())
+    if height == width and not text_above and _is_numeric(first_column):
+        numbered = [f"X{number}" for number in range(1, width + 1)]
+        return Names(top=0, left=0, rows=numbered, columns=numbered)
+    return None
+
+
+def _is_surely_a_matrix(cells: Cells, names: Names, text_above: bool) -> bool:
+    """Of one so small that it could be a table of edges: its diagonal is 0."""
+    if names.top and not text_above:
+        return False
+    diagonal = cells[names.top :, names.left :].diagonal()
+    return all(re.fullmatch(r"-?[0.,]*(e.0+)?", TRUTH.get(cell, cell)) for cell in diagonal)
 
 
 def _names_of_two_sets(cells: Cells, first_column: Cells, asked: bool) -> Names | None:

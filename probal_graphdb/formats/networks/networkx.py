@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from probal_graphdb.formats.networks.edges.attributes import Annotated, Value
+from probal_graphdb.formats.networks.edges.attributes import AttributedNetwork, Value
 from probal_graphdb.formats.networks.edges.graphs import KIND_ATTRIBUTE, Graph
 from probal_graphdb.network import Mark
 
@@ -26,7 +26,7 @@ def networkx_graph(graph: Any) -> Graph:
     )
 
 
-def to_networkx(network: Annotated) -> "networkx.Graph[str]":
+def to_networkx(network: AttributedNetwork) -> "networkx.Graph[str]":
     import networkx as nx
 
     def present(scope: str, at: int) -> dict[str, Value]:

@@ -99,7 +99,9 @@ def _recognise(text: Text, options: ReadOptions) -> str:
     about_columns = options.source or options.target or options.score or options.header == "yes"
     if about_columns:
         return "table"
-    return "gmt" if is_gmt(text) else "sif" if is_sif(text) else "table"
+    if is_gmt(text):
+        return "gmt"
+    return "sif" if is_sif(text) else "table"
 
 
 def _list_text(text: Text, options: ReadOptions) -> Listing:

@@ -69,7 +69,9 @@ def scenic_table(table: Table) -> Table | None:
                 f"{body.at(row)}: TargetGenes is {targets[:60]!r}, and no list of genes with "
                 "weights. Give the table as pySCENIC wrote it."
             )
-        sign = "-" if "repressing" in context else "+" if "activating" in context else ""
+        sign = "+" if "activating" in context else ""
+        if "repressing" in context:
+            sign = "-"
         lines |= {(regulator, gene, sign): body.lines[row] for _, gene in genes}
     edges = _edge_table(table.place, lines, ("TF", "TargetGenes", "effect"), table.notices)
     return replace(edges, unit=table.unit)

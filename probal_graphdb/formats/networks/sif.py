@@ -21,16 +21,12 @@ def is_sif(text: Text) -> bool:
         return False
     if any(cells[0].startswith('"') or cells[0].endswith((",", ";")) for cells in edges):
         return False
-    targets = [cell for cells in edges for cell in cells[2:]]
-    described = sum(is_number(cell) or vocabulary.is_relation(cell) for cell in targets)
-    if 3 * described >= len(targets) and not any(is_number(cells[0]) for cells in edges):
-        return False  # signs or scores, so a table
+    if _ends_in_signs_or_scores(edges):
+        return False
     if re.search(r"(?i)\.sif(\.\w+)?$", text.place):
         return True
-    if len({len(cells) for cells in edges}) == 1 and edges[0][1] not in ("pp", "pd"):
-        further = {cell for cells in edges for cell in cells[3:]}
-        if further and not further & {cell for cells in edges for cell in cells[:3]}:
-            return False  # further columns, not further targets
+    if _has_further_columns(edges):
+        return False
     known = sum(_is_relation(cells) for cells in edges)
     return 2 * known > sum(len(cells) > 1 for cells in rows)
 
@@ -67,6 +63,21 @@ def _rows(content: str) -> list[tuple[int, list[str]]]:
         if not line.lstrip().startswith("#")
     )
     return [row for row in rows if row[1]]
+
+
+def _ends_in_signs_or_scores(edges: list[list[str]]) -> bool:
+    """As a table does, where SIF has targets. Genes may be numbers too."""
+    targets = [cell for cells in edges for cell in cells[2:]]
+    described = sum(is_number(cell) or vocabulary.is_relation(cell) for cell in targets)
+    return 3 * described >= len(targets) and not any(is_number(cells[0]) for cells in edges)
+
+
+def _has_further_columns(edges: list[list[str]]) -> bool:
+    """And not further targets: the rows are equally long, and their ends name no gene."""
+    if len(set(map(len, edges))) > 1 or edges[0][1] in ("pp", "pd"):
+        return False
+    further = {cell for cells in edges for cell in cells[3:]}
+    return bool(further) and further.isdisjoint(cell for cells in edges for cell in cells[:3])
 
 
 def _is_header(cells: list[str]) -> bool:

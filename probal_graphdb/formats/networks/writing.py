@@ -8,7 +8,7 @@ import pandas as pd
 
 from probal_graphdb.errors import InputError, require_one_of
 from probal_graphdb.formats.networks.edges.attributes import (
-    Annotated,
+    AttributedNetwork,
     ExtraColumns,
     Value,
     annotate,
@@ -70,7 +70,7 @@ def export_format(path: FilePath, format: str | None = None) -> str:
     return format or _ENDINGS[ending]
 
 
-def edge_frame(network: InputNetwork, annotated: Annotated) -> pd.DataFrame:
+def edge_frame(network: InputNetwork, annotated: AttributedNetwork) -> pd.DataFrame:
     """One row an edge, then one with no target for each gene that has no edge."""
     size = len(network.genes)
     lone = np.setdiff1d(np.arange(size), np.concatenate([network.source, network.target]))

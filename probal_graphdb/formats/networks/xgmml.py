@@ -9,10 +9,10 @@ _NO = ("0", "false")
 
 
 def read_xgmml(text: Text) -> Graph:
-    return _Reader(text).read()
+    return _XgmmlReader(text).read()
 
 
-class _Reader(XmlReader):
+class _XgmmlReader(XmlReader):
     def __init__(self, text: Text) -> None:
         super().__init__(text, "xgmml")
         self.owners: list[dict[str, object]] = []  # the values of the open nodes and edges

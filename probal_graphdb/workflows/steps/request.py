@@ -100,9 +100,17 @@ def validate(request: Request, graph: EssentialGraph, budget: int | None = None)
         "response_rate": request.response_rate,
     }
     objective: Objective = "worst" if request.objective == "worst" else "average"
-    numbers = request.doubt, request.response_rate, request.time_limit
     constraints = Constraints(
-        model, objective, prior, offered & ~excluded, required, *numbers, options, warnings
+        model,
+        objective,
+        prior,
+        offered & ~excluded,
+        required,
+        request.doubt,
+        request.response_rate,
+        request.time_limit,
+        options,
+        warnings,
     )
     if budget is not None:
         constraints.require_affordable(budget, graph)
@@ -111,13 +119,13 @@ def validate(request: Request, graph: EssentialGraph, budget: int | None = None)
 
 def _idle_options(request: Request, model: Model, network: InputNetwork) -> list[str]:
     if model == "direct":
-        is_idle = request.objective != "average" or not (
-            isinstance(request.prior, str) and request.prior == "uniform"
-        )
+        is_uniform = isinstance(request.prior, str) and request.prior == "uniform"
+        if request.objective == "average" and is_uniform:
+            return []
         return [
             "--objective and --prior do not change the loss of the direct model, which is the same "
             "for every DAG. --model essential uses them."
-        ] * is_idle
+        ]
     warnings = []
     if request.doubt is not None or (network.doubt is not None and request.model is None):
         warnings.append(

@@ -15,8 +15,21 @@ if TYPE_CHECKING:
     from probal_graphdb.workflows.steps.database import Server
 
 _FILE_ENDINGS = {
-    *(".csv", ".tsv", ".txt", ".tab", ".gz", ".xlsx", ".xls"),
-    *(".sif", ".graphml", ".gml", ".cx", ".cx2", ".bif", ".xml", ".json"),
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".tab",
+    ".gz",
+    ".xlsx",
+    ".xls",
+    ".sif",
+    ".graphml",
+    ".gml",
+    ".cx",
+    ".cx2",
+    ".bif",
+    ".xml",
+    ".json",
 }
 _LONGEST_NAME = 200
 

@@ -25,7 +25,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Annotated:
+class AttributedNetwork:
     kind: str
     genes: tuple[str, ...]
     ends: list[tuple[int, int]]
@@ -38,7 +38,7 @@ class Annotated:
 
 def annotate(
     network: InputNetwork, name: str, of_genes: ExtraColumns, of_edges: ExtraColumns
-) -> Annotated:
+) -> AttributedNetwork:
     scopes = {
         "graph": {
             "name": Column("string", [name]),
@@ -64,7 +64,7 @@ def annotate(
                 raise ValueError(f"The {scope} column {label} is taken, or has not {size} values.")
             scopes[scope][label] = _typed(values)
     ends = list(zip(network.source.tolist(), network.target.tolist(), strict=True))
-    return Annotated(network.kind, network.genes, ends, scopes)
+    return AttributedNetwork(network.kind, network.genes, ends, scopes)
 
 
 def _typed(given: Collection[object]) -> Column:

@@ -14,7 +14,8 @@ NAMES = ("doubt", "support")
 def read_beliefs(table: Table, columns: Columns, is_ours: bool) -> dict[str, Floats]:
     """`support` has other meanings elsewhere, so it is read only from the files that we write."""
     keys, beliefs = list(map(vocabulary.key, table.header)), {}
-    for name in NAMES if is_ours and "doubt" in keys else ("doubt",):
+    wanted = NAMES if is_ours and "doubt" in keys else ("doubt",)
+    for name in wanted:
         if name in keys and (at := keys.index(name)) not in (columns.source, columns.target):
             beliefs[name] = values = table.numbers(at)
             if len(rows := np.flatnonzero((values < 0) | (values > 1))):

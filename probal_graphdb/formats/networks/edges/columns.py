@@ -120,23 +120,33 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
     taken = [ends.source, ends.target, sign, score]
     if has_rounds(table):  # a response's effect is no sign of the edge
         taken += _all_named(table, ("effect",), ())
-    if table.header:
-        scores = (at for at in _all_named(table, vocabulary.SCORES, taken) if _numeric(table, at))
-        weight, correlation = _named(table, ("weight",), taken), _correlation(table, ends)
-        if score is not None and sign is None and weight is not None:
-            signed = any(cell.startswith("-") for cell in table.cells[:, weight])
-            sign = _first(_named(table, vocabulary.SIGNS, taken), weight if signed else None)
-        return replace(
-            ends,
-            sign=_first(sign, _named(table, vocabulary.SIGNS, taken)),
-            score=_first(score, next(scores, correlation)),
-            correlation=correlation,
-            relation=_named(table, vocabulary.RELATIONS, taken),
-            directed=_named(table, vocabulary.DIRECTED, taken),
-            bidirected=_named(table, ("bidirected",), taken),
-            stimulation=_named(table, vocabulary.STIMULATION, taken),
-            inhibition=_named(table, vocabulary.INHIBITION, taken),
-        )
+    asked = replace(ends, sign=sign, score=score)
+    find = _details_by_header if table.header else _details_by_content
+    return find(table, asked, taken)
+
+
+def _details_by_header(table: Table, ends: Columns, taken: list[int | None]) -> Columns:
+    sign, score = ends.sign, ends.score
+    scores = (at for at in _all_named(table, vocabulary.SCORES, taken) if _numeric(table, at))
+    weight, correlation = _named(table, ("weight",), taken), _correlation(table, ends)
+    if score is not None and sign is None and weight is not None:
+        signed = any(cell.startswith("-") for cell in table.cells[:, weight])
+        sign = _first(_named(table, vocabulary.SIGNS, taken), weight if signed else None)
+    return replace(
+        ends,
+        sign=_first(sign, _named(table, vocabulary.SIGNS, taken)),
+        score=_first(score, next(scores, correlation)),
+        correlation=correlation,
+        relation=_named(table, vocabulary.RELATIONS, taken),
+        directed=_named(table, vocabulary.DIRECTED, taken),
+        bidirected=_named(table, ("bidirected",), taken),
+        stimulation=_named(table, vocabulary.STIMULATION, taken),
+        inhibition=_named(table, vocabulary.INHIBITION, taken),
+    )
+
+
+def _details_by_content(table: Table, ends: Columns, taken: list[int | None]) -> Columns:
+    score = ends.score
     free = [at for at in range(min(table.width, 12)) if at not in taken]
     relation = next((at for at in free if _mostly(table, at, vocabulary.is_relation)), None)
     after = max(ends.source, ends.target) + 1
@@ -145,7 +155,7 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
         numeric = (at for at in free if at >= after and _numeric(table, at))
         score = next((at for at in numeric if not _are_ids(table, at, at > after)), None)
     directed = after if after in free and _mostly(table, after, is_truth_word) else None
-    return replace(ends, sign=sign, score=score, relation=relation, directed=directed)
+    return replace(ends, score=score, relation=relation, directed=directed)
 
 
 def _beside_a_correlation(table: Table) -> tuple[int | None, int | None]:

@@ -40,8 +40,8 @@ def apply_scores(
         _cut(ranking, weights, rows.names, pairs, options, tally)
     elif listed.candidates:
         kept = tally.kept
-        ends = rows.tails[kept], rows.heads[kept]
-        if scores.ranks_every_pair(weights[kept], *ends, len(rows.names)):
+        tails, heads = rows.tails[kept], rows.heads[kept]
+        if scores.ranks_every_pair(weights[kept], tails, heads, len(rows.names)):
             raise scores.no_network_yet(table.place, int(kept.sum()))
         if negative_is_weak and (weights[kept] < 0).any():
             tally.notices.append(

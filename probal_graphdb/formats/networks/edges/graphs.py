@@ -60,63 +60,17 @@ def list_graph(graph: Graph, options: ReadOptions) -> Listing:
             "Leave out --source and --target."
         )
     names = _node_names(graph)
-    for tail, head, _, _, line in graph.edges:
-        if tail not in names or head not in names:
-            raise InputError(
-                f"{graph.place}, {graph.unit} {line}: the edge refers to the node "
-                f"{head if tail in names else tail!r}, which is not declared. Add or correct it."
-            )
-    asked = {vocabulary.key(name) for name in (options.sign, options.score) if name}
-    present = dict.fromkeys(name for edge in graph.edges for name in edge[3])
-    wanted = [name for name in present if vocabulary.key(str(name)) in _EDGE_ATTRIBUTES | asked]
-    perturbed = {node: about.get(rounds.PERTURBED) for node, about in graph.nodes.items()}
-    has_rounds = graph.kind and ("round" in present or any(perturbed.values()))
-    of_ends = rounds.END_COLUMNS if has_rounds else ()
-    wanted += [
-        name for name in rounds.EDGE_COLUMNS if has_rounds and name in present.keys() - wanted
-    ]
-    if len(wanted) > _MOST_DEFAULTS:
-        raise InputError(
-            f"{graph.place}: has {len(wanted):,} spellings of the attributes of an edge."
-        )
-    cells = np.empty((len(graph.edges), 2 + len(wanted) + len(of_ends)), dtype=object)
-    for end in (0, 1):
-        cells[:, end] = [names[edge[end]] for edge in graph.edges]
-    for end in range(len(of_ends)):
-        cells[:, end - 2] = [text_of(perturbed[edge[end]]) for edge in graph.edges]
-    for at, name in enumerate(wanted, 2):
-        cells[:, at] = [text_of(edge[3].get(name)) for edge in graph.edges]
-    table = Table(
-        graph.place,
-        cells,
-        lines=np.array([edge[4] for edge in graph.edges], dtype=np.int64),
-        widths=np.full(len(cells), cells.shape[1]),
-        header=("source", "target", *map(str, wanted), *of_ends),
-        unit=graph.unit,
-    )
-    not_genes = [
-        names[node]
-        for node, attributes in graph.nodes.items()
-        if (kind := next(filter(None, map(attributes.get, _TYPE_ATTRIBUTES)), None))
-        and vocabulary.is_no_gene(str(kind))
-    ]
-    notices = (*graph.notices, *_shared_name_notices(names), *_placeholder_notices(table, options))
-    origin = Origin(graph.place, graph.format, notices=notices, not_genes=tuple(not_genes))
-    if graph.kind:
-        facts = (
-            {names[node]: text_of(own[name]) for node, own in graph.nodes.items() if name in own}
-            for name in (gene_facts.IS_GENE, gene_facts.ALIASES)
-        )
-        origin = gene_facts.with_facts(origin, *facts)
+    _refuse_undeclared_nodes(graph)
+    table = _edge_table(graph, names, options)
     columns = with_details(table, Columns(0, 1), options)
     if columns.relation is not None and graph.format != "sif":
-        relations = cells[:, columns.relation]
+        relations = table.cells[:, columns.relation]
         if "+" not in relations:  # Cytoscape writes "-" for an edge with no type
             relations[relations == "-"] = ""
     return Listing(
         table,
         columns,
-        origin,
+        _origin(graph, names, table, options),
         genes=list(names.values()),
         marks=np.array([edge[2] for edge in graph.edges], dtype=np.int8),
         kind=text_of(graph.kind) or None,
@@ -136,6 +90,76 @@ def latent_notices(latent: Sequence[str]) -> tuple[str, ...]:
         "--exclude keeps them out of a plan."
     )
     return (notice,) if latent else ()
+
+
+def _refuse_undeclared_nodes(graph: Graph) -> None:
+    for tail, head, _, _, line in graph.edges:
+        if tail not in graph.nodes or head not in graph.nodes:
+            raise InputError(
+                f"{graph.place}, {graph.unit} {line}: the edge refers to the node "
+                f"{head if tail in graph.nodes else tail!r}, which is not declared. "
+                "Add or correct it."
+            )
+
+
+def _edge_table(graph: Graph, names: Mapping[Hashable, str], options: ReadOptions) -> Table:
+    """The two ends, the attributes that may matter, and of our own files who was perturbed."""
+    tails = [tail for tail, *_ in graph.edges]
+    heads = [head for _, head, *_ in graph.edges]
+    attributes = [of_edge for *_, of_edge, _ in graph.edges]
+    lines = [line for *_, line in graph.edges]
+    perturbed = {node: about.get(rounds.PERTURBED) for node, about in graph.nodes.items()}
+    present = list(dict.fromkeys(name for of_edge in attributes for name in of_edge))
+    has_rounds = bool(graph.kind) and ("round" in present or any(perturbed.values()))
+    wanted = _wanted_attributes(present, has_rounds, options, graph.place)
+
+    header = ["source", "target", *map(str, wanted)]
+    columns = [[names[node] for node in nodes] for nodes in (tails, heads)]
+    columns += [[text_of(of_edge.get(name)) for of_edge in attributes] for name in wanted]
+    if has_rounds:
+        header += rounds.END_COLUMNS
+        columns += [[text_of(perturbed[node]) for node in nodes] for nodes in (tails, heads)]
+    return Table(
+        graph.place,
+        np.array(columns, dtype=object).T,
+        lines=np.array(lines, dtype=np.int64),
+        widths=np.full(len(lines), len(header)),
+        header=tuple(header),
+        unit=graph.unit,
+    )
+
+
+def _wanted_attributes(
+    present: list[str], has_rounds: bool, options: ReadOptions, place: str
+) -> list[str]:
+    asked = {vocabulary.key(name) for name in (options.sign, options.score) if name}
+    known = _EDGE_ATTRIBUTES | asked
+    wanted = [name for name in present if vocabulary.key(str(name)) in known]
+    if has_rounds:
+        wanted += [name for name in rounds.EDGE_COLUMNS if name in present and name not in wanted]
+    if len(wanted) > _MOST_DEFAULTS:
+        raise InputError(f"{place}: has {len(wanted):,} spellings of the attributes of an edge.")
+    return wanted
+
+
+def _origin(
+    graph: Graph, names: Mapping[Hashable, str], table: Table, options: ReadOptions
+) -> Origin:
+    def by_gene(attribute: str) -> dict[str, str]:
+        having = ((node, about) for node, about in graph.nodes.items() if attribute in about)
+        return {names[node]: text_of(about[attribute]) for node, about in having}
+
+    not_genes = [
+        names[node]
+        for node, attributes in graph.nodes.items()
+        if (kind := next(filter(None, map(attributes.get, _TYPE_ATTRIBUTES)), None))
+        and vocabulary.is_no_gene(str(kind))
+    ]
+    notices = (*graph.notices, *_shared_name_notices(names), *_placeholder_notices(table, options))
+    origin = Origin(graph.place, graph.format, notices=notices, not_genes=tuple(not_genes))
+    if not graph.kind:
+        return origin
+    return gene_facts.with_facts(origin, by_gene(gene_facts.IS_GENE), by_gene(gene_facts.ALIASES))
 
 
 def _node_names(graph: Graph) -> dict[Hashable, str]:

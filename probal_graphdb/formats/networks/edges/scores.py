@@ -24,7 +24,9 @@ class Ranking:
 
     def strengths(self, scores: Floats) -> Floats:
         """Higher is stronger."""
-        return -scores if self.low_is_strong else np.abs(scores) if self.is_signed else scores
+        if self.low_is_strong:
+            return -scores
+        return np.abs(scores) if self.is_signed else scores
 
     def least(self, min_score: float) -> float:
         """The strength of the weakest score that counts."""

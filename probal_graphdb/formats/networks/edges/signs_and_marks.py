@@ -84,7 +84,9 @@ def _truth_of(word: str) -> int:
     if is_missing(word):
         return _UNSAID
     word = word.casefold()
-    return 1 if word in vocabulary.TRUE else 0 if word in vocabulary.FALSE else _UNREADABLE
+    if word in vocabulary.TRUE:
+        return 1
+    return 0 if word in vocabulary.FALSE else _UNREADABLE
 
 
 def _mark_of(word: str) -> int:
