@@ -127,15 +127,16 @@ class RecordedRound:
             if check["verdict"] not in get_args(Verdict):
                 raise ValueError(check["verdict"])
             check = Check(check["verdict"], str(check["reason"]), **tallies)
-        perturbed, rate = tuple(facts.get("perturbed", ())), None if rate is None else float(rate)
+        perturbed = tuple(facts.get("perturbed", ()))
+        rate = None if rate is None else float(rate)
         detectable = facts.get("detectable_effect")
         return cls(
-            str(facts["source"]),
-            str(facts["digest"]),
-            perturbed,
-            silence,
-            check,
-            rate,
+            source=str(facts["source"]),
+            digest=str(facts["digest"]),
+            perturbed=perturbed,
+            silence=silence,
+            check=check,
+            response_rate=rate,
             design=tuple(map(_design_row, facts.get("design", ()))),
             groups=int(facts.get("groups", 0)),
             detectable_effect=None if detectable is None else float(detectable),
@@ -172,8 +173,11 @@ def read_tests(values: Mapping[str, Any], one: str, other: str) -> list[Numbered
     """From the EVIDENCE of the edge between two genes. Raises KeyError, TypeError or ValueError."""
     tests = []
     for each in (values, *json.loads(values.get("other_tests") or "[]")):
-        cause, effect, p = each["tested_by"], each["effect"], float(each["p"])
-        number, measured = int(each["tested_in_round"]), {one: other, other: one}[cause]
+        cause = each["tested_by"]
+        effect = each["effect"]
+        p = float(each["p"])
+        number = int(each["tested_in_round"])
+        measured = {one: other, other: one}[cause]
         if each["outcome"] not in get_args(Outcome) or not 0 <= p <= 1 or number < 1:
             raise ValueError(each)
         effect = None if effect is None or not math.isfinite(effect) else float(effect)
@@ -185,4 +189,4 @@ def by_round(tests: Iterable[NumberedTest]) -> dict[int, tuple[EdgeTest, ...]]:
     found: dict[int, list[EdgeTest]] = {}
     for number, test in sorted(tests, key=lambda each: (each[1].experiment, each[1].measured)):
         found.setdefault(number, []).append(test)
-    return {number: tuple(own) for number, own in found.items()}
+    return {number: tuple(of_round) for number, of_round in found.items()}

@@ -18,7 +18,8 @@ _WITH_ENTREZ_ID = re.compile(r"(\S+) \(\d+\)")  # as DepMap writes a symbol
 class GeneNames:
     def __init__(self, genes: Sequence[str], aliases: Mapping[str, str] | None = None) -> None:
         """`aliases` map other names to these genes."""
-        self.genes, self._aliases = genes, aliases or {}
+        self.genes = genes
+        self._aliases = aliases or {}
 
     @classmethod
     def of(cls, network: InputNetwork) -> "GeneNames":
@@ -74,14 +75,15 @@ class Aliases:
 
     def of_genes(self, genes: Sequence[str]) -> dict[str, str]:
         """The other names of these genes, whichever column holds their own."""
-        groups, meanings = list(self._groups.values()), dict[str, set[str]]()
+        groups = list(self._groups.values())
+        meanings: dict[str, set[str]] = {}
         for gene in genes:
             if (at := self._number(gene)) < 0:
                 continue
             for alias in groups[at]:
                 meanings.setdefault(alias, set()).add(gene)
-        own = set(genes)
-        return {a: min(of) for a, of in meanings.items() if len(of) == 1 and a not in own}
+        present = set(genes)
+        return {a: min(of) for a, of in meanings.items() if len(of) == 1 and a not in present}
 
     def notice(self, genes: Sequence[str], renamed: int = 0) -> str:
         unmapped = [gene for gene in genes if self._number(gene) < 0]

@@ -51,6 +51,7 @@ def _cgroups(controller: str) -> list[Path]:
     folders = []
     for _, controllers, path in (line.split(":", 2) for line in lines):
         if not controllers or controller in controllers.split(","):
-            own, root = PurePosixPath(path.lstrip("/")), _CGROUPS / (controllers and controller)
-            folders += [root / group for group in (own, *own.parents)]
+            innermost = PurePosixPath(path.lstrip("/"))
+            root = _CGROUPS / (controllers and controller)
+            folders += [root / group for group in (innermost, *innermost.parents)]
     return folders

@@ -162,11 +162,20 @@ def build_network(
     marks = np.broadcast_to(np.asarray(mark, dtype=np.int8), tails.shape)
     signs = np.broadcast_to(np.asarray(sign, dtype=np.int8), tails.shape)
     kind = _checked_kind(kind, marks, origin.source)
-    sources, targets, marks, signs = _merge_repeats(len(names), tails, heads, marks, signs, kind)
-    rows, repeated = len(tails) + sum(origin.skipped.values()), len(tails) - len(sources)
+    sources, targets, marks, signs = _merge_repeats(
+        size=len(names), tails=tails, heads=heads, marks=marks, signs=signs, kind=kind
+    )
+    rows = len(tails) + sum(origin.skipped.values())
+    repeated = len(tails) - len(sources)
     origin = replace(origin, rows=rows, repeated=repeated)
     network = InputNetwork(
-        tuple(map(names.__getitem__, order)), sources, targets, marks, signs, kind, origin
+        genes=tuple(map(names.__getitem__, order)),
+        source=sources,
+        target=targets,
+        mark=marks,
+        sign=signs,
+        kind=kind,
+        origin=origin,
     )
     largest: dict[str, Any] = {}  # of an edge's rows
     for name, values in (beliefs or {}).items():

@@ -192,7 +192,14 @@ def learn(
     <Network network: 3 genes and 2 edges, 0 of them undirected>
     """
     options = options_of(ExpressionOptions, read_options)
-    settings = Settings(top, penalty, restarts, subsamples, min_support, jobs)
+    settings = Settings(
+        top=top,
+        penalty=penalty,
+        restarts=restarts,
+        subsamples=subsamples,
+        min_support=min_support,
+        jobs=jobs,
+    )
     study = Study(data, options, GeneList(genes, "--genes"), settings)
     learned, graph = learn_workflow.learn(study, Destination())
     files = existing_files(study.inputs)
@@ -275,7 +282,16 @@ def plan(
     >>> probal.plan("example:sachs", budget=3, objective="worst").loss
     4
     """
-    request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
+    request = Request(
+        objective=objective,
+        prior=prior,
+        exclude=exclude,
+        only=only,
+        require=require,
+        time_limit=time_limit,
+        model=model,
+        doubt=doubt,
+    )
     request = request.with_response_rate(response_rate)
     source = in_memory(network, strict, read_options)
     make = partial(plan_workflow.plan, source, request, budget, method)
@@ -415,7 +431,16 @@ def curve(
     >>> probal.curve("example:sachs", reach=0.9).budget
     3
     """
-    request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
+    request = Request(
+        objective=objective,
+        prior=prior,
+        exclude=exclude,
+        only=only,
+        require=require,
+        time_limit=time_limit,
+        model=model,
+        doubt=doubt,
+    )
     return curve_workflow.curve(in_memory(network, strict, read_options), request, up_to, reach)
 
 

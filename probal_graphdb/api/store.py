@@ -199,7 +199,16 @@ class Store:
         -------
         Plan
         """
-        request = Request(objective, prior, exclude, only, require, time_limit, model, doubt)
+        request = Request(
+            objective=objective,
+            prior=prior,
+            exclude=exclude,
+            only=only,
+            require=require,
+            time_limit=time_limit,
+            model=model,
+            doubt=doubt,
+        )
         request = request.with_response_rate(response_rate)
         make = partial(plan.plan, self._source(name, strict), request, budget, method)
         return with_pairs(pairs, request.inputs, make)

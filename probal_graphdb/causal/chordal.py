@@ -74,7 +74,8 @@ def cardinality_search(adjacent: list[list[int]]) -> Elimination:
 
 def outside_trees(piece: Ints, tails: Ints) -> Mask:
     """Flag the edges of the connected pieces that hold a cycle. `piece` labels the vertices."""
-    of_edge, size = piece[tails], len(piece)
+    of_edge = piece[tails]
+    size = len(piece)
     surplus = np.bincount(of_edge, minlength=size) - np.bincount(piece, minlength=size)
     return np.asarray(surplus[of_edge] >= 0)
 
@@ -87,7 +88,8 @@ def chordless_cycle(size: int, tails: Ints, heads: Ints) -> list[int]:
         return []
     # Up to the first faulty vertex the graph is chordal, so such a cycle passes through it.
     vertex = int(faulty[np.argmin(place[faulty])])
-    around, before = early[late == vertex], place[late] < place[vertex]
+    around = early[late == vertex]
+    before = place[late] < place[vertex]
     starts, ends = np.r_[early[before], late[before]], np.r_[late[before], early[before]]
     for one in around.tolist():
         for other in np.setdiff1d(around, [one, *ends[starts == one]]).tolist():
@@ -132,7 +134,8 @@ def _in_search_order(size: int, tails: Ints, heads: Ints) -> tuple[Ints, Ints, I
 
 def _unlinked_earlier(early: Ints, late: Ints, place: Ints) -> Mask:
     """Flag the edges whose earlier end is not beside the last earlier neighbour of the other."""
-    size, last = len(place), np.zeros(len(place), dtype=np.int64)
+    size = len(place)
+    last = np.zeros(len(place), dtype=np.int64)
     np.maximum.at(last, late, place[early])
     links = place[early] * size + place[late]
     return np.asarray(

@@ -101,7 +101,8 @@ class Analysis:
 def decompose(graph: EssentialGraph) -> Decomposition:
     pieces, inside = graph.pieces, graph.in_component
     tails, heads = graph.network.source[inside], graph.network.target[inside]
-    genes, vertex = renumber(tails, heads)[0], pieces.lowest_in_cyst
+    genes = renumber(tails, heads)[0]
+    vertex = pieces.lowest_in_cyst
     ends = np.column_stack([vertex[tails], vertex[heads]])
     in_tree = (ends[:, 0] != ends[:, 1]) & ~pieces.uncontracted[tails]
     return Decomposition(genes, pieces.lowest[genes], vertex[genes], ends[in_tree])
@@ -121,8 +122,15 @@ def components(graph: EssentialGraph, found: Decomposition) -> list[Component]:
     edges = _split(inside, number[source[inside]], len(labels))
     trees = _split(local_vertex[found.tree_edges], number[found.tree_edges[:, 0]], len(labels))
     parts = [
-        Component(own, links, local[source[links]], local[target[links]], local_vertex[own], tree)
-        for own, links, tree in zip(genes, edges, trees, strict=True)
+        Component(
+            genes=members,
+            edges=links,
+            tails=local[source[links]],
+            heads=local[target[links]],
+            vertex=local_vertex[members],
+            tree_edges=tree,
+        )
+        for members, links, tree in zip(genes, edges, trees, strict=True)
     ]
     known = graph.in_component & ~graph.undirected
     for at in np.unique(number[source[known]]).tolist():
@@ -134,14 +142,21 @@ def as_one_component(graph: EssentialGraph, edges: Mask) -> Component:
     """Any edges, connected or not, with no cysts."""
     genes, tails, heads = renumber(graph.tails[edges], graph.heads[edges])
     no_tree = _NONE.reshape(0, 2)
-    return Component(genes, np.flatnonzero(edges), tails, heads, np.arange(len(genes)), no_tree)
+    return Component(
+        genes=genes,
+        edges=np.flatnonzero(edges),
+        tails=tails,
+        heads=heads,
+        vertex=np.arange(len(genes)),
+        tree_edges=no_tree,
+    )
 
 
 def _grouped_sets(keys: Ints, values: Ints) -> dict[int, frozenset[int]]:
     found: dict[int, list[int]] = {}
     for key, value in zip(keys.tolist(), values.tolist(), strict=True):
         found.setdefault(key, []).append(value)
-    return {key: frozenset(own) for key, own in found.items()}
+    return {key: frozenset(members) for key, members in found.items()}
 
 
 def _split(rows: Ints, group: Ints, groups: int) -> list[Ints]:

@@ -13,7 +13,9 @@ from probal_graphdb.network import InputNetwork, Ints, Mark, Mask
 
 def essential_graph(network: InputNetwork) -> EssentialGraph:
     """Set aside what no DAG can hold, and find which of the other edges have a direction."""
-    size, source, target = len(network.genes), network.source, network.target
+    size = len(network.genes)
+    source = network.source
+    target = network.target
     status = np.full(len(source), Status.DIRECTED, dtype=np.int8)
     status[network.mark == Mark.UNDIRECTED] = Status.UNDIRECTED
     status[network.mark == Mark.BIDIRECTED] = Status.BIDIRECTED
@@ -43,7 +45,8 @@ def _repaired(given: EssentialGraph) -> EssentialGraph:
         if graph is given:
             return given.with_inside_marked()
         graph = graph.with_inside_marked()
-        before, faulty = given.with_inside_marked(), graph.in_chordless_piece
+        before = given.with_inside_marked()
+        faulty = graph.in_chordless_piece
         faulty[unsound] = True
         if (faulty := faulty & ~idle).any():
             lowest = before.pieces.lowest[given.network.source]
@@ -59,8 +62,10 @@ def _repaired(given: EssentialGraph) -> EssentialGraph:
 
 def _closed(given: EssentialGraph, idle: Mask) -> tuple[EssentialGraph, Ints]:
     """The graph with all forced directions, and those of them that contradict the rest."""
-    network, kept = given.network, np.flatnonzero(given.analysed & ~(idle & given.undirected))
-    size, directed = len(network.genes), given.status[kept] == Status.DIRECTED
+    network = given.network
+    kept = np.flatnonzero(given.analysed & ~(idle & given.undirected))
+    size = len(network.genes)
+    directed = given.status[kept] == Status.DIRECTED
     if directed.all() or not directed.any():
         return given, kept[:0]
     left_alone = given.arrows(idle & given.undirected)
@@ -68,7 +73,9 @@ def _closed(given: EssentialGraph, idle: Mask) -> tuple[EssentialGraph, Ints]:
     forced = partial.propagate(partial.arrows)
     tails, heads = ends_of(forced)
     edges = network.edges_between(tails, heads)
-    status, flipped, basis = given.status.copy(), given.flipped.copy(), given.basis.copy()
+    status = given.status.copy()
+    flipped = given.flipped.copy()
+    basis = given.basis.copy()
     status[edges], basis[edges] = Status.DIRECTED, Basis.INFERENCE
     flipped[edges] = network.source[edges] != tails
     graph = replace(given, status=status, flipped=flipped, basis=basis)

@@ -20,7 +20,8 @@ _FORCED = "has a direction that Meek's rules force, but the input leaves open"
 
 def changes(graph: EssentialGraph) -> list[dict[str, str]]:
     """Every edge that is not analysed as the input gave it."""
-    genes, edges = graph.network.genes, np.flatnonzero(_changed(graph))
+    genes = graph.network.genes
+    edges = np.flatnonzero(_changed(graph))
     columns = graph.tails[edges].tolist(), graph.heads[edges].tolist(), graph.status[edges].tolist()
     return [
         {
@@ -35,7 +36,8 @@ def changes(graph: EssentialGraph) -> list[dict[str, str]]:
 
 def require_sound(graph: EssentialGraph) -> None:
     """Refuse a network that had to be changed, naming the worst fault and its cycle."""
-    network, changed = graph.network, np.flatnonzero(_changed(graph))
+    network = graph.network
+    changed = np.flatnonzero(_changed(graph))
     if network.kind != "association" and (links := graph.in_chordless_piece).any():
         cycle = chordless_cycle(len(network.genes), graph.tails[links], graph.heads[links])
         raise InputError(

@@ -156,13 +156,17 @@ class _Side:
     """One end of a two-way breadth-first search."""
 
     def __init__(self, start: int, links: list[list[int]]) -> None:
-        self.links, self.reached, self.queue, self.read = links, {start}, deque([start]), 0
+        self.links = links
+        self.reached = {start}
+        self.queue = deque([start])
+        self.read = 0
 
     def cost(self) -> int:
         return self.read + len(self.links[self.queue[0]])
 
     def step(self, position: list[int], low: int, high: int) -> list[int]:
-        self.read, reached = self.cost() + 1, self.reached
+        self.read = self.cost() + 1
+        reached = self.reached
         around = self.links[self.queue.popleft()]
         found = [
             other for other in around if low <= position[other] <= high and other not in reached

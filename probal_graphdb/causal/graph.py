@@ -135,7 +135,9 @@ class EssentialGraph:
 
     def with_inside_marked(self) -> "EssentialGraph":
         """Tell the directed edges that lie within a component from the others."""
-        source, target, undirected = self.network.source, self.network.target, self.undirected
+        source = self.network.source
+        target = self.network.target
+        undirected = self.undirected
         piece = lowest_connected(len(self.network.genes), source[undirected], target[undirected])
         marked = np.where(piece[source] == piece[target], Status.INSIDE, Status.DIRECTED)
         status = np.where(self.analysed & ~undirected, marked, self.status).astype(np.int8)

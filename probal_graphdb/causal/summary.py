@@ -12,7 +12,8 @@ from probal_graphdb.phrases import counted
 
 def input_summary(graph: EssentialGraph) -> dict[str, Any]:
     """What was read, and what was set aside or changed: the `input` key of the JSON."""
-    network, origin = graph.network, graph.network.origin
+    network = graph.network
+    origin = graph.network.origin
     by_status = np.bincount(graph.status, minlength=len(Status)).tolist()
     return {
         "source": origin.source,

@@ -41,9 +41,9 @@ def tests_by_edge(
 def evidence_by_edge(graph: EssentialGraph, shown: InputNetwork) -> dict[int, dict[str, Any]]:
     """The values of EVIDENCE for each tested edge of `shown`, a view of the graph's network."""
     by_edge = tests_by_edge(shown, graph.rounds)
-    own = edges_of_tests(graph.network, [tests[0][1] for tests in by_edge.values()]).tolist()
+    in_graph = edges_of_tests(graph.network, [tests[0][1] for tests in by_edge.values()]).tolist()
     evidence = {}
-    for (edge, tests), at in zip(by_edge.items(), own, strict=True):
+    for (edge, tests), at in zip(by_edge.items(), in_graph, strict=True):
         if graph.experiment[at] >= 0:  # the test that gave the direction comes first
             gave = graph.round[at], graph.network.genes[graph.experiment[at]]
             tests.sort(key=lambda each: (each[0], each[1].experiment) != gave)

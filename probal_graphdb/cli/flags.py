@@ -115,7 +115,16 @@ def request_flags(
 ) -> "Request":
     from probal_graphdb.workflows.steps.request import Request
 
-    return Request(objective, prior, exclude, only, require, time_limit, model, doubt)
+    return Request(
+        objective=objective,
+        prior=prior,
+        exclude=exclude,
+        only=only,
+        require=require,
+        time_limit=time_limit,
+        model=model,
+        doubt=doubt,
+    )
 
 
 def source_flags(
@@ -129,7 +138,15 @@ def source_flags(
 ) -> "Source":
     from probal_graphdb.workflows.steps.source import Source
 
-    return Source(network, ReadOptions(**read_options), strict, no_db, uri, name, replace)
+    return Source(
+        network=network,
+        read_options=ReadOptions(**read_options),
+        strict=strict,
+        no_db=no_db,
+        server=uri,
+        name=name,
+        replace=replace,
+    )
 
 
 def with_flags(**groups: Callable[..., Any]) -> Callable[[Command], Command]:

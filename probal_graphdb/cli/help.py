@@ -16,9 +16,9 @@ class GroupedCommand(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
         for each in self.get_params(ctx):
-            usual = "Arguments" if each.param_type_name == "argument" else "Options"
+            untitled = "Arguments" if each.param_type_name == "argument" else "Options"
             if record := each.get_help_record(ctx):
-                title = getattr(each, "rich_help_panel", None) or usual
+                title = getattr(each, "rich_help_panel", None) or untitled
                 groups.setdefault(title, []).append(record)
         for title, records in groups.items():
             if records:

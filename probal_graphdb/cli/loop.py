@@ -72,7 +72,14 @@ def learn(
     from probal_graphdb.report.loop import learned_text
     from probal_graphdb.workflows.learn import Destination, Study, learn
 
-    settings = Settings(top, penalty, restarts, subsamples, min_support, jobs)
+    settings = Settings(
+        top=top,
+        penalty=penalty,
+        restarts=restarts,
+        subsamples=subsamples,
+        min_support=min_support,
+        jobs=jobs,
+    )
     study = Study(expression, options, GeneList(genes, "--genes"), settings)
     console.check_outputs(
         {"-o": output, "--write-samples": options.write_samples}, study.inputs, as_json
@@ -142,7 +149,15 @@ def record(
         console.show(workflow.undo(source, dry_run), undone_text, as_json)
         return
     listed = GeneList(perturbed, "--perturbed")
-    given = workflow.LabResults(results, options, listed, alpha, silence, no_check, min_effect)
+    given = workflow.LabResults(
+        given=results,
+        options=options,
+        perturbed=listed,
+        alpha=alpha,
+        silence=silence,
+        no_check=no_check,
+        min_effect=min_effect,
+    )
     console.check_outputs(
         {"-o": output, "--write-samples": options.write_samples}, [network, *given.inputs], as_json
     )

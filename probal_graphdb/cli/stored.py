@@ -56,7 +56,15 @@ def load(
             "Name one thing to load: a SOURCE, or --cypher with an optional --from-uri."
         )
     console.check_outputs({}, [network, cypher], as_json)
-    source = source_flags(network or "", False, uri, name, replace, strict, **read_options)
+    source = source_flags(
+        network=network or "",
+        no_db=False,
+        uri=uri,
+        name=name,
+        replace=replace,
+        strict=strict,
+        **read_options,
+    )
     loaded = load(source) if cypher is None else load_query(source, cypher, uri, from_uri)
     console.show(loaded, loaded_text, as_json)
 

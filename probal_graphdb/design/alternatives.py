@@ -57,18 +57,19 @@ class _Spare:
     """The genes that would gain at least `least_gain` beside the whole choice."""
 
     def __init__(self, evaluation: Evaluation, least_gain: float) -> None:
-        problem, least_gain = evaluation.problem, least_gain - 1e-6
+        problem = evaluation.problem
+        least_gain = least_gain - 1e-6
         large = np.flatnonzero(problem.untouched >= least_gain).tolist()
         unchosen = [number for number in large if number not in evaluation.needed]
         self._genes: list[Gene] = []
         gains: list[float] = []
         for number in [*evaluation.needed, *unchosen[:_MOST_UNCHOSEN_COMPONENTS]]:
             if evaluation.model(number).exact:
-                own = evaluation.model(number).average(evaluation.needed.get(number, [])).gains
+                of_genes = evaluation.model(number).average(evaluation.needed.get(number, [])).gains
                 allowed = problem.allowed[problem.components[number].genes]
-                useful = np.flatnonzero((own >= max(least_gain, TOLERANCE)) & allowed)
+                useful = np.flatnonzero((of_genes >= max(least_gain, TOLERANCE)) & allowed)
                 self._genes += [(number, gene) for gene in useful.tolist()]
-                gains += own[useful].tolist()
+                gains += of_genes[useful].tolist()
         self._gains: Floats = np.array(gains)
         self._alike: dict[float, Ints] = {}
 
@@ -89,7 +90,8 @@ class _WorstCaseCheck:
             return False
         change = 0
         for number in {chosen[0], other[0]}:
-            model, genes = self._evaluation.model(number), self._evaluation.needed.get(number, [])
+            model = self._evaluation.model(number)
+            genes = self._evaluation.needed.get(number, [])
             swapped = [gene for gene in genes if (number, gene) != chosen]
             swapped += [other[1]] if other[0] == number else []
             change += model.worst(swapped) - model.worst(genes)

@@ -32,7 +32,8 @@ class Constraints:
 
     def problem(self, analysis: Analysis) -> Problem:
         """Its time limit runs from now."""
-        graph, clock = analysis.graph, Clock(self.time_limit)
+        graph = analysis.graph
+        clock = Clock(self.time_limit)
         doubt = doubts_under(self.model, graph, self.doubt)
         if self.model == "essential":
             refuse_crowded(graph)

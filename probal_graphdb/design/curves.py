@@ -41,16 +41,16 @@ def make_curve(
     warnings += lookalike_warnings(sorted({g for point in found for g in point.genes}), analysis)
     edges = int(analysis.graph.analysed.sum())
     return Curve(
-        analysis.name,
-        constraints.objective,
-        edges,
-        int(analysis.graph.undirected.sum()),
-        found,
-        reach,
-        needed,
-        warnings,
-        constraints.model,
-        rounded(points.doubt),
+        network=analysis.name,
+        objective=constraints.objective,
+        edges=edges,
+        undirected=int(analysis.graph.undirected.sum()),
+        points=found,
+        reach=reach,
+        budget=needed,
+        warnings=warnings,
+        model=constraints.model,
+        doubt=rounded(points.doubt),
     )
 
 
@@ -58,7 +58,8 @@ class _Points:
     """The best plan at each budget that is asked for. They share the work that one plan gets."""
 
     def __init__(self, analysis: Analysis, constraints: Constraints, expected: int) -> None:
-        self._analysis, self.problem = analysis, constraints.problem(analysis)
+        self._analysis = analysis
+        self.problem = constraints.problem(analysis)
         self.doubt = float(self.problem.untouched.sum())
         self.fewest = int(constraints.required.sum())
         self.most = len(analysis.graph.network.genes)
@@ -82,19 +83,28 @@ class _Points:
                 self._search = OptimumSearch(self.problem, free)
             optimum = self._search.best(free, self._time_limit, self._work)
             found = no_worse_than_best_connected(Evaluation(self.problem, optimum.chosen), budget)
-            losses, chosen = found.losses(), self.problem.in_network(found.chosen)
+            losses = found.losses()
+            chosen = self.problem.in_network(found.chosen)
             bound, proven = reported_bound(optimum.lower_bound, losses)
             genes = self._analysis.graph.network.names(chosen | self.problem.required)
             oriented = rounded(1 - losses.total / self.doubt) if self.doubt else 1
             self._points[budget] = CurvePoint(
-                budget, rounded(losses.total), oriented, bound, losses.exact, proven, genes
+                budget=budget,
+                loss=rounded(losses.total),
+                oriented=oriented,
+                lower_bound=bound,
+                exact=losses.exact,
+                proven_optimal=proven,
+                genes=genes,
             )
         return self._points[budget]
 
     def smallest_budget(self, loss: float) -> int | None:
-        low, high = self.fewest, min(self.fewest + _FIRST_RANGE, self.most)
+        low = self.fewest
+        high = min(self.fewest + _FIRST_RANGE, self.most)
         while self.at(high).loss > loss:
             if high == self.most:
                 return None
-            low, high = high + 1, min(2 * high, self.most)
+            low = high + 1
+            high = min(2 * high, self.most)
         return bisect_left(range(high), True, low, key=lambda budget: self.at(budget).loss <= loss)

@@ -69,8 +69,10 @@ class Evaluation:
         return list(heapq.merge(*rankings, key=lambda share: -round(share.gain, 9)))
 
     def _all_losses(self) -> Losses:
-        problem, losses = self.problem, self.problem.untouched.tolist()
-        exact, variances = True, []
+        problem = self.problem
+        losses = self.problem.untouched.tolist()
+        exact = True
+        variances = []
         for number, genes in self.needed.items():
             part = problem.components[number]
             doubt = problem.doubt[part.edges]

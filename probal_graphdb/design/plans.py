@@ -42,16 +42,19 @@ class _Answer:
 
 def make_plan(analysis: Analysis, constraints: Constraints, budget: int, method: str) -> Plan:
     constraints.require_affordable(budget, analysis.graph)
-    problem, budget = constraints.problem(analysis), int(budget)
+    problem = constraints.problem(analysis)
+    budget = int(budget)
     with stage("Running ProBal"):
         published, experiments = run_probal(analysis, problem, budget)
-    evaluation, lower_bound = Evaluation(problem, problem.by_component(published)), None
+    evaluation = Evaluation(problem, problem.by_component(published))
+    lower_bound = None
     if method == "optimal":
         free = min(budget - int(constraints.required.sum()), len(problem.allowed))
         optimum = OptimumSearch(problem, free).best(free, constraints.time_limit)
         lower_bound = optimum.lower_bound
     with stage("Computing the loss"):
-        losses, names = evaluation.losses(), analysis.graph.network.names(published)
+        losses = evaluation.losses()
+        names = analysis.graph.network.names(published)
         probal = ProbalResult(
             experiments, names, rounded(losses.total), losses.exact, edges_used(analysis)
         )
@@ -62,7 +65,14 @@ def make_plan(analysis: Analysis, constraints: Constraints, budget: int, method:
             if not (is_better and _fits(problem, published, budget)):
                 evaluation = ours
         outside = constraints.required & ~problem.in_component
-        answer = _Answer(method, budget, evaluation, outside, lower_bound, probal)
+        answer = _Answer(
+            method=method,
+            budget=budget,
+            evaluation=evaluation,
+            outside=outside,
+            lower_bound=lower_bound,
+            probal=probal,
+        )
         return _as_plan(analysis, constraints, answer)
 
 
@@ -80,7 +90,10 @@ def rounded(loss: float) -> float:
 
 
 def reported_bound(lower_bound: float, losses: Losses) -> tuple[float, bool]:
-    """The bound to report, and whether it proves the loss optimal."""
+    """The bound to report, and whether it proves the loss optimal.
+
+    It does if the loss is exact, and equals the bound but for the rounding of their sums.
+    """
     rounding = 2e-9 * (losses.total + len(losses.by_component))
     if losses.exact and abs(losses.total - lower_bound) <= rounding:
         return rounded(losses.total), True
@@ -96,19 +109,26 @@ def _fits(problem: Problem, genes: Mask, budget: int) -> bool:
 
 
 def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> Plan:
-    graph, evaluation, problem = analysis.graph, answer.evaluation, answer.evaluation.problem
+    graph = analysis.graph
+    evaluation = answer.evaluation
+    problem = answer.evaluation.problem
     network, undirected = graph.network, graph.undirected
-    losses, choices = evaluation.losses(), _choices(analysis, answer)
+    losses = evaluation.losses()
+    choices = _choices(analysis, answer)
     lower_bound, proven = None, False
     if answer.lower_bound is not None:
         lower_bound, proven = reported_bound(answer.lower_bound, losses)
-    genes, chosen = [choice.gene for choice in choices], problem.in_network(evaluation.chosen)
-    still_open, is_direct = evaluation.open_chances(), constraints.model == "direct"
-    by_component, left = losses.by_component, still_open * problem.doubt
+    genes = [choice.gene for choice in choices]
+    chosen = problem.in_network(evaluation.chosen)
+    still_open = evaluation.open_chances()
+    is_direct = constraints.model == "direct"
+    by_component = losses.by_component
+    left = still_open * problem.doubt
     if is_direct:
         by_component = [float(left[part.edges].sum()) for part in analysis.components]
     counts_cysts = answer.method == "probal" and answer.probal is not None
-    baseline, ranked = _baseline(analysis, answer), np.array(network.locate(genes), dtype=np.int64)
+    baseline = _baseline(analysis, answer)
+    ranked = np.array(network.locate(genes), dtype=np.int64)
     pairs = tested_pairs(network, problem.doubt, ranked)
     means, expected = forecasts(evaluation, graph, constraints, pairs)
     plan = Plan(
@@ -155,7 +175,8 @@ def _as_plan(analysis: Analysis, constraints: Constraints, answer: _Answer) -> P
 
 def _baseline(analysis: Analysis, answer: _Answer) -> Baseline | None:
     """None where those genes lie in a component that is too dense to rate them."""
-    problem, evaluation = answer.evaluation.problem, answer.evaluation
+    problem = answer.evaluation.problem
+    evaluation = answer.evaluation
     chosen = problem.in_network(rivals := best_connected(problem, answer.budget))
     if (chosen != problem.in_network(evaluation.chosen)).any():
         evaluation = Evaluation(problem, rivals)
@@ -173,7 +194,8 @@ def _why_no_genes(graph: EssentialGraph, constraints: Constraints, answer: _Answ
     problem = answer.evaluation.problem
     if not (edges := int(np.sum(problem.doubt > 0))):
         return None
-    left, ends = f"the {counted(edges, 'edge')} still in doubt", problem.degrees > 0
+    left = f"the {counted(edges, 'edge')} still in doubt"
+    ends = problem.degrees > 0
     if not answer.budget:
         return "the budget is 0"
     if graph.perturbed[ends].all():
@@ -193,19 +215,20 @@ def _components(
         chosen.setdefault(choice.component, []).append(choice.gene)
     return [
         ComponentPlan(
-            number,
-            part.size,
-            len(part.edges) - len(part.known),
-            part.cyst_sizes,
-            chosen.get(number, []),
-            rounded(loss),
+            number=number,
+            size=part.size,
+            edges=len(part.edges) - len(part.known),
+            cyst_sizes=part.cyst_sizes,
+            genes=chosen.get(number, []),
+            loss=rounded(loss),
         )
         for number, (part, loss) in enumerate(zip(analysis.components, losses, strict=True), 1)
     ]
 
 
 def _choices(analysis: Analysis, answer: _Answer) -> list[Choice]:
-    network, parts = analysis.graph.network, answer.evaluation.problem.components
+    network = analysis.graph.network
+    parts = answer.evaluation.problem.components
     component = np.zeros(len(network.genes), dtype=np.int64)
     for number, part in enumerate(analysis.components, 1):
         component[part.genes] = number

@@ -67,7 +67,7 @@ class Problem:
     def untouched(self) -> Floats:
         """The loss of each component with no gene perturbed."""
         edges = [part.edges for part in self.components]
-        number = np.repeat(np.arange(len(edges)), [len(own) for own in edges])
+        number = np.repeat(np.arange(len(edges)), [len(each) for each in edges])
         return sums_by(number, self.doubt[np.concatenate(edges)]) if edges else np.zeros(0)
 
     @cached_property
@@ -88,8 +88,8 @@ class Problem:
 
     def in_network(self, chosen: Chosen) -> Mask:
         genes = np.zeros(len(self.allowed), dtype=bool)
-        for number, own in chosen.items():
-            genes[self.components[number].genes[list(own)]] = True
+        for number, of_component in chosen.items():
+            genes[self.components[number].genes[list(of_component)]] = True
         return genes
 
     @property
@@ -125,7 +125,8 @@ class Problem:
         """For each gene of the network its component and its position there, or -1."""
         places = np.full((len(self.allowed), 2), -1)
         if genes := [part.genes for part in self.components]:
-            sizes, flat = np.array([len(own) for own in genes]), np.concatenate(genes)
+            sizes = np.array([len(each) for each in genes])
+            flat = np.concatenate(genes)
             places[flat, 0] = np.repeat(np.arange(len(genes)), sizes)
             places[flat, 1] = np.arange(len(flat)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
         return places
@@ -158,7 +159,8 @@ class Problem:
         return ChordalLoss(part, self.weights(number), self.twins(number), together, self.clock)
 
     def _sampler(self, number: int) -> Draw:
-        part, weights = self.components[number], self.weights(number).tolist()
+        part = self.components[number]
+        weights = self.weights(number).tolist()
 
         def spend(work: int) -> None:
             self._sampling_work += work

@@ -26,7 +26,9 @@ class Clock:
 
     def __init__(self, limit: float | None) -> None:
         self._limit = math.inf if limit is None else limit
-        self._started, self._expected, self._after_search = time.monotonic(), 0.0, 0.0
+        self._started = time.monotonic()
+        self._expected = 0.0
+        self._after_search = 0.0
         self._announced = False
 
     def has_room(self, seconds: float) -> bool:

@@ -40,7 +40,8 @@ class Tree:
             offsets[child] += offsets[parents[child]]
         position = np.array(offsets)
         vertex, parent, end = np.empty((3, size), dtype=np.int64)
-        vertex[position], parent[position] = order, position[parents]
+        vertex[position] = order
+        parent[position] = position[parents]
         end[position] = position + sizes
         return cls(vertex, parent, end)
 

@@ -17,10 +17,10 @@ _HUBS_LOOKED_AT, _MOST_OTHERS = 500, 20  # so that the next plan picks no other 
 
 def model_warnings(analysis: Analysis, constraints: Constraints, problem: Problem) -> list[str]:
     graph = analysis.graph
-    own = constraints.warnings + _not_offered(analysis, problem)
+    of_request = constraints.warnings + _not_offered(analysis, problem)
     if constraints.model == "direct":  # which takes every edge as the input gave it
-        return [*graph.network.origin.notices, *own]
-    warnings = input_warnings(graph) + own
+        return [*graph.network.origin.notices, *of_request]
+    warnings = input_warnings(graph) + of_request
     chordless = in_chordless_pieces(analysis) if problem.direct else set()
     for numbers, cause in (
         (chordless, "lie in a piece with a chordless cycle, which observation never leaves"),
@@ -38,7 +38,8 @@ def model_warnings(analysis: Analysis, constraints: Constraints, problem: Proble
 
 def plan_warnings(plan: Plan, analysis: Analysis, estimated: list[int]) -> list[str]:
     """`estimated` are the components, from 0, whose loss rests on sampled DAGs."""
-    warnings, probal = [], plan.probal
+    warnings = []
+    probal = plan.probal
     if len(plan.genes) > plan.budget:
         warnings.append(
             f"ProBal counts a cyst as one experiment: this plan perturbs {len(plan.genes):,} "
@@ -66,8 +67,10 @@ def plan_warnings(plan: Plan, analysis: Analysis, estimated: list[int]) -> list[
 
 def lookalike_warnings(chosen: list[str], analysis: Analysis) -> list[str]:
     """Of chosen nodes that no single knockout may remove."""
-    network, warnings = analysis.graph.network, []
-    names, marked = GeneNames(network.genes), set(network.origin.not_genes)
+    network = analysis.graph.network
+    warnings = []
+    names = GeneNames(network.genes)
+    marked = set(network.origin.not_genes)
     if given := sorted(marked.intersection(chosen)):
         warnings.append(
             f"No single knockout removes {listing(given)}, which the source marks as a complex or "

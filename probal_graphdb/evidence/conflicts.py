@@ -59,7 +59,8 @@ class SortedFindings:
 
 def sort_findings(graph: EssentialGraph, findings: Findings) -> SortedFindings:
     """The outcome depends on neither the findings' order nor the names of the genes."""
-    kinds, is_dag = SortedFindings(), graph.network.kind == "dag"
+    kinds = SortedFindings()
+    is_dag = graph.network.kind == "dag"
     directed, analysed = graph.has_direction, graph.analysed
     by_experiment = np.isin(graph.basis, [Basis.EXPERIMENT, Basis.MUTUAL])
     curated = is_dag & (directed & (graph.basis == Basis.OBSERVATION) | ~analysed)
@@ -117,8 +118,6 @@ def _with_edges(
 ) -> list[tuple[Finding, int, int]]:
     """Each with its edge and its opposite's. They differ where a pair is listed both ways."""
     tails, heads = ends_of([finding.arrow for finding in findings])
-    own, other = (
-        graph.network.edges_between(tails, heads),
-        graph.network.edges_between(heads, tails),
-    )
-    return list(zip(findings, own.tolist(), other.tolist(), strict=True))
+    forward = graph.network.edges_between(tails, heads)
+    backward = graph.network.edges_between(heads, tails)
+    return list(zip(findings, forward.tolist(), backward.tolist(), strict=True))

@@ -118,7 +118,8 @@ def of_directions(read: Directions, names: GeneNames, criteria: Criteria) -> Evi
     if len(rows := np.flatnonzero((tails < 0) | (heads < 0))):
         unknown = pd.unique(np.r_[read.sources[tails < 0], read.targets[heads < 0]]).tolist()
         raise unknown_genes(read.place_of_row(rows[0]), unknown, names)
-    named, stated = criteria.perturbed, read_labels(read.perturbed, names)
+    named = criteria.perturbed
+    stated = read_labels(read.perturbed, names)
     meant = dict(sorted(zip(read.perturbed.tolist(), stated.tolist(), strict=True)))
     controls = [label for label, code in meant.items() if code == CONTROL]
     passed_over = [label for label, code in meant.items() if code < CONTROL and label]
@@ -138,7 +139,14 @@ def of_directions(read: Directions, names: GeneNames, criteria: Criteria) -> Evi
     done = RecordedRound(read.place, _digest([rows_found, genes]), (), criteria.silence, check)
     done = replace(done, perturbed=tuple(names.genes[gene] for gene in genes))
     warnings = [*read.notices, *warnings]
-    reading = Reading("directions", read.columns, perturbed, controls, passed_over, warnings)
+    reading = Reading(
+        form="directions",
+        columns=read.columns,
+        perturbed=perturbed,
+        controls=controls,
+        passed_over=passed_over,
+        warnings=warnings,
+    )
     return Evidence(reading, found, done, check)
 
 
@@ -151,7 +159,8 @@ def _judged_design(reading: Reading, judgement: Judgement) -> list[DesignRow]:
     for group, row in reading.design.items():
         verdict, reason = judgement.verdicts[group]
         if group in reading.too_weak and verdict != "failed":
-            verdict, reason = "untested", reading.too_weak[group]
+            verdict = "untested"
+            reason = reading.too_weak[group]
         design.append(replace(row, verdict=verdict, reason=reason))
     return design
 

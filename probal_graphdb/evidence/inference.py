@@ -35,7 +35,8 @@ def concluded(observed: EssentialGraph, tested: EssentialGraph) -> tuple[Essenti
         basis=np.where(reset, Basis.OBSERVATION, tested.basis).astype(np.int8),
     ).with_inside_marked()
     chordless = observed.in_chordless_piece
-    fresh, idle = shown & start.undirected, overruled | mutual | chordless
+    fresh = shown & start.undirected
+    idle = overruled | mutual | chordless
 
     faults = contradictions(
         _partial(start, idle), len(start.network.genes), set(start.arrows(fresh & ~chordless))
@@ -47,7 +48,8 @@ def concluded(observed: EssentialGraph, tested: EssentialGraph) -> tuple[Essenti
         suspects = start.undirected & ~graph.undirected & ~idle
         if not (unruly.any() and (found := clashes(graph, suspects, unruly))):
             break
-        faults, idle = found | faults, idle | _edges_of(start, list(found))
+        faults = found | faults
+        idle = idle | _edges_of(start, list(found))
     graph = _set(graph.with_inside_marked(), rejoined, Status.DIRECTED)
     kept = set(graph.arrows(shown))
     faults = {arrow: fault for arrow, fault in faults.items() if arrow in kept}
@@ -96,13 +98,16 @@ def _partial(graph: EssentialGraph, idle: Mask) -> PartialGraph:
 
 
 def _closed(start: EssentialGraph, fresh: Mask, idle: Mask) -> EssentialGraph:
-    partial, arrows = _partial(start, idle), start.arrows(fresh & ~idle)
+    partial = _partial(start, idle)
+    arrows = start.arrows(fresh & ~idle)
     for arrow in arrows:
         partial.orient(*arrow)
     tails, heads = ends_of(partial.propagate(arrows))
     edges = start.analysed_between(tails, heads)
-    flipped, basis = start.flipped.copy(), start.basis.copy()
-    flipped[edges], basis[edges] = start.network.source[edges] != tails, Basis.INFERENCE
+    flipped = start.flipped.copy()
+    basis = start.basis.copy()
+    flipped[edges] = start.network.source[edges] != tails
+    basis[edges] = Basis.INFERENCE
     graph = _set(_set(start, fresh, Status.DIRECTED), edges, Status.DIRECTED)
     return replace(graph, flipped=flipped, basis=basis)
 

@@ -52,7 +52,8 @@ class Lesson:
 
 
 def lessons(graph: EssentialGraph) -> list[Lesson]:
-    graphs, found = stages(graph), []
+    graphs = stages(graph)
+    found = []
     for done, (before, after) in zip(graph.rounds, pairwise(graphs), strict=True):
         fates = _fates(done, before, after)
         found.append(Lesson(done, before, after, fates, _pivots(graphs[0], before, after, fates)))
@@ -64,11 +65,12 @@ def _fates(done: RecordedRound, before: EssentialGraph, after: EssentialGraph) -
     tested = edges_of_tests(network, done.tests)
 
     def with_outcome(*outcomes: Outcome) -> Mask:
-        own = np.array([test.outcome in outcomes for test in done.tests], dtype=bool)
-        return np.bincount(tested[own & (tested >= 0)], minlength=len(had)) > 0
+        has_outcome = np.array([test.outcome in outcomes for test in done.tests], dtype=bool)
+        return np.bincount(tested[has_outcome & (tested >= 0)], minlength=len(had)) > 0
 
     is_new = after.round == len(after.rounds)
-    is_shown, is_oriented = is_new & (after.basis == Basis.EXPERIMENT), has & ~had
+    is_shown = is_new & (after.basis == Basis.EXPERIMENT)
+    is_oriented = has & ~had
     by_silence = (
         is_shown & (after.experiment == after.heads) & (bool(done.tests) or not done.silence)
     )
@@ -109,8 +111,11 @@ def _pivots(
     inferred = fates == Fate.INFERRED
     if inferred.sum() < _MANY:
         return []
-    tails, heads, size = after.tails[inferred], after.heads[inferred], len(after.network.genes)
-    onward, leaving = matrix(size, tails, heads), np.bincount(tails, minlength=size)
+    tails = after.tails[inferred]
+    heads = after.heads[inferred]
+    size = len(after.network.genes)
+    onward = matrix(size, tails, heads)
+    leaving = np.bincount(tails, minlength=size)
     shown, mutual = results_of_round(after, len(after.rounds))
     followers = {
         edge: int(leaving[breadth_first_order(onward, found.head, return_predecessors=False)].sum())

@@ -47,7 +47,8 @@ def record_round(
         genes = before.network.genes
         named = tuple((genes[tail], genes[head]) for tail, head in opposed[:_MOST_OPPOSED])
         done = replace(done, opposed=named)
-    after, unruly = before, list[Arrow]()
+    after = before
+    unruly: list[Arrow] = []
     adds = kinds.shown or kinds.mutual or kinds.assumed or done.tests
     if not number and (adds or not before.perturbed[before.network.locate(done.perturbed)].all()):
         after, unruly = _applied(before, kinds, done)
@@ -88,7 +89,7 @@ def record_round(
         warnings=[
             *reading.warnings,
             *repeats,
-            *round_warnings(before, after, evidence, kinds, unruly, number),
+            *round_warnings(before, after, evidence, kinds, unruly, repeats_round=number),
         ],
     )
     return recorded, after
@@ -97,7 +98,8 @@ def record_round(
 def undo_round(name: str, before: EssentialGraph) -> tuple[RoundChange, EssentialGraph]:
     if not before.rounds:
         raise InputError(f"{name}: no round is recorded, so there is none to take back.")
-    after, done = without_last_round(before), before.rounds[-1]
+    after = without_last_round(before)
+    done = before.rounds[-1]
     undone = RoundChange(
         network=name,
         source=done.source,
@@ -138,7 +140,8 @@ def _applied(
     before: EssentialGraph, kinds: SortedFindings, done: RecordedRound
 ) -> tuple[EssentialGraph, list[Arrow]]:
     """The new graph, and the results that contradict the model. Silence gives way there."""
-    observed, assumed = before_rounds(before), dict(kinds.assumed)
+    observed = before_rounds(before)
+    assumed = dict(kinds.assumed)
     while True:
         after, faults = with_round(before, observed, assumed | kinds.shown, kinds.mutual, done)
         if not (unsound := [edge for edge, found in assumed.items() if found.arrow in faults]):
@@ -153,7 +156,8 @@ def _difference(
     was, now = earlier.has_direction, later.has_direction
 
     def listed(graph: EssentialGraph, edges: Mask) -> list[OrientedEdge]:
-        arrows, experiments = graph.arrows(edges), graph.experiment[edges].tolist()
+        arrows = graph.arrows(edges)
+        experiments = graph.experiment[edges].tolist()
         found = [Finding(*arrow, gene) for arrow, gene in zip(arrows, experiments, strict=True)]
         bases = [Basis(basis).name.lower() for basis in graph.basis[edges].tolist()]
         return _with_evidence(graph, found, bases, done)
@@ -186,17 +190,28 @@ def _with_evidence(
 ) -> list[OrientedEdge]:
     if not found:
         return []
-    genes, tests = graph.network.genes, {(t.experiment, t.measured): t for t in done.tests}
+    genes = graph.network.genes
+    tests = {(t.experiment, t.measured): t for t in done.tests}
     edges = []
     for (tail, head, gene), basis in zip(found, bases, strict=True):
         test = tests.get((genes[gene], genes[tail + head - gene])) if gene in (tail, head) else None
         effect, p = (test.effect, test.p) if test else (None, None)
-        edges.append(OrientedEdge(genes[tail], genes[head], basis, _gene(genes, gene), effect, p))
+        edges.append(
+            OrientedEdge(
+                source=genes[tail],
+                target=genes[head],
+                basis=basis,
+                experiment=_gene(genes, gene),
+                effect=effect,
+                p=p,
+            )
+        )
     return edges
 
 
 def _described(conflict: Conflict, graph: EssentialGraph) -> ConflictingResult:
-    genes, (tail, head, experiment) = graph.network.genes, conflict.finding
+    genes = graph.network.genes
+    (tail, head, experiment) = conflict.finding
     rival = " -> ".join(genes[gene] for gene in conflict.rival or ())
     reason = _REASONS[conflict.cause].format(rival=rival)
     return ConflictingResult(

@@ -31,14 +31,18 @@ def with_round(
     done: RecordedRound,
 ) -> tuple[EssentialGraph, Faults]:
     """Apply what `sort_findings` let through, by edge. `observed` is the graph before any round."""
-    number, both = len(before.rounds) + 1, list(mutual)
+    number = len(before.rounds) + 1
+    both = list(mutual)
     carried = np.isin(before.basis, [Basis.EXPERIMENT, Basis.MUTUAL])
     flipped = np.where(carried, before.flipped, observed.flipped)
     basis = np.where(carried, before.basis, observed.basis)
-    edges, experiment = list(shown), before.experiment.copy()
+    edges = list(shown)
+    experiment = before.experiment.copy()
     flipped[edges] = before.network.source[edges] != [found.tail for found in shown.values()]
-    basis[edges], experiment[edges] = Basis.EXPERIMENT, [f.experiment for f in shown.values()]
-    basis[both], flipped[both] = Basis.MUTUAL, False
+    basis[edges] = Basis.EXPERIMENT
+    experiment[edges] = [f.experiment for f in shown.values()]
+    basis[both] = Basis.MUTUAL
+    flipped[both] = False
     graph, faults = concluded(observed, replace(observed, flipped=flipped, basis=basis))
     same = (graph.basis == before.basis) & (graph.flipped == before.flipped)
     in_round = np.where(same, before.round, np.where(graph.basis == Basis.OBSERVATION, 0, number))
@@ -69,16 +73,18 @@ def stages(graph: EssentialGraph, rounds: int | None = None) -> list[EssentialGr
 
 def results_of_round(graph: EssentialGraph, number: int) -> tuple[dict[int, Finding], list[int]]:
     """What it showed, by edge; and the edges on which it showed feedback."""
-    own = graph.round == number
-    edges = np.flatnonzero(own & (graph.basis == Basis.EXPERIMENT))
+    in_round = graph.round == number
+    edges = np.flatnonzero(in_round & (graph.basis == Basis.EXPERIMENT))
     found = zip(edges.tolist(), graph.arrows(edges), graph.experiment[edges].tolist(), strict=True)
     shown = {edge: Finding(*arrow, experiment) for edge, arrow, experiment in found}
-    return shown, np.flatnonzero(own & (graph.basis == Basis.MUTUAL)).tolist()
+    return shown, np.flatnonzero(in_round & (graph.basis == Basis.MUTUAL)).tolist()
 
 
 def with_past_rounds(observed: EssentialGraph) -> EssentialGraph:
     """Record again the rounds that the network's file tells of."""
-    graph, network, lost = observed, observed.network, 0
+    graph = observed
+    network = observed.network
+    lost = 0
     names = GeneNames(network.genes)
     for past in network.past_rounds:
         findings = Findings(

@@ -23,7 +23,9 @@ def round_warnings(
     unruly: list[Arrow],
     repeats_round: int | None,
 ) -> list[str]:
-    network, done, warnings = after.network, evidence.round, []
+    network = after.network
+    done = evidence.round
+    warnings = []
     if repeats_round:
         return silence_warning(resting_on_silence(before), len(before.rounds), "NETWORK")
     if not evidence.is_believed:

@@ -17,19 +17,22 @@ def weighed(
     network: InputNetwork, responses: Responses, is_believed: Mask, alpha: float
 ) -> list[EdgeTest]:
     """One test for each pair. Of a gene's several groups, the most telling one speaks."""
-    size, near = len(network.genes), np.flatnonzero(responses.is_near)
+    size = len(network.genes)
+    near = np.flatnonzero(responses.is_near)
     keys = (responses.causes * size + responses.measured)[near]
     is_sure = (responses.responds & ~responses.is_doubted)[near]
     order = np.lexsort([responses.raw[near], ~is_sure, ~is_believed[near], keys])
     keys, firsts = np.unique(keys[order], return_index=True)
-    tests, is_believed = responses.take(near[order][firsts]), is_believed[near[order][firsts]]
+    tests = responses.take(near[order][firsts])
+    is_believed = is_believed[near[order][firsts]]
     back = pd.Index(keys).get_indexer(pd.Index(tests.measured * size + tests.causes))
     has_rival = (back >= 0) & (is_believed & ~tests.is_doubted)[back]
 
     def other_way(values: Floats | Mask) -> Floats | Mask:
         return np.where(has_rival, values[back], values.dtype.type(0))
 
-    z, is_clear = stats.norm.isf(np.maximum(tests.raw, 1e-300) / 2), tests.p <= alpha * CLEAR
+    z = stats.norm.isf(np.maximum(tests.raw, 1e-300) / 2)
+    is_clear = tests.p <= alpha * CLEAR
     is_small = np.abs(tests.effect) < _NEGLIGIBLE * np.abs(other_way(tests.effect))
     outweighed = (other_way(z) >= 2 * z) & (~is_clear | is_small) & has_rival
     rivalled = other_way(tests.responds & ~outweighed).astype(bool)

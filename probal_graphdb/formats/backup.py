@@ -49,7 +49,8 @@ def write_backup(networks: Iterable[Kept], path: FilePath) -> None:
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         for number, kept in enumerate(networks, 1):
-            content, member = json.dumps(_document(kept)).encode(), f"network-{number}.json"
+            content = json.dumps(_document(kept)).encode()
+            member = f"network-{number}.json"
             archive.writestr(member, content)
             listed.append({"file": member, "sha256": hashlib.sha256(content).hexdigest()})
         archive.writestr(_INDEX, json.dumps({"version": VERSION, "networks": listed}))
@@ -94,7 +95,8 @@ def _networks(archive: zipfile.ZipFile, path: FilePath) -> Iterator[Kept]:
 
 
 def _document(kept: Kept) -> dict[str, Any]:
-    graph, network = kept.graph, kept.graph.network
+    graph = kept.graph
+    network = kept.graph.network
     edges = {name: getattr(network, name).tolist() for name in _OF_NETWORK}
     edges |= {name: getattr(graph, name).tolist() for name in _OF_GRAPH}
     edges |= {name: np.where(np.isnan(v), None, v).tolist() for name, v in network.beliefs.items()}  # type: ignore[call-overload]
@@ -111,7 +113,9 @@ def _document(kept: Kept) -> dict[str, Any]:
 
 
 def _kept(document: dict[str, Any]) -> Kept:
-    edges, genes, plans = document["edges"], tuple(document["genes"]), document["plans"]
+    edges = document["edges"]
+    genes = tuple(document["genes"])
+    plans = document["plans"]
     checks.check_edges(edges, len(genes), len(document["rounds"]))
     checks.check_plans(plans)
     checks.require(isinstance(document["name"], str), "a network has no name")
@@ -127,7 +131,8 @@ def _kept(document: dict[str, Any]) -> Kept:
         for done in document["rounds"]
     )
     arrays = {name: np.array(edges[name], kind) for name, kind in _OF_GRAPH.items()}
-    graph, shown = EssentialGraph(network, rounds=rounds, **arrays), None
+    graph = EssentialGraph(network, rounds=rounds, **arrays)
+    shown = None
     checks.check_graph(graph)
     if document["p_oriented"] is not None:
         source, target = network.source[graph.undirected], network.target[graph.undirected]

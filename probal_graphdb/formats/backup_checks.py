@@ -140,7 +140,8 @@ def _has_keys(values: Mapping[str, Any], hints: Mapping[str, Any]) -> bool:
 
 def _conforms(value: Any, hint: Any) -> bool:
     """Whether a value, and all within it, is of the type that its field declares."""
-    origin, inner = get_origin(hint), get_args(hint)
+    origin = get_origin(hint)
+    inner = get_args(hint)
     if origin in (Union, UnionType):
         return any(_conforms(value, each) for each in inner)
     if origin is Literal:

@@ -30,7 +30,9 @@ class Cleaned:
 
 def clean(scaled: Scaled, design: Design, wanted: Ints, top: int | None) -> Cleaned:
     """Of the `wanted` columns those that are usable, or the `top` most variable of them."""
-    place, names, samples = scaled.data.place, scaled.data.genes, int(scaled.samples.sum())
+    place = scaled.data.place
+    names = scaled.data.genes
+    samples = int(scaled.samples.sum())
     is_chosen = top is not None and top < len(wanted)
     columns, left_out, notices = _usable(
         scaled, wanted, strata(design) if is_chosen and design.covariates else None
@@ -95,7 +97,8 @@ def _usable(
     varying = np.flatnonzero(~gappy & (variance > 0))
     chosen, repeats = most_variable([names[at] for at in varying.tolist()], variance[varying])
     usable = {name: int(varying[at]) for name, at in chosen.items()}
-    left_out, notices = {}, []
+    left_out = {}
+    notices = []
     for reason, unusable, why in (
         ("missing", gappy, f"more than {_MOST_MISSING:.0%} of their values are missing"),
         ("constant", ~gappy & (variance == 0), "they are constant"),
@@ -110,7 +113,8 @@ def _usable(
 
 def _refuse_scaled(scaled: Scaled, columns: Ints) -> None:
     """Scaling was done over all samples, so it shows on all of them."""
-    samples, some = scaled.data.samples, np.sort(columns[:: len(columns) // _GENES_GLANCED + 1])
+    samples = scaled.data.samples
+    some = np.sort(columns[:: len(columns) // _GENES_GLANCED + 1])
     variance, _ = replace(scaled, samples=np.ones(samples, dtype=bool)).spread(some)
     off = np.minimum(np.abs(variance - 1), np.abs(variance * (1 - 1 / samples) - 1))
     if 2 * np.sum(off < min(0.002, 0.1 / np.sqrt(samples))) > len(some):
@@ -156,7 +160,8 @@ def _complete(values: Values, genes: list[str], notices: list[str]) -> tuple[Val
 def _dependent(values: Values) -> list[int]:
     """The columns that are, but for rounding, a sum of multiples of earlier ones."""
     correlation = covariance(values)
-    factor, dependent = np.zeros_like(correlation), []
+    factor = np.zeros_like(correlation)
+    dependent = []
     for at in range(len(correlation)):  # Cholesky's method, passing over a zero pivot
         rest = correlation[at:, at] - factor[at:, :at] @ factor[at, :at]
         if rest[0] < _LEAST_OWN_VARIANCE:

@@ -19,8 +19,11 @@ def for_the_learner(
     values: Values, penalty: float, rows: Ints | None = None
 ) -> tuple[Floats, float]:
     """The values and the penalty for a search on these standardised samples, or on some rows."""
-    samples, genes = len(values) if rows is None else len(rows), values.shape[1]
-    fewer, jitter, rng = 2 * genes + 100, 0.0 if rows is None else _JITTER, np.random.default_rng(0)
+    samples = len(values) if rows is None else len(rows)
+    genes = values.shape[1]
+    fewer = 2 * genes + 100
+    jitter = 0.0 if rows is None else _JITTER
+    rng = np.random.default_rng(0)
     if samples * genes <= _MOST_VALUES or samples <= fewer:
         part = (values if rows is None else values[rows]).astype(float)
         return part + jitter * rng.normal(size=part.shape) if jitter else part, penalty

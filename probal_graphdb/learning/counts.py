@@ -11,12 +11,14 @@ _FEWEST_TO_WEIGH = 4
 
 def remove_depth(values: Values, depth: Floats, measured: int) -> None:
     """In place, from centred values. Shallow samples have more zeros, even once normalised."""
-    logs, uncertainty = np.log2(depth), 0.0
+    logs = np.log2(depth)
+    uncertainty = 0.0
     if measured < FEW_GENES and values.shape[1] >= _FEWEST_TO_WEIGH:
         precision = 1 / _own_variances(covariance(values))
         common = values @ (precision / precision.sum())
         values -= common[:, None]
-        logs, uncertainty = logs + common, float(np.sqrt(1 / precision.sum()))
+        logs = logs + common
+        uncertainty = float(np.sqrt(1 / precision.sum()))
     logs -= logs.mean()
     basis, singular_values, _ = np.linalg.svd(
         np.column_stack([logs, logs**2 - np.mean(logs**2)]), full_matrices=False

@@ -23,8 +23,11 @@ def long_run_notice(
     prepared: Prepared, search: flop.LearnerProcess, settings: Settings
 ) -> str | None:
     """None for a short run. `search` must be idle, and is so again afterwards."""
-    values, restarts, subsamples = prepared.data.values, prepared.restarts, int(settings.subsamples)
-    genes, first = values.shape[1], 1 + _RESTART * restarts
+    values = prepared.data.values
+    restarts = prepared.restarts
+    subsamples = int(settings.subsamples)
+    genes = values.shape[1]
+    first = 1 + _RESTART * restarts
     searches = max(first, (first + subsamples) / settings.processes)
     multiple = searches * max(genes / _PILOT_GENES, 1) ** _GROWTH
     if multiple * _SLOWEST_PILOT < LONG:
@@ -51,7 +54,8 @@ def long_run_notice(
 def _linked(values: Values) -> Ints:
     """Genes that hang together, as a search spends its time where the edges are."""
     some = values[:: len(values) // _ROWS_GLANCED + 1]
-    chosen, link = [int(np.argmax(np.abs(some.T @ some.sum(axis=1))))], np.zeros(values.shape[1])
+    chosen = [int(np.argmax(np.abs(some.T @ some.sum(axis=1))))]
+    link = np.zeros(values.shape[1])
     while len(chosen) < min(_PILOT_GENES, values.shape[1]):
         link = np.maximum(link, np.abs(some.T @ some[:, chosen[-1]]))
         link[chosen] = -1

@@ -60,7 +60,9 @@ class Prepared:
 def prepare_data(
     observed: Observations, wanted: Ints, settings: Settings, by_totals: bool = False
 ) -> Prepared:
-    data, design, notices = observed.data, observed.design, list(observed.notices)
+    data = observed.data
+    design = observed.design
+    notices = list(observed.notices)
     if (size := len(design.samples)) * len(wanted) > _QUICKLY_READ:
         genes = [data.genes[column] for column in wanted[:4].tolist()]
         require_size(data.place, size, min(settings.top or len(wanted), len(wanted)), genes)
@@ -75,10 +77,8 @@ def prepare_data(
     restarts = flop.default_restarts(len(cleaned.genes)) if restarts is None else int(restarts)
     digest = hashlib.sha256(json.dumps([cleaned.genes, float(settings.penalty), restarts]).encode())
     digest.update(np.ascontiguousarray(cleaned.values, dtype="<f4").data)
-    in_format_1, repeats = (
-        digest.hexdigest(),
-        (int(settings.subsamples), float(settings.min_support)),
-    )
+    in_format_1 = digest.hexdigest()
+    repeats = (int(settings.subsamples), float(settings.min_support))
     if settings.subsamples:
         digest.update(json.dumps(repeats).encode())
     digests: tuple[str, ...] = (digest.hexdigest(),)
@@ -96,7 +96,8 @@ def learned_network(
     prepared: Prepared, search: flop.LearnerProcess, settings: Settings
 ) -> tuple[InputNetwork, float | None, int]:
     """Wait for the learner. Also gives its seconds, and how many edges had too little support."""
-    genes, origin = prepared.data.genes, prepared.origin
+    genes = prepared.data.genes
+    origin = prepared.origin
     try:
         matrix, seconds, parts = stability.searches(
             search,

@@ -62,7 +62,8 @@ def observations(
             f"{labelling.sheet.place}: no sample is a control, and only those are learned from. "
             "Write control in its column perturbed."
         )
-    design, notices = design.controls_alone(), list(labelling.warnings)
+    design = design.controls_alone()
+    notices = list(labelling.warnings)
     if not (size := len(design.samples)):
         raise InputError(
             f"{data.place}: every cell has a guide for a gene, so none is a control to learn from."
@@ -74,7 +75,8 @@ def observations(
     design = with_covariates(design, data, labelling, options, _SMALLEST_BATCH)
     is_asked = options.replicate_column is not None or bool(labelling.sheet.place)
     if (replicate := design.replicate) is not None and is_asked:
-        name, count = design.replicate_column or "replicate", int(units(design).max()) + 1
+        name = design.replicate_column or "replicate"
+        count = int(units(design).max()) + 1
         if genes < count < size:
             data, design, of_sums = summed_by_replicate(data, design, scale())
             scale = lambda: of_sums  # noqa: E731

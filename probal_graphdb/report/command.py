@@ -15,18 +15,22 @@ _PIPE = re.compile(r"standard input|/dev/(stdin|fd/\d+)|/proc/self/fd/\d+")
 
 def repeating_command(plan: Plan, network: InputNetwork) -> str:
     """For this system's shell. It reads the input again if it can, else the stored network."""
-    options, source = plan.options, plan.input["source"]
+    options = plan.options
+    source = plan.input["source"]
     flags = {"budget": plan.budget, "method": plan.method, "objective": plan.objective}
     flags |= {"prior": options["prior"], "time_limit": options["time_limit"]}
     if plan.model != default_model(network):
         flags["model"] = plan.model
     flags |= {option: options.get(option) for option in ("doubt", "response_rate")}
     if _needs_database(plan):
-        named, last = plan.network, []
+        named = plan.network
+        last = []
     elif _is_from_python(plan):
-        named, last = _WRITTEN, ["--no-db"]
+        named = _WRITTEN
+        last = ["--no-db"]
     else:
-        named, last = "-" if _PIPE.fullmatch(source) else source, ["--no-db"]
+        named = "-" if _PIPE.fullmatch(source) else source
+        last = ["--no-db"]
         flags |= plan.input["read_options"]
     words = []
     for option, value in flags.items():

@@ -86,7 +86,8 @@ def drawings(plan: Plan, analysis: Analysis) -> list[Drawing]:
     rank[graph.network.locate(plan.genes)] = np.arange(len(plan.genes)) + 1
     planned = [choice.component for choice in plan.choices if choice.component]
     numbers = list(dict.fromkeys([*planned, *range(1, len(analysis.components) + 1)]))
-    drawn, shapes = [], 0
+    drawn = []
+    shapes = 0
     for number in numbers[:_MOST_COMPONENTS]:
         part = analysis.components[number - 1]
         drawn.append(
@@ -120,22 +121,23 @@ def _draw(
     centres, cysts = place(ends, sizes[:, 0] / 2, part.vertex[firsts])
     reach = np.vstack([sizes / 2, cysts[:, [2, 2]]]) + _MARGIN
     middles = np.vstack([centres, cysts[:, :2]])
-    low, high = (middles - reach).min(axis=0), (middles + reach).max(axis=0)
+    low = (middles - reach).min(axis=0)
+    high = (middles + reach).max(axis=0)
     cysts[:, :2] -= low
     in_vertex = np.bincount(part.vertex)[part.vertex]
     nodes = [
         Node(
-            text,
-            [names[gene] for gene in part.genes[genes[:_MOST_NAMES]].tolist()],
-            len(genes),
-            bool(rank[genes[0]]),
-            int(degree[genes[0]]),
-            round(float(oriented[genes].mean()), 6),
-            int(in_vertex[genes[0]]) if in_vertex[genes[0]] > 1 else 0,
-            x,
-            y,
-            width,
-            height,
+            label=text,
+            genes=[names[gene] for gene in part.genes[genes[:_MOST_NAMES]].tolist()],
+            count=len(genes),
+            chosen=bool(rank[genes[0]]),
+            degree=int(degree[genes[0]]),
+            oriented=round(float(oriented[genes].mean()), 6),
+            cyst=int(in_vertex[genes[0]]) if in_vertex[genes[0]] > 1 else 0,
+            x=x,
+            y=y,
+            width=width,
+            height=height,
         )
         for text, genes, (x, y, width, height) in zip(
             texts, groups, _whole(np.hstack([centres - low, sizes])), strict=True
@@ -144,7 +146,17 @@ def _draw(
     hub = names[part.genes[part.degrees.argmax()]]
     genes = sum(map(len, groups))
     [(width, height)] = _whole([high - low])
-    return Drawing(number, hub, genes, edges, nodes, links, _whole(cysts), width, height)
+    return Drawing(
+        number=number,
+        hub=hub,
+        genes=genes,
+        edges=edges,
+        nodes=nodes,
+        links=links,
+        cysts=_whole(cysts),
+        width=width,
+        height=height,
+    )
 
 
 def _links(part: Component, groups: list[list[int]], chances: Floats) -> tuple[list[Link], int]:

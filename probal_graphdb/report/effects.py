@@ -56,19 +56,20 @@ def effect_plot(
     for test, edge in zip(tests, edges_of_tests(network, tests).tolist(), strict=True):
         by_gene.setdefault(test.experiment, []).append((test, _kind(test, is_opposed[edge])))
     rows = []
-    for gene, own in by_gene.items():
-        own.sort(key=lambda each: -abs(each[0].effect or 0))
-        responses = [test.measured for test, kind in own if kind in ("response", "opposed")]
+    for gene, of_gene in by_gene.items():
+        of_gene.sort(key=lambda each: -abs(each[0].effect or 0))
+        responses = [test.measured for test, kind in of_gene if kind in ("response", "opposed")]
         # Dots are spread over the row's height, and responses drawn last, on top.
         dots = [
             Dot(x(test.effect), HEIGHT // 2 + (0, -4, 4, -8, 8)[at % 5], kind, test)
-            for at, (test, kind) in enumerate(own)
+            for at, (test, kind) in enumerate(of_gene)
             if test.effect is not None
         ]
         dots.sort(key=lambda dot: ("silent", "doubtful", "response", "opposed").index(dot.kind))
-        rows.append(EffectRow(gene, len(own), len(responses), responses[:_MOST_NAMED], dots))
+        rows.append(EffectRow(gene, len(of_gene), len(responses), responses[:_MOST_NAMED], dots))
     rows.sort(key=lambda row: (-row.responded, -row.tested))
-    shown, dots_drawn = [], 0
+    shown = []
+    dots_drawn = 0
     for row in rows[:_MOST_ROWS]:
         if dots_drawn < _MOST_DOTS:
             shown.append(row)

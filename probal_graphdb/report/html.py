@@ -45,7 +45,8 @@ def report_html(
     plan: Plan, analysis: Analysis, comparison: MethodCurves | None, taught: Taught
 ) -> str:
     """`comparison` is None where no edge is in doubt."""
-    own, is_direct = own_edges(plan, analysis.graph), plan.model == "direct"
+    own = own_edges(plan, analysis.graph)
+    is_direct = plan.model == "direct"
     drawn, shades = (stars(own), KINDS) if is_direct else (drawings(plan, analysis), SHADES)
     return _page(
         plan.network,
@@ -117,7 +118,8 @@ def _page(name: str, graph: EssentialGraph, taught: Taught, **values: object) ->
 def _for_the_script(
     plan: Plan, analysis: Analysis, drawn: list[Drawing], shades: Sequence[Shade]
 ) -> dict[str, Any]:
-    graph, network = analysis.graph, analysis.graph.network
+    graph = analysis.graph
+    network = analysis.graph.network
     ends = {*network.source[graph.undirected].tolist(), *network.target[graph.undirected].tolist()}
     if is_direct := plan.model == "direct":  # any gene may be sought, though few are drawn
         ends = set()

@@ -21,16 +21,16 @@ def place(ends: Ints, radii: Floats, vertex: Ints) -> tuple[Floats, Floats]:
     centres = _by_distance(ends, radii, vertex)
     members = [np.flatnonzero(vertex == label) for label in np.unique(vertex)]
     discs = np.zeros((len(members), 3))
-    for disc, own in zip(discs, members, strict=True):
-        centres[own] = _spread(centres[own], radii[own])
-        disc[:2] = _middle(centres[own], radii[own])
-        centres[own] -= disc[:2]
-        rim = _GAP / 2 if len(own) > 1 else 0
-        disc[2] = np.max(np.hypot(*centres[own].T) + radii[own]) + rim
+    for disc, cyst in zip(discs, members, strict=True):
+        centres[cyst] = _spread(centres[cyst], radii[cyst])
+        disc[:2] = _middle(centres[cyst], radii[cyst])
+        centres[cyst] -= disc[:2]
+        rim = _GAP / 2 if len(cyst) > 1 else 0
+        disc[2] = np.max(np.hypot(*centres[cyst].T) + radii[cyst]) + rim
     discs[:, :2] = _spread(discs[:, :2], discs[:, 2])
-    for disc, own in zip(discs, members, strict=True):
-        centres[own] += disc[:2]
-    cysts = discs[[len(own) > 1 for own in members]]
+    for disc, cyst in zip(discs, members, strict=True):
+        centres[cyst] += disc[:2]
+    cysts = discs[[len(cyst) > 1 for cyst in members]]
     _swing_leaves(centres, radii, ends, cysts, np.bincount(vertex)[vertex] == 1)
     return centres, cysts
 
@@ -41,7 +41,8 @@ def _by_distance(ends: Ints, radii: Floats, vertex: Ints) -> Floats:
     if size == 1:
         return np.zeros((1, 2))
     degree = np.bincount(ends.ravel(), minlength=size)
-    busier, quieter = degree[ends].max(axis=1), degree[ends].min(axis=1)
+    busier = degree[ends].max(axis=1)
+    quieter = degree[ends].min(axis=1)
     room_at_hub = np.minimum(27 * np.sqrt(np.maximum(busier - quieter, 0.3)), _MOST_ROOM)
     lengths = radii[ends].sum(axis=1) + room_at_hub + _GAP
     in_cyst = np.bincount(vertex)[vertex] > 1

@@ -38,7 +38,8 @@ class OwnEdges:
 
 
 def own_edges(plan: Plan, graph: EssentialGraph) -> list[OwnEdges]:
-    network, genes = graph.network, plan.genes[:_MOST_GENES]
+    network = graph.network
+    genes = plan.genes[:_MOST_GENES]
     doubt = doubts_under(plan.model, graph, plan.options.get("doubt"))
     chosen = np.array(network.locate(genes), dtype=np.int64)
     perturbed, measured, edges = tested_pairs(network, doubt, chosen)
@@ -47,13 +48,13 @@ def own_edges(plan: Plan, graph: EssentialGraph) -> list[OwnEdges]:
     most = min(max(_NAMES_IN_ALL // max(len(genes), 1), _FEWEST_NAMES), _MOST_NAMES)
     found = []
     for name, gene in zip(genes, chosen.tolist(), strict=True):
-        own = np.flatnonzero(perturbed == gene)
-        first = own[np.argsort(-doubt[edges[own]], kind="stable")[:most]].tolist()
+        its_pairs = np.flatnonzero(perturbed == gene)
+        first = its_pairs[np.argsort(-doubt[edges[its_pairs]], kind="stable")[:most]].tolist()
         listed = [
             OwnEdge(network.genes[measured[at]], int(kinds[at]), round(float(doubt[edges[at]]), 3))
             for at in first
         ]
-        found.append(OwnEdges(name, len(own), listed))
+        found.append(OwnEdges(name, len(its_pairs), listed))
     return found
 
 
@@ -63,9 +64,9 @@ def stars(genes: list[OwnEdges]) -> list[Drawing]:
     return [_star(number, each, chosen) for number, each in enumerate(genes[:_MOST_STARS], 1)]
 
 
-def _star(number: int, own: OwnEdges, chosen: set[str]) -> Drawing:
-    rays = sorted(own.edges[:_MOST_RAYS], key=lambda edge: edge.kind)
-    names = [own.gene, *(edge.other for edge in rays)]
+def _star(number: int, star: OwnEdges, chosen: set[str]) -> Drawing:
+    rays = sorted(star.edges[:_MOST_RAYS], key=lambda edge: edge.kind)
+    names = [star.gene, *(edge.other for edge in rays)]
     sizes = np.array([box(label(name, 1), name in chosen) for name in names])
     # Neighbours take turns on two rings where one would crowd them.
     rings = 2 if len(rays) > 14 else 1
@@ -74,23 +75,21 @@ def _star(number: int, own: OwnEdges, chosen: set[str]) -> Drawing:
     angle = 2 * math.pi * np.arange(len(rays)) / max(len(rays), 1)
     reach = radius + np.arange(len(rays)) % rings * (float(sizes[:, 0].max()) + _MARGIN)
     centres = np.vstack([[0, 0], np.column_stack([np.cos(angle), np.sin(angle)]) * reach[:, None]])
-    low, high = (
-        (centres - sizes / 2).min(axis=0) - _MARGIN,
-        (centres + sizes / 2).max(axis=0) + _MARGIN,
-    )
+    low = (centres - sizes / 2).min(axis=0) - _MARGIN
+    high = (centres + sizes / 2).max(axis=0) + _MARGIN
     nodes = [
         Node(
-            label(name, 1),
-            [name],
-            1,
-            name in chosen,
-            0,
-            0,
-            0,
-            round(x),
-            round(y),
-            round(width),
-            round(height),
+            label=label(name, 1),
+            genes=[name],
+            count=1,
+            chosen=name in chosen,
+            degree=0,
+            oriented=0,
+            cyst=0,
+            x=round(x),
+            y=round(y),
+            width=round(width),
+            height=round(height),
         )
         for name, (x, y), (width, height) in zip(
             names, (centres - low).tolist(), sizes.tolist(), strict=True
@@ -98,4 +97,14 @@ def _star(number: int, own: OwnEdges, chosen: set[str]) -> Drawing:
     ]
     links = [Link(0, at, edge.kind, 1.0) for at, edge in enumerate(rays, 1)]
     width, height = map(round, (high - low).tolist())
-    return Drawing(number, own.gene, len(nodes), len(links), nodes, links, [], width, height)
+    return Drawing(
+        number=number,
+        hub=star.gene,
+        genes=len(nodes),
+        edges=len(links),
+        nodes=nodes,
+        links=links,
+        cysts=[],
+        width=width,
+        height=height,
+    )

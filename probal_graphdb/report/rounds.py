@@ -65,9 +65,12 @@ class ShownRound:
 
 
 def shown_round(lesson: Lesson, forecast: ForecastRange | None) -> ShownRound:
-    before, after, genes = lesson.before, lesson.after, lesson.before.network.genes
+    before = lesson.before
+    after = lesson.after
+    genes = lesson.before.network.genes
     is_oriented, is_opposed = np.isin(lesson.fates, _ORIENTED), np.isin(lesson.fates, _AGAINST)
-    number, tests = len(after.rounds), tests_by_edge(after.network, [lesson.done])
+    number = len(after.rounds)
+    tests = tests_by_edge(after.network, [lesson.done])
     opposed = np.flatnonzero(is_opposed)[:_MOST_CONTRADICTED]
     return ShownRound(
         lesson.done,
@@ -87,13 +90,13 @@ def shown_round(lesson: Lesson, forecast: ForecastRange | None) -> ShownRound:
         else 0,
         opposed=[
             ShownEdge(
-                genes[tail],
-                "\u2192",
-                genes[head],
-                Fate(lesson.fates[edge]).name.lower(),
-                number,
-                "",
-                tests.get(edge, []),
+                source=genes[tail],
+                link="\u2192",
+                target=genes[head],
+                standing=Fate(lesson.fates[edge]).name.lower(),
+                round=number,
+                experiment="",
+                tests=tests.get(edge, []),
             )
             for edge, (tail, head) in zip(opposed.tolist(), before.arrows(opposed), strict=True)
         ],
@@ -105,10 +108,12 @@ def shown_round(lesson: Lesson, forecast: ForecastRange | None) -> ShownRound:
 
 def shown_edges(graph: EssentialGraph, lessons: list[Lesson]) -> tuple[list[ShownEdge], int]:
     """The first edges that any round tested or changed, and how many there are."""
-    tests, (fates, rounds) = tests_by_edge(graph.network, graph.rounds), _standings(lessons)
+    tests = tests_by_edge(graph.network, graph.rounds)
+    (fates, rounds) = _standings(lessons)
     edges = np.flatnonzero(fates != Fate.UNTOUCHED).tolist()
     edges.sort(key=lambda edge: (fates[edge], tests[edge][0][1].p if edge in tests else 1))
-    genes, has_arrow = graph.network.genes, ~graph.undirected
+    genes = graph.network.genes
+    has_arrow = ~graph.undirected
     first = np.array(edges[:MOST_EDGES], dtype=np.int64)
 
     def link(edge: int) -> str:
@@ -118,13 +123,13 @@ def shown_edges(graph: EssentialGraph, lessons: list[Lesson]) -> tuple[list[Show
 
     return [
         ShownEdge(
-            genes[tail],
-            link(edge),
-            genes[head],
-            _WORDS[Fate(fates[edge])],
-            int(rounds[edge]),
-            genes[graph.experiment[edge]] if graph.experiment[edge] >= 0 else "",
-            tests.get(edge, []),
+            source=genes[tail],
+            link=link(edge),
+            target=genes[head],
+            standing=_WORDS[Fate(fates[edge])],
+            round=int(rounds[edge]),
+            experiment=genes[graph.experiment[edge]] if graph.experiment[edge] >= 0 else "",
+            tests=tests.get(edge, []),
         )
         for edge, (tail, head) in zip(first.tolist(), graph.arrows(first), strict=True)
     ], len(edges)
@@ -136,5 +141,6 @@ def _standings(lessons: list[Lesson]) -> tuple[Ints, Ints]:
     for number, lesson in enumerate(lessons, 1):
         is_finding = lesson.fates < Fate.CONFIRMED
         newer = is_finding | ((lesson.fates != Fate.UNTOUCHED) & (fates > Fate.CONFIRMED))
-        fates[newer], rounds[newer] = lesson.fates[newer], number
+        fates[newer] = lesson.fates[newer]
+        rounds[newer] = number
     return fates, rounds

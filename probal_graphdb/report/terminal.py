@@ -104,7 +104,8 @@ def curve_text(curve: Curve) -> str:
     header = ["Budget", f"Loss ({curve.objective})", "Oriented", "Best possible"]
     verb, whole = "orients", "the undirected edges"
     if curve.model == "direct":
-        header[1:3], verb = ["Loss (direct)", "Tested"], "tests"
+        header[1:3] = ["Loss (direct)", "Tested"]
+        verb = "tests"
         whole = "the edges, weighed by their doubt" if doubts_arrows(curve) else whole
     lines = [*table(header, rows, {3}, None), ""]
     if curve.reach is not None and curve.budget is not None:

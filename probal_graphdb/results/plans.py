@@ -255,7 +255,8 @@ def outcome(plan: Plan) -> str:
         return "Every edge has a direction already, so no experiment is needed."
     if plan.why_no_genes:
         return f"No gene is chosen, as {plan.why_no_genes}."
-    genes, share = counted(len(plan.genes), "gene"), f"{1 - plan.loss / before:.1%}"
+    genes = counted(len(plan.genes), "gene")
+    share = f"{1 - plan.loss / before:.1%}"
     change = f"from {number(before)} to {number(plan.loss)}"
     if doubts_arrows(plan):
         return (

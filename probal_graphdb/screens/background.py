@@ -27,7 +27,9 @@ class Paths:
     """Where an effect may travel: along known arrows, and either way along other edges."""
 
     def __init__(self, graph: EssentialGraph) -> None:
-        known, tails, heads = known_arrows(graph), graph.tails, graph.heads
+        known = known_arrows(graph)
+        tails = graph.tails
+        heads = graph.heads
         self._size = len(graph.network.genes)
         self._paths = matrix(self._size, np.r_[tails, heads[~known]], np.r_[heads, tails[~known]])
 
@@ -35,7 +37,8 @@ class Paths:
         """Of the `measured` genes, by paths that go through none of the `stops`."""
         paths = self._paths
         if stops is not None:
-            passes, lengths = np.ones(self._size, dtype=bool), np.diff(paths.indptr)
+            passes = np.ones(self._size, dtype=bool)
+            lengths = np.diff(paths.indptr)
             passes[stops[(stops >= 0) & (stops != cause)]] = False
             heads = paths.indices[np.repeat(passes, lengths)]
             starts = np.r_[0, np.cumsum(lengths * passes)].astype(heads.dtype)
@@ -57,6 +60,8 @@ def background_variance(effect: Floats, error: Floats, freedom: Floats) -> float
     A neighbour is then tested by t = effect / sqrt(error² + τ²), as in a model of random effects.
     τ² brings the background's median |t| down to Student's, as genomic control does (Devlin and
     Roeder 1999). It is 0 unless a sign test shows an excess, so a plain screen is left as it is.
+
+        τ² = median of (effect / t(0.75))² - error²
     """
     if not len(effect):
         return 0.0

@@ -103,7 +103,8 @@ def cell_contrasts(
     """
     against_all = design.several_guides or own_group is not None
     seen = _observed(data, genes, scale, _cells(design, against_all), len(design.guides))
-    cells, groups = seen.cells, len(design.groups)
+    cells = seen.cells
+    groups = len(design.groups)
     group_of_guide = design.group_of_guide
     observed = np.zeros((groups, len(genes)))
     for guide, group in enumerate(group_of_guide.tolist()):
@@ -141,10 +142,11 @@ def cell_contrasts(
     of_guide = cells.by_owner(cells.guide, len(design.guides), seen.weight)
 
     def of_guides(group: int, columns: Ints) -> Floats:
-        own, at = np.flatnonzero(group_of_guide == group), (group, columns)
-        sizes = np.maximum(of_guide[own].sum(axis=1, keepdims=True), _TINY)
-        usual = of_guide[own] @ seen.reference.mean[:, columns] * ratio[group]
-        u = seen.by_guide[np.ix_(own, columns)] - usual
+        guides = np.flatnonzero(group_of_guide == group)
+        at = (group, columns)
+        sizes = np.maximum(of_guide[guides].sum(axis=1, keepdims=True), _TINY)
+        predicted = of_guide[guides] @ seen.reference.mean[:, columns] * ratio[group]
+        u = seen.by_guide[np.ix_(guides, columns)] - predicted
         apart = u * sizes.sum() / sizes - u.sum(axis=0)
         return np.asarray(effect[at] / error[at] + apart / deviation[at])
 
@@ -165,12 +167,12 @@ def _cells(design: Design, against_all: bool) -> _CellLayout:
     in_reference = np.bincount(design.samples[is_control], minlength=len(design.used)) > 0
     tested = ~is_control | design.second_half | design.several_guides
     return _CellLayout(
-        strata(design),
-        design.used,
-        design.used if against_all else in_reference,
-        design.samples[tested],
-        design.group[tested],
-        design.guide[tested],
+        stratum=strata(design),
+        used=design.used,
+        in_reference=design.used if against_all else in_reference,
+        cell=design.samples[tested],
+        group=design.group[tested],
+        guide=design.guide[tested],
         is_in_reference=against_all | (np.arange(len(design.groups)) == CONTROLS),
     )
 
@@ -179,9 +181,11 @@ def _observed(
     data: Measurements, genes: Ints, scale: Scale, cells: _CellLayout, guides: int
 ) -> _Observed:
     weights = np.where(cells.is_in_reference[:, None], cells.m > 0, cells.share)
-    weight, layers = weights[cells.group, cells.stratum[cells.cell]], weights.shape[1]
+    weight = weights[cells.group, cells.stratum[cells.cell]]
+    layers = weights.shape[1]
     is_sampled = _evenly_sampled(cells)
-    sampled, reference_cells = np.flatnonzero(is_sampled), np.flatnonzero(cells.in_reference)
+    sampled = np.flatnonzero(is_sampled)
+    reference_cells = np.flatnonzero(cells.in_reference)
     sets = [
         Sets(cells.cell, cells.guide, guides, weight),
         Sets(sampled, cells.stratum[sampled], layers, powers=3),
@@ -197,7 +201,8 @@ def _observed(
     )
     by_guide = sums.of_sets[0][0]
     cells = replace(cells, used=cells.used & (sums.depth > 0))
-    weight, gaps = weight * cells.used[cells.cell], sums.gaps[cells.used[sums.gaps[:, 0]]]
+    weight = weight * cells.used[cells.cell]
+    gaps = sums.gaps[cells.used[sums.gaps[:, 0]]]
     pooled = _moments(cells, is_sampled, gaps, sums.of_sets[1])
     reference = _moments(cells, cells.in_reference, gaps, sums.of_sets[2])
 
@@ -205,13 +210,22 @@ def _observed(
     present = np.repeat(cells.n.sum(axis=1, keepdims=True).astype(np.int32), len(genes), axis=1)
     first, end = (np.searchsorted(cells.cell, gaps[:, 0], side=side) for side in ("left", "right"))
     for offset in range(int((end - first).max(initial=0))):
-        at, gene = first[first + offset < end] + offset, gaps[first + offset < end, 1]
+        at = first[first + offset < end] + offset
+        gene = gaps[first + offset < end, 1]
         filled = weight[at] * reference.mean[cells.stratum[cells.cell[at]], gene]
         np.add.at(by_guide, (cells.guide[at], gene), filled)
         np.subtract.at(present, (cells.group[at], gene), 1)
     in_reference = np.bincount(gaps[cells.in_reference[gaps[:, 0]], 1], minlength=len(genes))
     is_measured = (present > 0) & (in_reference < np.sum(cells.in_reference & cells.used))
-    return _Observed(cells, sums.depth, weight, by_guide, is_measured, pooled, reference)
+    return _Observed(
+        cells=cells,
+        depth=sums.depth,
+        weight=weight,
+        by_guide=by_guide,
+        is_measured=is_measured,
+        pooled=pooled,
+        reference=reference,
+    )
 
 
 def _evenly_sampled(cells: _CellLayout) -> Mask:
@@ -225,9 +239,13 @@ def _evenly_sampled(cells: _CellLayout) -> Mask:
 
 
 def _moments(cells: _CellLayout, among: Mask, gaps: Ints, sums_of_powers: Floats) -> _Moments:
-    """Without the sums of cubes, the third moment is 0."""
+    """From the sums S1, S2 and S3 of n values and their powers. Without S3, the third is 0.
+
+    variance = (S2 - S1 mean) / (n - 1),    third = (S3 - 3 mean S2 + 2 S1 mean²) / n
+    """
     total, squares, *cubes = sums_of_powers
-    count, gaps = cells.by_stratum(among)[:, None] * np.ones(total.shape), gaps[among[gaps[:, 0]]]
+    count = cells.by_stratum(among)[:, None] * np.ones(total.shape)
+    gaps = gaps[among[gaps[:, 0]]]
     np.subtract.at(count, (cells.stratum[gaps[:, 0]], gaps[:, 1]), 1)
     mean = total / np.maximum(count, 1)
     variance = (squares - total * mean) / np.maximum(count - 1, 1)
@@ -238,7 +256,10 @@ def _moments(cells: _CellLayout, among: Mask, gaps: Ints, sums_of_powers: Floats
 
 
 def _moments_of_u(seen: _Observed, are_counts: bool) -> tuple[Floats, Floats]:
-    """Groups by genes: the variance, NaN where there is no test, and the third moment."""
+    """Groups by genes: the variance, NaN where there is no test, and the third moment.
+
+    With s = m / (n + m), they are Σ v n s and Σ c n s (2 s - 1), over the strata.
+    """
     cells, pooled = seen.cells, seen.pooled
     n, share = cells.n, cells.share
     # Knockouts that silence a gene would hide the noise that it has in the controls.
@@ -251,9 +272,9 @@ def _moments_of_u(seen: _Observed, are_counts: bool) -> tuple[Floats, Floats]:
         def mean_among(kept: Mask) -> Floats:
             return cells.by_stratum(reciprocal * kept) / np.maximum(cells.by_stratum(kept), 1)
 
-        own = cells.by_group(reciprocal[cells.cell]) / np.maximum(n, 1)
+        of_group = cells.by_group(reciprocal[cells.cell]) / np.maximum(n, 1)
         more = counting_noise(
-            n, cells.m, own, mean_among(cells.in_reference), mean_among(cells.used)
+            n, cells.m, of_group, mean_among(cells.in_reference), mean_among(cells.used)
         )
         variance += more[0] @ pooled.mean
         third += more[1] @ pooled.mean

@@ -52,19 +52,24 @@ def surveyed(perturbed: Mask) -> Ints:
 
 
 def check_screen(graph: EssentialGraph, tested: Tested) -> Judgement:
-    plain, net, groups = tested.plain, tested.net, list(tested.reading.design)
+    plain = tested.plain
+    net = tested.net
+    groups = list(tested.reading.design)
     if tested.fault or plain.hits_only:
         check = Check("untested", "the table lists only genes that responded")
         check = Check("failed", tested.fault, controls=plain.controls) if tested.fault else check
         return Judgement(check, dict.fromkeys(groups, (check.verdict, check.reason)), None)
-    standing, size = _standing(graph, tested.reading.perturbed, plain), len(graph.network.genes)
+    standing = _standing(graph, tested.reading.perturbed, plain)
+    size = len(graph.network.genes)
     verdicts = _of_each_group(standing, tested)
     sound = [group for group, (verdict, _) in verdicts.items() if verdict != "failed"]
     kept = np.isin(plain.group, sound)
-    check = _of_all(standing, net, plain, kept, size, tested.tolerated)
+    check = _of_all(standing, net, plain, kept, size, tolerated=tested.tolerated)
     if check.verdict == "failed" or not sound:
         everything = np.ones(len(kept), dtype=bool)
-        of_all = _of_all(standing, plain, plain, everything, size, tested.tolerated)
+        of_all = _of_all(
+            standing, net=plain, plain=plain, kept=everything, size=size, tolerated=tested.tolerated
+        )
         if of_all.verdict == "failed":
             check = of_all
         elif not sound:
@@ -76,22 +81,26 @@ def check_screen(graph: EssentialGraph, tested: Tested) -> Judgement:
 
 def _standing(graph: EssentialGraph, perturbed: Mask, responses: Responses) -> _Standing:
     causes, measured, near = responses.causes, responses.measured, responses.is_near
-    size, known = len(perturbed), known_arrows(graph)
+    size = len(perturbed)
+    known = known_arrows(graph)
     tails, heads = graph.tails[known], graph.heads[known]
     loop = connected_components(matrix(size, tails, heads), connection="strong")[1]
     in_loop = (measured >= 0) & (loop[causes] == loop[measured])
-    keys, target, regulator = causes * (size + 1) + measured, near.copy(), near & ~in_loop
+    keys = causes * (size + 1) + measured
+    target = near.copy()
+    regulator = near & ~in_loop
     target[near] = np.isin(keys[near], tails * (size + 1) + heads)
     regulator[near] &= np.isin(keys[near], heads * (size + 1) + tails)
 
     some = surveyed(perturbed)
     far = np.isin(causes, some) & ~near & (causes != measured)
-    rows, reached = np.flatnonzero(far), np.zeros(len(far), dtype=bool)
+    rows = np.flatnonzero(far)
+    reached = np.zeros(len(far), dtype=bool)
     paths = Paths(graph) if len(rows) else None
     for cause in np.unique(causes[rows]).tolist():
         assert paths
-        own = rows[causes[rows] == cause]
-        reached[own] = paths.reached(cause, measured[own])
+        of_cause = rows[causes[rows] == cause]
+        reached[of_cause] = paths.reached(cause, measured[of_cause])
     return _Standing(
         target,
         regulator,
@@ -105,7 +114,9 @@ def _standing(graph: EssentialGraph, perturbed: Mask, responses: Responses) -> _
 
 def _of_each_group(standing: _Standing, tested: Tested) -> dict[int, tuple[Verdict, str]]:
     """A group with a large background fails, unless its neighbours stand out from that."""
-    plain, net, groups = tested.plain, tested.net, list(tested.reading.design)
+    plain = tested.plain
+    net = tested.net
+    groups = list(tested.reading.design)
     is_far = ~plain.is_near & (plain.causes != plain.measured)
     kinds = standing.target, standing.regulator, standing.neighbour, plain.is_background, is_far
     size = max(groups, default=0) + 1
@@ -121,14 +132,16 @@ def _of_each_group(standing: _Standing, tested: Tested) -> dict[int, tuple[Verdi
         # Where nearly all genes move, few are left that no chain reaches, and one betrays it.
         if background.responded and _is_common(far, _NEARLY_ALL):
             background = far
-        own = Check("untested", "", targets, regulators, neighbours, unrelated=background)
-        return _verdict(own, background, tested.tolerated)
+        result = Check("untested", "", targets, regulators, neighbours, unrelated=background)
+        return _verdict(result, background, tested.tolerated)
 
-    before, after, verdicts = tallies(plain), tallies(net), {}
+    before = tallies(plain)
+    after = tallies(net)
+    verdicts = {}
     for group in groups:
         verdicts[group] = verdict(after, group)
-        if verdicts[group][0] != "passed" and (own := verdict(before, group))[0] == "failed":
-            verdicts[group] = own
+        if verdicts[group][0] != "passed" and (result := verdict(before, group))[0] == "failed":
+            verdicts[group] = result
     return verdicts
 
 
@@ -176,8 +189,10 @@ def _tally(responses: Responses, tests: Mask) -> Tally:
 def _ends_moved(responses: Responses, tests: Mask, size: int) -> Ints:
     """For each pair of genes that was tested both ways, how many of the two responded."""
     causes, measured = responses.causes[tests], responses.measured[tests]
-    keys, own = np.unique(causes * size + measured, return_inverse=True)
-    moved = np.bincount(own, responses.responds[tests], len(keys)) >= np.bincount(own) / 2
+    keys, direction = np.unique(causes * size + measured, return_inverse=True)
+    moved = (
+        np.bincount(direction, responses.responds[tests], len(keys)) >= np.bincount(direction) / 2
+    )
     ones, others = np.divmod(keys, size)
     _, pair, ways = np.unique(
         np.minimum(keys, others * size + ones), return_inverse=True, return_counts=True
@@ -212,23 +227,24 @@ def _verdict(tallies: Check, background: Tally, tolerated: float) -> tuple[Verdi
     ):
         words = "genes that the network does not put downstream respond"
         return "failed", f"{_counts(background)} {words}{compared}"
-    usual, words = regulators + unrelated + distant, "other genes"
+    others = regulators + unrelated + distant
+    words = "other genes"
     for rare, name in (
         (regulators, "known regulators"),
         (unrelated, "unrelated genes"),
-        (usual, words),
+        (others, words),
     ):
         if _responds_more(expected, rare):
             return "passed", f"{beside} respond, and {_counts(rare)} {name}"
     if not expected.tested:
         return "untested", "no gene was measured that may be a direct target"
-    if not usual.tested:
+    if not others.tested:
         return "untested", "no gene was measured that should not respond"
-    return "untested", f"{beside} respond, and {_counts(usual)} {words}, which proves nothing yet"
+    return "untested", f"{beside} respond, and {_counts(others)} {words}, which proves nothing yet"
 
 
 def _is_common(wrong: Tally, tolerated: float = TOLERATED) -> bool:
-    """By the binomial test."""
+    """By the binomial test: P(Binomial(tested, tolerated) ≥ responded) ≤ 0.01."""
     if wrong.responded < _FEWEST_RESPONSES:
         return False
     return bool(special.bdtrc(wrong.responded - 1, wrong.tested, tolerated) <= _LEVEL)

@@ -15,7 +15,8 @@ from probal_graphdb.screens.normalising import MOST_DENSE_VALUES, Scale
 from probal_graphdb.screens.samples import sample_contrasts
 
 _MANY_CELLS = 20  # of one perturbation
-_MANY_DROPOUTS, _CELLS_WITH_DROPOUTS = 1 / 3, 50
+_MANY_DROPOUTS = 1 / 3
+_CELLS_WITH_DROPOUTS = 50
 _MANY_PERTURBATIONS = 50  # whose spread tells more of the noise than a few controls do
 _MOST_OTHER_GROUPS = 1_000
 
@@ -45,7 +46,8 @@ class ChosenTest:
 
 def wants_median(design: Design, asks_rest: bool) -> bool:
     """The median of a few perturbations is no baseline, so any controls are used instead."""
-    controls, perturbations = design.sizes[CONTROLS], len(design.groups) - 1
+    controls = design.sizes[CONTROLS]
+    perturbations = len(design.groups) - 1
     if design.several_guides:
         return False
     if asks_rest and (controls < 2 or perturbations >= ENOUGH_FOR_A_MEDIAN):

@@ -43,7 +43,8 @@ def p_values(
 
     p = tail((|effect| - min_effect) / error) + tail((|effect| + min_effect) / error)
     """
-    size, towards_effect = np.abs(effect), np.sign(effect) * skewness
+    size = np.abs(effect)
+    towards_effect = np.sign(effect) * skewness
     with np.errstate(divide="ignore", invalid="ignore"):
         near, far = (size - min_effect) / error, (size + min_effect) / error
     p = _tail(near, freedom, towards_effect)
@@ -59,6 +60,7 @@ def _tail(t: Floats, freedom: Floats, skewness: Floats) -> Floats:
     shape = 4 / skewness[is_long] ** 2
     gamma = special.gammaincc(shape, shape + t[is_long] * np.sqrt(shape))
     t[is_long] = np.minimum(t[is_long], -special.ndtri(gamma))
-    tail, is_normal = special.ndtr(-t), freedom > _NORMAL_FREEDOM
+    tail = special.ndtr(-t)
+    is_normal = freedom > _NORMAL_FREEDOM
     tail[~is_normal] = special.stdtr(freedom[~is_normal], -t[~is_normal])
     return np.asarray(tail)

@@ -153,8 +153,10 @@ def _with_replicates(
     sheet = labelling.sheet
     has_cells = len(design.samples) >= _CELLS_OF_A_LABEL * len(sheet.labels)
     if any(sheet.replicate) and (sheet.place or has_cells):
-        own = [name or label for name, label in zip(sheet.replicate, sheet.labels, strict=True)]
-        return replace(design, replicate=_by_sample(own, labelling, data))
+        replicates = [
+            name or label for name, label in zip(sheet.replicate, sheet.labels, strict=True)
+        ]
+        return replace(design, replicate=_by_sample(replicates, labelling, data))
     nested = {
         name: count
         for name in (*data.roles.replicate, *data.roles.batch)
@@ -218,8 +220,14 @@ def _uses_up_freedom(
 
 
 def _differ_from_controls(table: Ints) -> np.ndarray:
-    """Of groups by levels: by Pearson's chi-squared test, and by more than a trifle."""
-    sizes, both = table.sum(axis=1), table + table[CONTROLS]
+    """Of groups by levels: by Pearson's chi-squared test, and by more than a trifle.
+
+    With n and m samples, a level's shares p and q of them, and its count c in both:
+
+        χ² = n m Σ (p - q)² / c,    and the shares must differ by Σ |p - q| / 2 ≥ 0.15
+    """
+    sizes = table.sum(axis=1)
+    both = table + table[CONTROLS]
     gap = table / np.maximum(sizes, 1)[:, None] - table[CONTROLS] / sizes[CONTROLS]
     squares = (gap**2 / np.maximum(both, 1)).sum(axis=1) * sizes * sizes[CONTROLS]
     p = special.chdtrc(np.maximum((both > 0).sum(axis=1) - 1, 1), squares)

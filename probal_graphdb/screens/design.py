@@ -106,7 +106,15 @@ def grouped(data: Measurements, labelling: Labelling, names: GeneNames) -> Desig
     pairs, guide = np.unique(group * len(distinct) + codes, return_inverse=True)
     guides = distinct[pairs % max(len(distinct), 1)].tolist()
     used = _marked(samples, data.samples)
-    design = Design(groups, samples, group, guide, guides, used, labelling.several_guides)
+    design = Design(
+        groups=groups,
+        samples=samples,
+        group=group,
+        guide=guide,
+        guides=guides,
+        used=used,
+        several_guides=labelling.several_guides,
+    )
     return design.only(design.sizes > 0)
 
 

@@ -35,16 +35,19 @@ def design_rows(
     rows = {}
     for at in np.flatnonzero(is_shown).tolist():
         group = design.groups[at]
-        own = cells[number_of[group]]
+        by_stratum = cells[number_of[group]]
         labels = sorted(
-            {labelling.sheet.labels[row] for stratum, row in in_strata if stratum in own}
+            {labelling.sheet.labels[row] for stratum, row in in_strata if stratum in by_stratum}
         )
         count = sum(samples.get(CONTROLS, {}).get(stratum, 0) for stratum in samples[at])
         if of_the_rest is not None:
-            labels, count = [REST], int(of_the_rest[at])
+            labels = [REST]
+            count = int(of_the_rest[at])
         elif is_tested[at] and not labels:
-            labels, count = list(design.groups[CONTROLS].labels), int(design.sizes[CONTROLS])
-        size, summed = int(design.sizes[at]), sum(own.values())
+            labels = list(design.groups[CONTROLS].labels)
+            count = int(design.sizes[CONTROLS])
+        size = int(design.sizes[at])
+        summed = sum(by_stratum.values())
         rows[at] = DesignRow(
             group.perturbed,
             group.method,
@@ -60,7 +63,8 @@ def design_rows(
 def _strata_of_groups(design: Design) -> dict[int, dict[int, int]]:
     """For each group, the number of its samples in each stratum."""
     stratum = strata(design)[design.samples]
-    layers, found = int(stratum.max()) + 1, dict[int, dict[int, int]]()
+    layers = int(stratum.max()) + 1
+    found: dict[int, dict[int, int]] = {}
     keys, counts = np.unique(design.group * layers + stratum, return_counts=True)
     for key, count in zip(keys.tolist(), counts.tolist(), strict=True):
         found.setdefault(key // layers, {})[key % layers] = count

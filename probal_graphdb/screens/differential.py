@@ -39,7 +39,9 @@ def label_rows(
     table: Differential, names: GeneNames, criteria: Criteria, sheet: SampleSheet | None
 ) -> Labelling:
     """Each row's label. A table of one contrast takes the gene that --perturbed names."""
-    named, labels, rows = criteria.perturbed, table.perturbed, np.arange(len(table.p))
+    named = criteria.perturbed
+    labels = table.perturbed
+    rows = np.arange(len(table.p))
     column = table.columns.get("perturbed", "")
     if labels is not None and sheet is not None:
         return by_sheet(table.place, {column: labels}, sheet, names)
@@ -93,7 +95,8 @@ def read_differential(
     )
     of_controls = rows[(group == CONTROLS) & ~np.isnan(p)]
     rows = rows[(group > CONTROLS) & wanted[group] & ~np.isnan(p)]
-    causes, ends = genes[rows["group"].to_numpy()], rows["measured"].to_numpy()
+    causes = genes[rows["group"].to_numpy()]
+    ends = rows["measured"].to_numpy()
     is_close = are_neighbours(graph.network, causes, ends) | (causes == ends)
     combined = _guides_combined(rows[is_close], alpha)
     rows = pd.concat([combined, rows[~is_close].assign(label=-1)])
@@ -112,12 +115,12 @@ def read_differential(
     moved = measured[responds & (is_near | (causes == measured))]
     controls, fault = _between_controls(of_controls, moved, alpha, groups[CONTROLS].labels)
     responses = Responses(
-        group,
-        causes,
-        measured,
-        is_near,
-        _background(graph, group, causes, measured, responds, is_near),
-        effect,
+        group=group,
+        causes=causes,
+        measured=measured,
+        is_near=is_near,
+        is_background=_background(graph, group, causes, measured, responds, is_near),
+        effect=effect,
         raw=p,
         p=p,
         responds=responds,
@@ -126,12 +129,12 @@ def read_differential(
         hits_only=_lists_only_hits(table, len(sheet.labels), max(alpha, _USUAL_CUT_OFF)),
     )
     reading = Reading(
-        "differential",
-        table.columns,
-        perturbed,
-        list(groups[CONTROLS].labels),
-        passed_over,
-        [*table.notices, *labelling.warnings, *warnings],
+        form="differential",
+        columns=table.columns,
+        perturbed=perturbed,
+        controls=list(groups[CONTROLS].labels),
+        passed_over=passed_over,
+        warnings=[*table.notices, *labelling.warnings, *warnings],
         design={
             at: DesignRow(groups[at].perturbed, groups[at].method, list(groups[at].labels))
             for at in np.flatnonzero(wanted).tolist()
@@ -151,6 +154,8 @@ def _guides_combined(rows: pd.DataFrame, alpha: float) -> pd.DataFrame:
     """One test for each pair: the mean effect, and Simes's p, which allows shared controls.
 
     Its `label` is that of the one guide with a response, where the others show none; else -1.
+
+        p = min of p(i) n / i,  over its n tests in rising order
     """
     pair = ["group", "measured"]
     rows = rows.sort_values("p", kind="stable")
@@ -196,9 +201,10 @@ def _background(
 ) -> Mask:
     is_background: Mask = ~is_near & (causes != measured)
     if is_background.any():
-        paths, order = Paths(graph), np.argsort(group, kind="stable")
-        for own in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
-            is_background[own] = paths.background(
-                int(causes[own[0]]), measured[own], responds[own], is_background[own]
+        paths = Paths(graph)
+        order = np.argsort(group, kind="stable")
+        for tests in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+            is_background[tests] = paths.background(
+                int(causes[tests[0]]), measured[tests], responds[tests], is_background[tests]
             )
     return is_background

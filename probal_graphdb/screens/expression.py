@@ -61,13 +61,23 @@ def read_expression(
     warnings += uneven_columns(design, data, labelling.column) + unreplicated(design, data)
     columns_used = _columns_used(data, naming, labelling, design, criteria.design.batch_column)
 
-    scale, as_labelled = scale_of(data, criteria.counts, criteria.log), design
+    scale = scale_of(data, criteria.counts, criteria.log)
+    as_labelled = design
     if design.replicate is not None:
         data, design, scale = summed_by_replicate(data, design, scale)
     how = comparison.chosen_comparison(design, scale, len(data.genes), asks_rest)
     design = comparison.with_useful_groups(design, how)
-    columns = _columns_to_test(data, design, graph.network, gene_of, perturbed, how.of_cells)
-    contrasts = comparison.contrasts_of(data, design, columns, gene_of[columns], scale, how)
+    columns = _columns_to_test(
+        data,
+        design,
+        network=graph.network,
+        gene_of=gene_of,
+        perturbed=perturbed,
+        of_cells=how.of_cells,
+    )
+    contrasts = comparison.contrasts_of(
+        data, design, columns, gene_of=gene_of[columns], scale=scale, how=how
+    )
     wanted = (design.genes >= 0) & perturbed[design.genes]
     is_tested = np.asarray(contrasts.is_tested.any(axis=1))
     if not is_tested[wanted].any():
@@ -76,7 +86,14 @@ def read_expression(
     gene_of, repeats = _one_column_a_gene(gene_of[columns], contrasts.variance, names)
     spelled = np.array(data.genes, dtype=object)[columns]
     tests = judge_groups(
-        design, contrasts, wanted, gene_of, spelled, graph, criteria, how.beyond_background
+        design,
+        contrasts,
+        wanted,
+        gene_of,
+        spelled,
+        graph,
+        criteria,
+        beyond_background=how.beyond_background,
     )
     weak = power.weak_groups(design, contrasts, how, wanted)
     warnings += repeats + ([counts_notice(data)] if scale.counts else []) + tests.warnings
@@ -90,16 +107,23 @@ def read_expression(
     if how.against_median:
         of_the_rest = len(design.samples) - design.sizes.astype(float)
     reading = Reading(
-        "expression",
-        columns_used,
-        perturbed,
-        list(design.groups[CONTROLS].labels),
-        passed_over,
-        warnings,
-        how.describe(design, scale),
-        design_rows(design, as_labelled, labelling, wanted, of_the_rest, is_tested),
-        weak,
-        tests.detectable_effect,
+        form="expression",
+        columns=columns_used,
+        perturbed=perturbed,
+        controls=list(design.groups[CONTROLS].labels),
+        passed_over=passed_over,
+        warnings=warnings,
+        method=how.describe(design, scale),
+        design=design_rows(
+            design,
+            as_labelled,
+            labelling,
+            is_shown=wanted,
+            of_the_rest=of_the_rest,
+            is_tested=is_tested,
+        ),
+        too_weak=weak,
+        detectable_effect=tests.detectable_effect,
     )
     tolerated = TOLERATED_AMONG_STRAINS if how.against_median else TOLERATED
     return Tested(reading, tests.plain, tests.net, tolerated=tolerated)
@@ -139,8 +163,10 @@ def _design(
 def _columns_used(
     data: Measurements, naming: str, labelling: Labelling, design: Design, batch_column: str | None
 ) -> dict[str, str]:
-    usual = [batch_column] if batch_column else [*data.roles.batch, *data.roles.replicate]
-    batch = next((n for n in design.covariates if n.casefold() in map(str.casefold, usual)), None)
+    batch_columns = [batch_column] if batch_column else [*data.roles.batch, *data.roles.replicate]
+    batch = next(
+        (n for n in design.covariates if n.casefold() in map(str.casefold, batch_columns)), None
+    )
     used = {
         "perturbed": labelling.column,
         "genes": naming,
@@ -173,6 +199,7 @@ def _one_column_a_gene(gene_of: Ints, variance: Floats, names: GeneNames) -> tup
     """Of a gene's columns the most variable keeps it."""
     inside = np.flatnonzero(gene_of >= 0)
     chosen, notices = most_variable([names.genes[g] for g in gene_of[inside]], variance[inside])
-    kept, best = np.where(gene_of >= 0, REPEATED, gene_of), inside[list(chosen.values())]
+    kept = np.where(gene_of >= 0, REPEATED, gene_of)
+    best = inside[list(chosen.values())]
     kept[best] = gene_of[best]
     return kept, notices

@@ -28,7 +28,8 @@ def groups_of(sheet: SampleSheet, present: Ints, names: GeneNames) -> tuple[list
     members: dict[tuple[str, str], list[int]] = {}
     controls = []
     for row in np.unique(present).tolist():
-        perturbed, gene = sheet.perturbed[row], names.find(sheet.perturbed[row])
+        perturbed = sheet.perturbed[row]
+        gene = names.find(sheet.perturbed[row])
         # A user may write WT for control.
         says_control = bool(sheet.place) and gene < 0 and words.CONTROL.fullmatch(perturbed)
         if perturbed.casefold() == CONTROL or says_control:

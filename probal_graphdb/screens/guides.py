@@ -21,13 +21,20 @@ def disagreeing_guides(
 
     A response rests on one guide if that differs from the others, which show none together. It
     stands if the others did not change the perturbed gene either, in its `own_column`.
+
+    For a guide with n of the group's N samples, beside m controls and a sample's noise s:
+
+        z of the others     = their effect / (s sqrt(1 / (N - n) + 1 / m))
+        z of the difference = (its effect - theirs) / (s sqrt(1 / n + 1 / (N - n)))
     """
     guides, sizes = np.unique(design.guide[design.group == group], return_counts=True)
     if len(guides) < 2 or sizes.max() < _FEWEST_SAMPLES:
         return {}, []
     columns = np.r_[responding, max(own_column, 0)]
     effect = contrasts.of_guides(group, columns)  # guides by columns
-    total, size, baseline = sizes.sum(), sizes[:, None], 1 / max(contrasts.compared_with[group], 1)
+    total = sizes.sum()
+    size = sizes[:, None]
+    baseline = 1 / max(contrasts.compared_with[group], 1)
     effect *= np.sign(sizes @ effect)
     others = (sizes @ effect - size * effect) / (total - size)
     noise = 1 / np.sqrt(1 / total + baseline)  # of one sample, in units of the group's error

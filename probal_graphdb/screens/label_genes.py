@@ -65,7 +65,8 @@ def _places_for_a_name(label: str, affixes: frozenset[str]) -> set[tuple[int, in
     spans = [word.span() for word in words.WORD.finditer(label[:_LONGEST_LABEL])]
     starts, ends = [], []
     for start, end in spans:
-        word, closed = label[start:end], label[end : end + 1] in (")", "'", "]")
+        word = label[start:end]
+        closed = label[end : end + 1] in (")", "'", "]")
         cuts = range(1, len(word)) if affixes else ()
         after = [
             *words.after_prefix(word),
@@ -100,7 +101,8 @@ def _glued_affixes(
     seen: dict[str, list[str]] = {}
     for word in (w for label in unread for w in words.WORD.findall(label[:_LONGEST_LABEL])):
         for size in range(2, min(len(word), _LONGEST_AFFIX + 1)):
-            front, back = word[:size], word[-size:]
+            front = word[:size]
+            back = word[-size:]
             if front.isalpha() and (gene := _gene(word[size:], known)):
                 seen.setdefault(f"{masked(front)}*", []).append(gene)
             if back[0].isalpha() and (gene := _gene(word[:-size], known)):

@@ -54,7 +54,9 @@ def label_samples(
         return by_sheet(data.place, {column: columns[column]} if column else columns, sheet, names)
 
     measured = GeneNames(data.genes)
-    column = column or _likeliest(data, columns, names, measured, options.control, needs)
+    column = column or _likeliest(
+        data, columns, names, measured, control=options.control, needs=needs
+    )
     if column is None:
         at, distinct = pd.factorize(columns[SAMPLE_NAMES])
         blank = [""] * len(distinct)
@@ -77,7 +79,9 @@ def by_sheet(
     place: str, columns: Mapping[str, Labels], sheet: SampleSheet, names: GeneNames
 ) -> Labelling:
     """Of the column whose labels the sheet lists best."""
-    known, best, best_score = GeneNames(sheet.labels), None, (0.0, False, 0)
+    known = GeneNames(sheet.labels)
+    best = None
+    best_score = (0.0, False, 0)
     for column, samples, labels, several_guides in _keys(columns, names):
         at, distinct = pd.factorize(labels)
         rows = np.array([known.find(label) for label in distinct], dtype=np.int64)
@@ -85,8 +89,16 @@ def by_sheet(
         is_named = column.casefold() == sheet.first_column.casefold()
         if listed and (score := (listed, is_named, int(np.sum(rows[at] >= 0)))) > best_score:
             warnings = _unmatched(sheet, rows, distinct[rows < 0].tolist(), column)
-            kept, best_score = rows[at] >= 0, score
-            best = Labelling(column, sheet, samples[kept], rows[at][kept], several_guides, warnings)
+            kept = rows[at] >= 0
+            best_score = score
+            best = Labelling(
+                column=column,
+                sheet=sheet,
+                samples=samples[kept],
+                sheet_rows=rows[at][kept],
+                several_guides=several_guides,
+                warnings=warnings,
+            )
     if best is None:
         shown = [
             f"{name} ({listing(pd.unique(of).tolist(), most=2)})" for name, of in columns.items()
@@ -134,24 +146,26 @@ def _likeliest(
     needs: Literal["genes", "controls"],
 ) -> str | None:
     """The first column with genes and controls, else with what is needed, else by its name."""
-    usual, fitting = data.roles.perturbation, []
-    for column in dict.fromkeys([*usual, *columns]):
+    by_name = data.roles.perturbation
+    fitting = []
+    for column in dict.fromkeys([*by_name, *columns]):
         distinct = pd.unique(columns[column])
         asked = asked_controls(control, distinct.tolist())
         glanced = distinct[:_LABELS_GLANCED]
         if _lists_guides(glanced):
             glanced = pd.unique(_split(glanced, names)[1])[:_LABELS_GLANCED]
         meant = read_labels(glanced, names, asked, measured)
-        has_genes, has_controls = (meant >= 0).any(), (meant == CONTROL).any()
-        if len(distinct) > _LABELS_GLANCED and column in usual:
+        has_genes = (meant >= 0).any()
+        has_controls = (meant == CONTROL).any()
+        if len(distinct) > _LABELS_GLANCED and column in by_name:
             has_controls = has_controls or any(map(words.CONTROL.search, distinct))
-        if has_genes and (has_controls or (needs == "genes" and column in usual)):
+        if has_genes and (has_controls or (needs == "genes" and column in by_name)):
             return column
         if needs == "genes" and has_genes:
             fitting.append(column)
-        elif needs == "controls" and has_controls and (asked or column in usual):
+        elif needs == "controls" and has_controls and (asked or column in by_name):
             fitting.insert(0 if (meant != CONTROL).any() else len(fitting), column)
-    return next(iter([*fitting, *usual]), None)
+    return next(iter([*fitting, *by_name]), None)
 
 
 def _with_methods(column: str, columns: Mapping[str, Labels]) -> Iterator[Labels]:
@@ -197,7 +211,7 @@ def _split(labels: Labels, names: GeneNames) -> tuple[Ints, Labels]:
     """Each guide of each label, with the position of that label."""
     at, distinct = pd.factorize(labels)
     guides = [names.split(re.sub(r"[|;]", ",", label)) or [""] for label in distinct.tolist()]
-    flat = np.array([guide for own in at.tolist() for guide in guides[own]], dtype=object)
+    flat = np.array([guide for code in at.tolist() for guide in guides[code]], dtype=object)
     return np.repeat(np.arange(len(labels)), np.array(list(map(len, guides)))[at]), flat
 
 

@@ -56,11 +56,11 @@ def meanings(
     column = _column(parsed, parsed_controls)
     found = {each.label: _meaning(each, column, names) for each in parsed}
     found |= {n: Meaning(ParsedLabel(n, (), ""), UNASSIGNED) for n in unassigned}
-    usual = [each for each in found.values() if each.code == CONTROL]
+    by_words = [each for each in found.values() if each.code == CONTROL]
     if controls:
-        found |= {each.parsed.label: Meaning(each.parsed, OTHER, False) for each in usual}
+        found |= {each.parsed.label: Meaning(each.parsed, OTHER, False) for each in by_words}
         found |= {each.label: Meaning(each, CONTROL) for each in parsed_controls}
-    elif not usual:  # beside controls, "none" is a cell with no guide
+    elif not by_words:  # beside controls, "none" is a cell with no guide
         nones = [found[n].parsed for n in unassigned if n.casefold() == "none"]
         found |= {each.label: Meaning(each, CONTROL) for each in nones}
     return [found[label] for label in distinct]
@@ -82,8 +82,8 @@ def unknown_words(label: ParsedLabel) -> list[str]:
     rest = label.rest
     for known in (words.CONTROL, words.METHOD, words.TIME, words.DOSE, words.BATCH):
         rest = known.sub(" ", rest)
-    usual = words.GUIDE if _is_combined(label) else words.SERIAL
-    return [word for word in words.WORD.findall(rest) if not usual.fullmatch(word)]
+    harmless = words.GUIDE if _is_combined(label) else words.SERIAL
+    return [word for word in words.WORD.findall(rest) if not harmless.fullmatch(word)]
 
 
 def methods_of(label: ParsedLabel) -> set[int]:

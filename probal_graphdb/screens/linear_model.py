@@ -53,7 +53,15 @@ def families(group: Ints, groups: int, covariates: Floats) -> Ints:
 def _fit_some(
     values: Floats, weights: Floats, group: Ints, members: Any, covariates: Floats
 ) -> tuple[Floats, ...]:
-    values, weight = np.nan_to_num(values), members @ weights
+    """With weights W, covariates Z less their means by group, and values y likewise:
+
+        coefficients = (Z' W Z)⁺ Z' W y,    s² = Σ weight residual² / freedom
+        unscaled variance of a group = 1 / its weight + 1 / the baseline's + a' (Z' W Z)⁺ a
+
+    where a is the difference between the two groups' mean covariates.
+    """
+    values = np.nan_to_num(values)
+    weight = members @ weights
     mean = members @ (weights * values) / np.where(weight > 0, weight, 1)
     residuals = np.where(weights > 0, values - mean[group], 0.0)
     freedom = (weights > 0).sum(axis=0) - (weight > 0).sum(axis=0)
@@ -66,7 +74,8 @@ def _fit_some(
         inverse, unknown, rank = _inverse(centred, distinct)
         coefficients = inverse @ centred.transpose(0, 2, 1) @ (weights * residuals).T[..., None]
         residuals = np.where(weights > 0, residuals - (centred @ coefficients)[..., 0].T, 0.0)
-        mean, freedom = mean - (means @ coefficients)[..., 0].T, freedom - rank
+        mean = mean - (means @ coefficients)[..., 0].T
+        freedom = freedom - rank
         apart = means - means[:, :1]
         is_confounded = np.abs(apart @ unknown).max(axis=2) > 1e-6
         unscaled_variance += np.where(
@@ -89,7 +98,8 @@ def _within_groups(
     covariates: Floats, weights: Floats, group: Ints, members: Any
 ) -> tuple[Floats, Floats]:
     """For each gene, the covariates' means by group, and by sample what is left of them."""
-    (samples, genes), terms = weights.shape, covariates.shape[1]
+    (samples, genes) = weights.shape
+    terms = covariates.shape[1]
     weighted = (weights[:, :, None] * covariates[:, None, :]).reshape(samples, genes * terms)
     weight = members @ weights
     means = (members @ weighted).reshape(len(weight), genes, terms)

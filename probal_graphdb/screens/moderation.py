@@ -44,6 +44,9 @@ def moderated_skewness(residuals: Floats, freedom: Floats, level: Floats) -> Flo
     """Each gene's skewness, drawn towards the trend as far as chance explains the rest.
 
     Chance gives it a variance of 6 / d. With few degrees of freedom d, it is taken as 0.
+
+        skewness = trend + share (observed - trend)
+        share = 1 - mean(6 / d) / variance about trend
     """
     squares = (residuals**2).sum(axis=0)
     used = (freedom >= _FREEDOM_FOR_SKEWNESS) & (squares > 0)
@@ -69,7 +72,10 @@ def _trend(values: Floats, level: Floats, used: Mask) -> tuple[Floats, float, in
 
 
 def _natural_spline(x: Floats, knots: Floats) -> Floats:
-    """Its basis of truncated powers, for x between the outer knots."""
+    """Its basis, for x between the outer knots, which are scaled to 0 and 1:
+
+    1,  x,  and c(k) - c(last inner knot),  where c(k) = max(x - k, 0)³ / (1 - k)
+    """
     x, knots = ((each - knots[0]) / np.ptp(knots) for each in (x, knots))
     cubes = np.maximum(x[:, None] - knots[:-1], 0) ** 3 / (1 - knots[:-1])
     return np.column_stack([np.ones(len(x)), x, cubes[:, :-1] - cubes[:, -1:]])

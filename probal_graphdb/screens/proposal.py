@@ -89,12 +89,16 @@ def _distinct_methods(facts: list[_Facts]) -> list[str]:
     """Each label's method, with whatever else tells it from other labels of its gene."""
     details = [[each.technique, each.time, *each.other_words] for each in facts]
     seen: dict[tuple[str, str], list[set[str]]] = {}
-    for each, own in zip(facts, details, strict=True):
-        seen.setdefault((each.perturbed, each.method), []).append(set(map(str.casefold, own)))
+    for each, its_details in zip(facts, details, strict=True):
+        seen.setdefault((each.perturbed, each.method), []).append(
+            set(map(str.casefold, its_details))
+        )
     common = {group: set.intersection(*sets) for group, sets in seen.items()}
     methods = []
-    for each, own in zip(facts, details, strict=True):
-        telling = [n for n in own if n.casefold() not in common[each.perturbed, each.method]]
+    for each, its_details in zip(facts, details, strict=True):
+        telling = [
+            n for n in its_details if n.casefold() not in common[each.perturbed, each.method]
+        ]
         is_perturbed = each.perturbed not in ("", sheet.CONTROL)
         parts = dict.fromkeys(filter(None, [each.method, *telling])) if is_perturbed else ()
         methods.append(" ".join(parts))

@@ -43,9 +43,11 @@ def summed_by_replicate(
         sums.of_sets[0][0] * (cells if scale.counts else 1), present, values, where=present > 0
     )
 
-    guide, guides = design.guide[first], design.guides
+    guide = design.guide[first]
+    guides = design.guides
     if (design.guide != guide[unit]).any():  # guides were summed too
-        guide, guides = design.group[first], [group.perturbed for group in design.groups]
+        guide = design.group[first]
+        guides = [group.perturbed for group in design.groups]
     block = Block(slice(0, len(first)), slice(0, len(data.genes)), values)
     return (
         replace(

@@ -64,7 +64,7 @@ class Responses:
     def where(self, tests: Mask, other: "Responses") -> "Responses":
         """With these tests as the `other` has them."""
         columns = self._columns().items()
-        return replace(self, **{n: np.where(tests, vars(other)[n], own) for n, own in columns})
+        return replace(self, **{n: np.where(tests, vars(other)[n], mine) for n, mine in columns})
 
     def _columns(self) -> dict[str, Any]:
         return {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
@@ -80,8 +80,12 @@ class Tested:
 
 
 def adjusted(raw: Floats) -> Floats:
-    """By Benjamini and Hochberg, over the tests that were made."""
-    result, tested = raw.copy(), ~np.isnan(raw)
+    """By Benjamini and Hochberg. For the m tests that were made, in rising order:
+
+    adjusted(i) = min of p(j) m / j,  over j ≥ i
+    """
+    result = raw.copy()
+    tested = ~np.isnan(raw)
     if tested.any():
         result[tested] = stats.false_discovery_control(raw[tested])
     return result
@@ -94,6 +98,8 @@ def q_values(causes: Ints, measured: Ints, raw: Floats) -> Floats:
     / (the chance that a null is quiet). An edge that was tested from both ends counts once, and
     only if both are quiet, as two ends that respond are weighed against each other. No q-value
     falls below the least plain one, so a screen with no effects gains nothing.
+
+        q = max(adjusted p * such tests / all tests, least adjusted p, raw p)
     """
     pairs, way = np.unique(np.column_stack([causes, measured]), axis=0, return_inverse=True)
     _, edge, ends = np.unique(
@@ -140,7 +146,8 @@ def perturbed_genes(
     place: str, labels: Sequence[str], groups: Sequence[Group], names: GeneNames, named: Mask
 ) -> Mask:
     """The genes of these groups; with genes `named`, those alone."""
-    genes, spelled = np.array([group.gene for group in groups]), np.array(labels, dtype=object)
+    genes = np.array([group.gene for group in groups])
+    spelled = np.array(labels, dtype=object)
     require_some(genes, spelled, f"{place}: no perturbed gene", names, SHEET_HINT)
     present = gene_mask(genes, names)
     if absent := [names.genes[gene] for gene in np.flatnonzero(named & ~present).tolist()]:

@@ -55,9 +55,11 @@ def sample_contrasts(
     own_group: tuple[Ints, Ints] | None,
 ) -> Contrasts:
     """Against the controls; or, given each perturbed gene's `own_group`, against the median."""
-    samples, groups = _samples(data, design, genes, scale), len(design.groups)
+    samples = _samples(data, design, genes, scale)
+    groups = len(design.groups)
     model = _model(samples, design.group, groups)
-    residuals, freedom = model.fit.residuals, model.freedom
+    residuals = model.fit.residuals
+    freedom = model.freedom
     skewness = moderated_skewness(
         residuals * np.sqrt(samples.weights), model.fit.freedom, samples.level
     )
@@ -76,7 +78,8 @@ def sample_contrasts(
             of_mean = model.noise / np.where(model.fit.weight > 0, model.fit.weight, np.nan)
             error = np.maximum(np.sqrt(of_mean * (1 + 1 / rest.effective_groups)), rest.spread)
         else:
-            error, freedom = _robust_error(rest, samples.size_factors, design), rest.freedom
+            error = _robust_error(rest, samples.size_factors, design)
+            freedom = rest.freedom
             # Logs of counts are skewed to the left, by about their standard deviation.
             skewness = -rest.spread * _LN2 if scale.counts else np.zeros(len(genes))
     effect[np.abs(effect) <= 1e-9 * np.abs(samples.level)] = 0
@@ -89,12 +92,19 @@ def sample_contrasts(
         return np.asarray((effect[group, columns] + apart) / error[group, columns])
 
     # A difference of two means, of n and m samples, has this share of one sample's skewness.
-    n, m = np.maximum(design.sizes[:, None], 1), max(compared_with, 1)
+    n = np.maximum(design.sizes[:, None], 1)
+    m = max(compared_with, 1)
     share = (1 / n**2 - 1 / m**2) / (1 / n + 1 / m) ** 1.5
     share[CONTROLS] = 0
     by_group = np.full(groups, compared_with)
     return Contrasts(
-        effect, error, share * skewness, freedom, samples.variance, by_group, of_guides
+        effect=effect,
+        error=error,
+        skewness=share * skewness,
+        freedom=freedom,
+        variance=samples.variance,
+        compared_with=by_group,
+        of_guides=of_guides,
     )
 
 
@@ -161,7 +171,12 @@ def _between_controls(samples: _Samples, design: Design) -> tuple[Floats | float
 
 
 def _robust_error(rest: Medians, size_factors: Floats | None, design: Design) -> Floats:
-    """From the MAD, and what counting adds where a group's samples are shallower than is usual."""
+    """From the MAD, and what counting adds where a group's samples are shallower than is usual.
+
+        error² = spread² (1 + 1 / effective groups) + shallowness / (baseline count * ln(2)²)
+
+    For n samples, shallowness = Σ (1 / size factor) / n² - 1, and no less than 0.
+    """
     variance = rest.spread**2 * (1 + 1 / rest.effective_groups)
     if size_factors is not None:
         reciprocal = np.bincount(design.group, 1 / size_factors, len(design.groups))

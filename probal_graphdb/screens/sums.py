@@ -50,22 +50,25 @@ def summed(
 ) -> Sums:
     """`genes` are ascending columns. With `by_depth`, each sample is divided by its total."""
     results = [np.zeros((sets.powers, sets.count, len(genes))) for sets in wanted]
-    depth, has_depth, gaps = np.ones(data.samples), not by_depth, [np.zeros((0, 2), dtype=np.int64)]
+    depth = np.ones(data.samples)
+    has_depth = not by_depth
+    gaps = [np.zeros((0, 2), dtype=np.int64)]
     with ThreadPoolExecutor(_THREADS) as pool:
         for block in data.blocks():
             if not has_depth and block.columns.stop < len(data.genes):
                 depth, has_depth = totals(data), True  # no block holds a whole sample
-            own = slice(*np.searchsorted(genes, [block.columns.start, block.columns.stop]))
-            columns, values = genes[own] - block.columns.start, without_gaps(block)
+            in_block = slice(*np.searchsorted(genes, [block.columns.start, block.columns.stop]))
+            columns = genes[in_block] - block.columns.start
+            values = without_gaps(block)
             is_negative = (counts or log) and stored_values(values).min(initial=0) < 0
             if values is not block.values or is_negative:
-                refuse_unusable(data, block.values[:, columns], genes[own], counts, log)
-                gaps.append(_gaps(block, columns) + np.array([block.rows.start, own.start]))
+                refuse_unusable(data, block.values[:, columns], genes[in_block], counts, log)
+                gaps.append(_gaps(block, columns) + np.array([block.rows.start, in_block.start]))
             if not has_depth:
                 depth[block.rows] = values.sum(axis=1)
             piece = _Piece(values, columns, depth[block.rows], by_depth, log)
             tasks = [
-                pool.submit(piece.add, rows, owner, weight, result[:, :, own])
+                pool.submit(piece.add, rows, owner, weight, result[:, :, in_block])
                 for sets, result in zip(wanted, results, strict=True)
                 for rows, owner, weight in _parts(sets, block.rows, piece.depth)
             ]
@@ -125,11 +128,9 @@ class _Piece:
         if len(present) == 1 and (np.diff(rows) == 1).all():  # these need no copy
             starts = self.values.indptr[rows[0] : rows[-1] + 2]
             span = slice(starts[0], starts[-1])
-            stored, indices, starts = (
-                self.values.data[span],
-                self.values.indices[span],
-                starts - starts[0],
-            )
+            stored = self.values.data[span]
+            indices = self.values.indices[span]
+            starts = starts - starts[0]
         else:
             piece = self.values[rows]
             stored, indices, starts = piece.data, piece.indices, piece.indptr
@@ -150,5 +151,5 @@ class _Piece:
             found = found.reshape(-1, width)
             if len(self.columns) < width:
                 found = found.take(self.columns, axis=1)
-            for number, own in zip(present.tolist(), found, strict=True):
-                of_power[number] += own
+            for number, of_owner in zip(present.tolist(), found, strict=True):
+                of_power[number] += of_owner

@@ -60,12 +60,17 @@ def judge_groups(
     beyond_background: bool,
 ) -> Tests:
     """`gene_of` and `spelled` are by column of the contrasts."""
-    panel, alpha, least = spread_over(spelled, PANEL), criteria.alpha, criteria.min_effect
+    panel = spread_over(spelled, PANEL)
+    alpha = criteria.alpha
+    least = criteria.min_effect
     pairs, tau_squared = _pairs(design, contrasts, wanted, gene_of, panel, graph)
-    at, near = (pairs.group, pairs.column), pairs.is_near
-    causes, measured = design.genes[pairs.group], gene_of[pairs.column]
+    at = (pairs.group, pairs.column)
+    near = pairs.is_near
+    causes = design.genes[pairs.group]
+    measured = gene_of[pairs.column]
     effect, error, skewness = contrasts.effect[at], contrasts.error[at], contrasts.skewness[at]
-    freedom, is_self = contrasts.freedom[pairs.column], causes == measured
+    freedom = contrasts.freedom[pairs.column]
+    is_self = causes == measured
     halves = CONTROLS, panel[contrasts.is_tested[CONTROLS, panel]]
     of_controls = p_values(
         contrasts.effect[halves],
@@ -119,13 +124,16 @@ def _pairs(
     graph: EssentialGraph,
 ) -> tuple[_TestedPairs, Floats]:
     """Each group's tests: its neighbours, its own gene and the panel. And its background's τ²."""
-    network, paths, size = graph.network, Paths(graph), len(graph.network.genes)
+    network = graph.network
+    paths = Paths(graph)
+    size = len(graph.network.genes)
     ends = network.source, network.target
     adjacent = matrix(size, np.r_[*ends], np.r_[*ends[::-1]])
     is_checked = np.isin(gene_of, surveyed(np.bincount(design.genes[wanted], minlength=size) > 0))
     is_checked[panel] = True
     moving_t = -special.stdtrit(np.maximum(contrasts.freedom, 1e-3), _MOVES / 2)
-    parts, tau_squared = [], np.zeros(len(design.groups))
+    parts = []
+    tau_squared = np.zeros(len(design.groups))
     for group in np.flatnonzero(wanted).tolist():
         cause = int(design.genes[group])
         columns = np.flatnonzero(contrasts.is_tested[group] & (gene_of != REPEATED))
@@ -139,7 +147,8 @@ def _pairs(
         tau_squared[group] = background_variance(
             effect[quiet], error[quiet], contrasts.freedom[columns[quiet]]
         )
-        kept, is_near = is_close | is_checked[columns], is_close & (measured != cause)
+        kept = is_close | is_checked[columns]
+        is_near = is_close & (measured != cause)
         parts.append((np.full(kept.sum(), group), columns[kept], is_near[kept], quiet[kept]))
     return _TestedPairs(*map(np.concatenate, zip(*parts, strict=True))), tau_squared
 
@@ -150,7 +159,9 @@ def _unproven(responses: Responses, alpha: float) -> Mask:
     No neighbour responds beyond doubt. And their own gene shows no change, or their background
     responds at least half as often as their neighbours.
     """
-    group, responds, size = responses.group, responses.responds, responses.group.max(initial=0) + 1
+    group = responses.group
+    responds = responses.responds
+    size = responses.group.max(initial=0) + 1
 
     def count(tests: Mask) -> Ints:
         return np.bincount(group[tests], minlength=size)
@@ -173,15 +184,18 @@ def _of_one_guide(
     spelled: Labels,
 ) -> tuple[Mask, list[str]]:
     """The responses that rest on one guide, and the warnings that name guides."""
-    doubted, lone, inactive = np.zeros(len(pairs.group), dtype=bool), [], []
+    doubted = np.zeros(len(pairs.group), dtype=bool)
+    lone = []
+    inactive = []
     responds = pairs.is_near & (plain.responds | net.responds)
     is_self = (net.causes == net.measured) & net.responds
     guides = np.bincount(design.group_of_guide)
     for group in np.unique(pairs.group[responds | is_self]).tolist():
         if guides[group] < 2:
             continue
-        own = np.arange(*np.searchsorted(pairs.group, [group, group + 1]))
-        tests, own_column = own[responds[own]], pairs.column[own[is_self[own]]].max(initial=-1)
+        of_group = np.arange(*np.searchsorted(pairs.group, [group, group + 1]))
+        tests = of_group[responds[of_group]]
+        own_column = pairs.column[of_group[is_self[of_group]]].max(initial=-1)
         resting, idle = disagreeing_guides(
             design, contrasts, group, pairs.column[tests], own_column
         )

@@ -34,16 +34,19 @@ class Scaled:
         """
         by_stratum = np.zeros((2, 0 if stratum is None else stratum.max() + 1, len(genes)))
         present, mean, squares = np.zeros((3, len(genes)))
-        low, high = np.full(len(genes), np.inf), np.full(len(genes), -np.inf)
-        for samples, own, values in self._pieces(genes):
+        low = np.full(len(genes), np.inf)
+        high = np.full(len(genes), -np.inf)
+        for samples, in_block, values in self._pieces(genes):
             if stratum is not None:
-                by_stratum[:, :, own] += _sums(values, stratum[samples], by_stratum.shape[1])
+                by_stratum[:, :, in_block] += _sums(values, stratum[samples], by_stratum.shape[1])
             count, centre, spread, least, most = _summary(values)
-            low[own], high[own] = np.minimum(low[own], least), np.maximum(high[own], most)
-            shift, share = centre - mean[own], count / np.maximum(present[own] + count, 1)
-            squares[own] += spread + shift**2 * present[own] * share  # Chan's update
-            mean[own] += shift * share
-            present[own] += count
+            low[in_block] = np.minimum(low[in_block], least)
+            high[in_block] = np.maximum(high[in_block], most)
+            shift = centre - mean[in_block]
+            share = count / np.maximum(present[in_block] + count, 1)
+            squares[in_block] += spread + shift**2 * present[in_block] * share  # Chan's update
+            mean[in_block] += shift * share
+            present[in_block] += count
         sizes, sums = by_stratum
         between = (sizes * (sums / np.maximum(sizes, 1) - mean) ** 2).sum(axis=0)
         squares = np.where(between < (1 - 1e-9) * squares, squares - between, 0)
@@ -52,15 +55,16 @@ class Scaled:
 
     def gathered(self, genes: Ints) -> Values:
         """These genes as a dense block, in the order given."""
-        shape, order = (int(self.samples.sum()), len(genes)), np.argsort(genes)
+        shape = (int(self.samples.sum()), len(genes))
+        order = np.argsort(genes)
         is_large = shape[0] * shape[1] > _MOST_IN_DOUBLE_PRECISION
         block = np.empty(shape, dtype=np.float32 if is_large else np.float64)
         row_of = np.cumsum(self.samples) - 1
-        for rows, own, values in self._pieces(genes[order]):
+        for rows, in_block, values in self._pieces(genes[order]):
             for start in range(0, len(rows), step := VALUES_AT_ONCE // values.shape[1] + 1):
                 some = values[start : start + step]
                 first = row_of[rows[start]]
-                block[first : first + some.shape[0], order[own]] = (
+                block[first : first + some.shape[0], order[in_block]] = (
                     some if isinstance(some, np.ndarray) else some.toarray()
                 )
         return block
@@ -68,11 +72,9 @@ class Scaled:
     def _pieces(self, genes: Ints) -> Iterator[tuple[Ints, slice, Any]]:
         """Samples, a slice of the ascending `genes`, and their values."""
         for block in self.data.blocks():
-            own = slice(*np.searchsorted(genes, [block.columns.start, block.columns.stop]))
-            columns, rows = (
-                genes[own] - block.columns.start,
-                np.flatnonzero(self.samples[block.rows]),
-            )
+            in_block = slice(*np.searchsorted(genes, [block.columns.start, block.columns.stop]))
+            columns = genes[in_block] - block.columns.start
+            rows = np.flatnonzero(self.samples[block.rows])
             if not (len(rows) and len(columns)):
                 continue
             parts = min(block.values.size // VALUES_AT_ONCE + 1, len(rows))
@@ -80,7 +82,11 @@ class Scaled:
                 values = block.values[some]
                 values = values if len(columns) == values.shape[1] else values[:, columns]
                 samples = some + block.rows.start
-                yield samples, own, self._scaled(values.astype(float), samples, genes[own])
+                yield (
+                    samples,
+                    in_block,
+                    self._scaled(values.astype(float), samples, genes[in_block]),
+                )
 
     def _scaled(self, values: Any, samples: Ints, genes: Ints) -> Any:
         if is_sparse := not isinstance(values, np.ndarray):
@@ -121,7 +127,8 @@ def in_column_groups(values: Values) -> list[slice]:
 def covariance(values: Values, rows: Ints | None = None) -> Floats:
     """Of values whose means are near 0, or of some of their rows."""
     rows = np.arange(len(values)) if rows is None else rows
-    products, sums = np.zeros((values.shape[1],) * 2), np.zeros(values.shape[1])
+    products = np.zeros((values.shape[1],) * 2)
+    sums = np.zeros(values.shape[1])
     for some in np.array_split(rows, len(rows) * values.shape[1] // VALUES_AT_ONCE + 1):
         part = values[some].astype(float)
         products += part.T @ part
@@ -136,7 +143,8 @@ def _sums(values: Any, owner: Ints, owners: int) -> Floats:
     if isinstance(values, np.ndarray):
         return np.array([sizes - members @ np.isnan(values), members @ np.nan_to_num(values)])
     gaps, present = values.copy(), values.copy()
-    gaps.data, present.data = np.isnan(values.data), np.nan_to_num(values.data)
+    gaps.data = np.isnan(values.data)
+    present.data = np.nan_to_num(values.data)
     gaps.eliminate_zeros()
     return np.array([sizes - (members @ gaps).toarray(), (members @ present).toarray()])
 
@@ -157,7 +165,8 @@ def _summary(values: Any) -> tuple[Floats, ...]:
     count = (zeros + np.bincount(column, minlength=width)).astype(float)
     mean = np.bincount(column, stored, width) / np.maximum(count, 1)
     squares = np.bincount(column, np.square(stored - mean[column]), width) + zeros * mean**2
-    low, high = np.where(zeros > 0, 0, np.inf), np.where(zeros > 0, 0, -np.inf)
+    low = np.where(zeros > 0, 0, np.inf)
+    high = np.where(zeros > 0, 0, -np.inf)
     np.minimum.at(low, column, stored)
     np.maximum.at(high, column, stored)
     return count, mean, squares, low, high

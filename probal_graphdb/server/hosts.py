@@ -42,7 +42,8 @@ def other_host(home: Home) -> str | None:
 
     Neo4j's lock on its store tells that. Where a file system shares no locks, the heartbeat does.
     """
-    host, age = "", float("inf")
+    host = ""
+    age = float("inf")
     with suppress(OSError):
         host = home.host_file.read_text(encoding="utf-8", errors="replace").strip()
         age = time.time() - home.host_file.stat().st_mtime

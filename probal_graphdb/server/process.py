@@ -168,5 +168,5 @@ def _java(jars: Path) -> list[str]:
 def _environment(home: Home) -> dict[str, str]:
     # The user's NEO4J_* variables are about another server, and may hold its password.
     kept = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
-    own = {"NEO4J_HOME": str(home.folder), "NEO4J_CONF": str(home.settings_file.parent)}
-    return kept | own | java_locale()
+    folders = {"NEO4J_HOME": str(home.folder), "NEO4J_CONF": str(home.settings_file.parent)}
+    return kept | folders | java_locale()

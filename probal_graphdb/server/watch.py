@@ -31,7 +31,8 @@ def start_watching(home: Home) -> None:
 
 
 def _watch(home: Home, patience: float) -> None:
-    jvm, looked = process.find(home), 0.0
+    jvm = process.find(home)
+    looked = 0.0
     while jvm and jvm.is_alive():
         if time.monotonic() - looked > min(HEARTBEAT_SECONDS, patience / 4):
             looked = time.monotonic()

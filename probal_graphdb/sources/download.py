@@ -49,7 +49,8 @@ def download(url: str, source: str, mistake: Mistake) -> bytes:
         except HTTPError as error:
             if advice := mistake(error.code, _start_of(error)):
                 raise InputError(f"{source}: {advice}") from None
-            cause, passing = f"status {error.code}", error.code in _PASSING_STATUSES
+            cause = f"status {error.code}"
+            passing = error.code in _PASSING_STATUSES
             asked = error.headers.get("Retry-After", "")
             if pause is not None and asked.isdecimal():
                 pause = min(float(asked), LONGEST_PAUSE)
@@ -82,7 +83,8 @@ def _get(url: str, source: str, deadline: float) -> bytes:
     request = Request(url, headers={"User-Agent": "probal-graphdb", "Accept-Encoding": "gzip"})
     response: HTTPResponse
     with build_opener(proxies, _SafeRedirects).open(request, timeout=SILENCE_SECONDS) as response:
-        expected, body = response.length, bytearray()
+        expected = response.length
+        body = bytearray()
         with stage(f"Downloading {source}", expected) as advance:
             while chunk := response.read1(2**16):
                 body += chunk

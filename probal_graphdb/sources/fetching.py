@@ -30,7 +30,8 @@ def fetch(query: Query, options: ReadOptions) -> InputNetwork:
     else:
         try:
             body = download(query.url, query.source, query.mistake)
-            retrieved, (answer, network) = today, _check(body, query)
+            retrieved = today
+            (answer, network) = _check(body, query)
             _save(file, today, answer)
         except UnavailableError:
             if not cached:

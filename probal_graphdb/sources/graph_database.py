@@ -34,11 +34,11 @@ def query_text(given: str) -> str:
         raise InputError(f"--cypher {given}: cannot be read as text ({error}).") from None
 
 
-def from_address(from_uri: str, own: Address) -> Address:
+def from_address(from_uri: str, store: Address) -> Address:
     """The other server. Our own login goes along only if it is the same server."""
     check_uri(from_uri, "--from-uri")
-    is_own = urlsplit(from_uri).netloc == urlsplit(own.uri).netloc
-    login = own if is_own else Address(from_uri, "neo4j", "")
+    is_own = urlsplit(from_uri).netloc == urlsplit(store.uri).netloc
+    login = store if is_own else Address(from_uri, "neo4j", "")
     return Address(
         from_uri,
         os.environ.get("NEO4J_FROM_USERNAME") or login.username,
@@ -48,10 +48,10 @@ def from_address(from_uri: str, own: Address) -> Address:
 
 
 def read_from_graph(
-    cypher: str, own: Address, from_uri: str | None, options: ReadOptions
+    cypher: str, store: Address, from_uri: str | None, options: ReadOptions
 ) -> InputNetwork:
     """The rows of a query, read as an edge table."""
-    address = own if from_uri is None else from_address(from_uri, own)
+    address = store if from_uri is None else from_address(from_uri, store)
     with (
         reading_session(address, LOGIN if from_uri is None else _FROM_LOGIN) as session,
         stage("Running the query"),
@@ -59,7 +59,8 @@ def read_from_graph(
         try:
             # The server refuses writes in read mode. The transaction is never committed either.
             result = session.begin_transaction().run(cypher)
-            columns, rows = list(result.keys()), result.values()
+            columns = list(result.keys())
+            rows = result.values()
         except ClientError as error:
             raise InputError(_explained(error)) from None
     if not rows:

@@ -107,7 +107,8 @@ def _with_dimers_joined(answer: bytes) -> bytes:
         if len(row) == len(header) and row[id_].startswith(b"COMPLEX:"):
             for name, subunits in _SUBUNITS.items():
                 if subunits.issuperset(row[symbol].upper().split(b"_")):
-                    row[id_], row[symbol] = b"COMPLEX:" + b"_".join(sorted(subunits)), name
+                    row[id_] = b"COMPLEX:" + b"_".join(sorted(subunits))
+                    row[symbol] = name
     return b"\n".join(map(b"\t".join, [header, *rows]))
 
 

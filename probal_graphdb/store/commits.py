@@ -26,7 +26,8 @@ def commit(
 
     Returns its new token. `what` names the change in a message, as in "the round".
     """
-    token, attempts = secrets.token_hex(8), list[str]()
+    token = secrets.token_hex(8)
+    attempts: list[str] = []
 
     def transaction(run: Run) -> None:
         if (now := _token(run, name)) in attempts:

@@ -253,7 +253,8 @@ def _explained(
 
 def _why_unreachable(error: BaseException) -> str:
     """The driver wraps the cause in errors of its own, so their words are searched."""
-    said, causes = "", [error]
+    said = ""
+    causes = [error]
     for each in causes:
         said += f" {each}"
         nested = (each.__cause__, *getattr(each, "exceptions", ()))

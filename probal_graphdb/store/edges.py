@@ -33,7 +33,8 @@ def edge_batches(
 ) -> Iterator[tuple[list[Row], int]]:
     """The `runs` of load/edges.cypher, and how many edges they hold: all, or `only` some."""
     network, tails, heads = graph.network, graph.tails, graph.heads
-    evidence, tested = evidence_by_edge(graph, network), np.full(len(tails), -1)
+    evidence = evidence_by_edge(graph, network)
+    tested = np.full(len(tails), -1)
     tested[list(evidence)] = list(evidence)  # so that each travels alone
     beliefs = network.beliefs
     alike = [np.unique(values, return_inverse=True)[1] for values in beliefs.values()]
@@ -58,9 +59,9 @@ def edge_batches(
         runs = []
         for first, end in pairwise(bounds.tolist()):
             edges = some[order[first:end]]
-            own = {name: float(values[edges[0]]) for name, values in beliefs.items()}
-            own = {name: value for name, value in own.items() if not math.isnan(value)}
-            kind = _described(graph, int(edges[0]), own | evidence.get(edges[0], {}))
+            of_run = {name: float(values[edges[0]]) for name, values in beliefs.items()}
+            of_run = {name: value for name, value in of_run.items() if not math.isnan(value)}
+            kind = _described(graph, int(edges[0]), of_run | evidence.get(edges[0], {}))
             runs.append(kind | {"rows": _by_tail(tails[edges], heads[edges])})
         yield runs, len(order)
 
@@ -90,7 +91,15 @@ def graph_from_rows(
         for name in ("doubt", "support")
     )
     network = InputNetwork(
-        genes, source[order], target[order], mark, sign, kind, origin, doubt=doubt, support=support
+        genes=genes,
+        source=source[order],
+        target=target[order],
+        mark=mark,
+        sign=sign,
+        kind=kind,
+        origin=origin,
+        doubt=doubt,
+        support=support,
     )
     in_round, experiment = codes[order, 5:].T
     tests = by_round(
@@ -101,12 +110,21 @@ def graph_from_rows(
         for test in read_tests(row, genes[edge // _TAIL], genes[edge % _TAIL])
     )
     rounds = tuple(replace(done, tests=tests.get(n, ())) for n, done in enumerate(rounds, 1))
-    return EssentialGraph(network, status, flipped == 1, basis, in_round, experiment, rounds)
+    return EssentialGraph(
+        network=network,
+        status=status,
+        flipped=flipped == 1,
+        basis=basis,
+        round=in_round,
+        experiment=experiment,
+        rounds=rounds,
+    )
 
 
 def _described(graph: EssentialGraph, edge: int, evidence: Row) -> Row:
     """The type and the properties of an edge's relationship."""
-    status, mark = Status(graph.status[edge]), Mark(graph.network.mark[edge])
+    status = Status(graph.status[edge])
+    mark = Mark(graph.network.mark[edge])
     basis = Basis(graph.basis[edge])
     in_round, experiment = int(graph.round[edge]), int(graph.experiment[edge])
     has_basis = basis != Basis.OBSERVATION or status in (Status.DIRECTED, Status.INSIDE)
@@ -141,5 +159,6 @@ def _codes(row: Row, number: dict[str, int]) -> tuple[int, ...]:
 
 def _by_tail(tails: Ints, heads: Ints) -> list[tuple[int, list[int]]]:
     starts = np.flatnonzero(np.diff(tails, prepend=-1, append=-1)).tolist()
-    all_tails, all_heads = tails.tolist(), heads.tolist()
+    all_tails = tails.tolist()
+    all_heads = heads.tolist()
     return [(all_tails[start], all_heads[start:end]) for start, end in pairwise(starts)]

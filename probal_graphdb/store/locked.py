@@ -29,7 +29,8 @@ class OpenedNetwork:
 
     def analysis(self) -> Analysis:
         """The components as Cypher found them."""
-        name, graph = self.stored.name, self.graph
+        name = self.stored.name
+        graph = self.graph
         is_altered = graph.network.fingerprint != self.stored.properties["fingerprint"]
         if is_altered and graph.pieces.chordless.any():
             raise InputError(
@@ -107,7 +108,8 @@ def _with_names(
     database: Database, stored: StoredNetwork, kept: EssentialGraph, read: EssentialGraph
 ) -> LockedNetwork:
     """The same edges may come with new aliases and marks, which are stored beside the old ones."""
-    old, new = stored.origin, read.network.origin
+    old = stored.origin
+    new = read.network.origin
     names: dict[str, Any] = {
         "aliases": {**old.aliases, **new.aliases},
         "not_genes": new.not_genes or old.not_genes,

@@ -113,7 +113,8 @@ class Showing:
 def unshown_marks(database: Database, name: str) -> Iterator[tuple[Showing, str]]:
     """What a killed command left to be shown, if anything, with the network's token."""
     for row in database.read("plan/unshown", name=name):
-        marks, version = json.loads(row["marks"]), Version(row["version"], row["genes"])
+        marks = json.loads(row["marks"])
+        version = Version(row["version"], row["genes"])
         yield Showing(name, version, marks and Marks(**marks), 0), row["token"]
 
 

@@ -81,7 +81,8 @@ def save(
     """
     old = find(database, name)
     draft = Draft(database, name, len(graph.network.genes))
-    version, properties = draft.version, facts(graph)
+    version = draft.version
+    properties = facts(graph)
     early_name = None if version.genes <= _MOST_GENES_RENAMED else name
     write_content(draft, graph, early_name)
     keys = np.arange(version.genes) + version.base
@@ -109,7 +110,8 @@ def save(
 
 
 def write_content(draft: Draft, graph: EssentialGraph, name: str | None) -> None:
-    network, base = graph.network, draft.version.base
+    network = graph.network
+    base = draft.version.base
     with stage("Loading into Neo4j", len(network.genes) + len(network.source)) as advance:
         for start in range(0, len(network.genes), BATCH):
             names = network.genes[start : start + BATCH]

@@ -36,7 +36,8 @@ def write_plan(
     database: Database, stored: StoredNetwork, graph: EssentialGraph, plan: Plan
 ) -> Plan:
     """Add the plan to the network's plans, and show it on the genes, edges and components."""
-    plan, version = replace(plan, stored=True), stored.version
+    plan = replace(plan, stored=True)
+    version = stored.version
     properties = _properties(plan) | {"round": len(graph.rounds)}
     showing = Showing(stored.name, version, marks_of(plan, graph, version), plan.undirected)
 

@@ -30,7 +30,9 @@ def update(
     database: Database, stored: StoredNetwork, old: EssentialGraph, new: EssentialGraph, what: str
 ) -> StoredNetwork:
     """Wholly or not at all. The plans stay, and none is shown."""
-    change, name, version = _change(old, new), stored.name, stored.version
+    change = _change(old, new)
+    name = stored.name
+    version = stored.version
     if change.size > MOST_CHANGED:
         return networks.save(database, name, new, what, keep_plans=True)
     hiding = Showing(name, version, None, int(old.undirected.sum()))
@@ -67,7 +69,8 @@ def update(
 
 
 def _change(old: EssentialGraph, new: EssentialGraph) -> _Change:
-    network, differs = new.network, np.zeros(len(new.status), dtype=bool)
+    network = new.network
+    differs = np.zeros(len(new.status), dtype=bool)
     for column in ("status", "flipped", "basis", "round", "experiment"):
         differs |= getattr(old, column) != getattr(new, column)
     before, after = evidence_by_edge(old, network), evidence_by_edge(new, network)
@@ -86,5 +89,6 @@ def _change(old: EssentialGraph, new: EssentialGraph) -> _Change:
 
 
 def _in_cyst(graph: EssentialGraph) -> Mask:
-    cyst, network = graph.pieces.lowest_in_cyst, graph.network
+    cyst = graph.pieces.lowest_in_cyst
+    network = graph.network
     return np.asarray(graph.in_component & (cyst[network.source] == cyst[network.target]))

@@ -20,4 +20,12 @@ def export(
         written, path, format=format, gene_columns=of_genes, edge_columns=of_edges, name=name
     )
     genes, edges = len(written.genes), len(written.source)
-    return Exported(name, path, format, genes, edges, essential, with_plan=plan is not None)
+    return Exported(
+        network=name,
+        file=path,
+        format=format,
+        genes=genes,
+        edges=edges,
+        essential=essential,
+        with_plan=plan is not None,
+    )

@@ -128,7 +128,8 @@ def learn(study: Study, to: Destination) -> tuple[Learned, "EssentialGraph"]:
 
 
 def prepare(study: Study, by_totals: bool = False) -> tuple[Prepared, list[str]]:
-    options, asked = study.options, GeneNames(study.genes.spelled())
+    options = study.options
+    asked = GeneNames(study.genes.spelled())
     aliases = None if options.aliases is None else read_aliases(options.aliases)
     hints = GeneNames(asked.genes, aliases.of_genes(asked.genes)) if aliases else asked
     sheet = given_sheet(options, study.inputs)
@@ -142,7 +143,8 @@ def prepare(study: Study, by_totals: bool = False) -> tuple[Prepared, list[str]]
         renamed = tuple(aliases.renamed(genes))
         warnings.append(aliases.notice(genes, sum(map(str.__ne__, genes, renamed))))
         genes = renamed
-    data, others = replace(data, genes=genes), aliases.of_genes(genes) if aliases else {}
+    data = replace(data, genes=genes)
+    others = aliases.of_genes(genes) if aliases else {}
     names = GeneNames(genes, others)
     design = design_options(options)
     labelling = label_samples(data, names, design, sheet, needs="controls")

@@ -24,7 +24,8 @@ def load(source: Source) -> Loaded:
         network = read_input(source)
         network = store(network, replace(source, server=located(source.server)), locks)
         assert network.locked
-        graph, parts = network.graph, decompose(network).components
+        graph = network.graph
+        parts = decompose(network).components
         shown = summary(network.locked.database, network.locked.stored)
     return Loaded(
         **vars(replace(shown, warnings=shown.warnings + input_warnings(graph))),

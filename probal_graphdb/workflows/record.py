@@ -76,8 +76,8 @@ def record(
             network.locked.update(graph, f"round {done.round}")
             done = replace(done, stored=True)
     if options.aliases is not None:
-        own = network.warnings or graph.network.origin.notices
-        done = replace(done, warnings=list(dict.fromkeys([*own, *done.warnings])))
+        of_network = network.warnings or graph.network.origin.notices
+        done = replace(done, warnings=list(dict.fromkeys([*of_network, *done.warnings])))
     return replace(done, dry_run=dry_run, doubt=usual_loss(graph)), after
 
 
@@ -91,7 +91,8 @@ def undo(source: Source, dry_run: bool) -> RoundChange:
 
 
 def read_evidence(results: LabResults, graph: EssentialGraph) -> Evidence:
-    names, options = GeneNames.of(graph.network), results.options
+    names = GeneNames.of(graph.network)
+    options = results.options
     criteria = Criteria(
         results.perturbed.mask(names),
         design_options(options),
@@ -119,5 +120,12 @@ def read_evidence(results: LabResults, graph: EssentialGraph) -> Evidence:
         screen, naming = in_the_networks_names(screen, names)
         labelling = label_samples(screen, names, criteria.design, sheet, needs="genes")
         write_sheet(labelling.sheet, options)
-        tested = read_expression(screen, naming, labelling, graph, names, criteria)
+        tested = read_expression(
+            data=screen,
+            naming=naming,
+            labelling=labelling,
+            graph=graph,
+            names=names,
+            criteria=criteria,
+        )
     return of_responses(screen.place, tested, graph, names, criteria)

@@ -22,7 +22,8 @@ def show_all(server: Server) -> NetworkList:
 
 
 def summary(database: Database, stored: StoredNetwork) -> NetworkSummary:
-    rounds, on_silence = stored.rounds, resting_on_silence(database, stored)
+    rounds = stored.rounds
+    on_silence = resting_on_silence(database, stored)
     return NetworkSummary(
         network=stored.name,
         **{key: stored.properties[key] for key in _SHOWN},

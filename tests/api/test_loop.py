@@ -1,5 +1,6 @@
 """The loop from Python gives what the commands give."""
 
+import contextlib
 import doctest
 import pickle
 import runpy
@@ -14,7 +15,7 @@ import pytest
 from scipy import sparse
 
 import probal_graphdb as api
-from probal_graphdb.api import functions, objects
+from probal_graphdb.api import functions, objects, public
 from probal_graphdb.api import store as store_module
 from tests.data import EXAMPLES, ROOT
 from tests.lab import EDGES, measure, screen
@@ -24,19 +25,19 @@ LAB = runpy.run_path(str(EXAMPLES / "simulated_lab.py"))
 CHAIN = api.read(pd.DataFrame(EDGES, columns=["source", "target"]))
 
 
-def run_examples(module, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    failed, attempted = doctest.testmod(module, globs={})
+def run_examples(module, folder):
+    with contextlib.chdir(folder):  # as for a user with no clone
+        failed, attempted = doctest.testmod(module, globs={})
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("module", [api, functions, objects])
-def test_the_examples_in_the_docstrings(module, monkeypatch):
-    run_examples(module, monkeypatch)
+@pytest.mark.parametrize("module", [api, functions, objects, public])
+def test_the_examples_in_the_docstrings(module, tmp_path):
+    run_examples(module, tmp_path)
 
 
-def test_the_example_of_connect(database, monkeypatch):
-    run_examples(store_module, monkeypatch)
+def test_the_example_of_connect(database, tmp_path):
+    run_examples(store_module, tmp_path)
 
 
 def by_commands(probal, folder, name=None):

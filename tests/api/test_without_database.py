@@ -45,8 +45,9 @@ def test_the_curve_finds_the_smallest_budget_or_says_that_there_is_none(probal):
     assert probal_graphdb.curve(SACHS, reach=0.95, only=["Raf"]).budget is None
 
 
-def test_a_wrong_address_is_status_3(probal, closed_port):
-    ran = probal("plan", SACHS, "--budget", 1, "--uri", f"bolt://127.0.0.1:{closed_port}")
+@pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
+def test_a_wrong_address_is_status_3_and_is_not_waited_for(scheme, probal, closed_port):
+    ran = probal("plan", SACHS, "--budget", 1, "--uri", f"{scheme}://127.0.0.1:{closed_port}")
     assert (ran.status, ran.out, ran.err.count("\n")) == (3, "", 1)
 
 

@@ -1,12 +1,22 @@
 """Neo4j is killed under commands that are in the middle of every kind of change."""
 
+import os
+import time
 from contextlib import ExitStack
 
 import psutil
 
 from probal_graphdb import server as local
+from probal_graphdb.server import launch, process
 from probal_graphdb.store.connection import connect
-from tests.store.halting import COMMITTED, STATE, start_halting, store_old, wait_until_halted
+from tests.store.halting import (
+    COMMITTED,
+    RECORDED,
+    STATE,
+    start_halting,
+    store_old,
+    wait_until_halted,
+)
 from tests.store.halting import HALTS as ALL_HALTS
 
 # The commands all run at once: one halt for each job, and the moment just after each commit.
@@ -14,22 +24,39 @@ FIRST = {job: (job, query, state) for job, query, state in reversed(ALL_HALTS)}
 HALTS = [*FIRST.values(), *(halt for halt in ALL_HALTS if halt[1] == COMMITTED)]
 
 
-def test_every_network_is_wholly_old_or_wholly_new(real_jars, home, probal, tmp_path):
+# These reach it as they would a cluster, so they wait for it, and finish their work.
+ROUTED = [
+    ("load", "load/edges", [11, 17, 0, 0, 0]),
+    ("plan", "schema/lock", [11, 17, 16, 5, 2]),
+    ("plan", "plan/chances", [11, 17, 16, 5, 2]),
+    ("record", "update/drop_edges", RECORDED),
+]
+FAILOVER_SECONDS = 23 + 6  # by Neo4j's defaults: to miss the leader, and for one election
+
+
+def test_every_network_is_wholly_old_or_wholly_new(real_jars, home, probal, tmp_path, monkeypatch):
     server = local.start()
-    for number, (job, _, _) in enumerate(HALTS):
+    monkeypatch.setattr(launch, "USUAL_PORTS", process.find(home).ports)  # to come back on them
+    for number, (job, _, _) in enumerate(HALTS + ROUTED):
         store_old(job, f"net{number}", probal, tmp_path)
+    as_a_cluster = os.environ | {
+        "NEO4J_URI": server.address.uri.replace("bolt:", "neo4j:"),
+        "NEO4J_PASSWORD": server.address.password,
+    }
     with ExitStack() as cleanup:
         commands = []
-        for number, (job, query, _) in enumerate(HALTS):
-            commands.append(start_halting(job, query, f"net{number}", tmp_path))
+        for number, (job, query, _) in enumerate(HALTS + ROUTED):
+            environment = as_a_cluster if number >= len(HALTS) else None
+            commands.append(start_halting(job, query, f"net{number}", tmp_path, environment))
             cleanup.enter_context(commands[-1])
             cleanup.callback(commands[-1].kill)
         for command in commands:
             wait_until_halted(command)
         psutil.Process(server.pid).kill()
+        killed_at = time.monotonic()
         for command in commands:
             print(end="\n" * 100, file=command.stdin, flush=True)  # also for the driver's retries
-        for command, (job, query, _) in zip(commands, HALTS, strict=True):
+        for command, (job, query, _) in zip(commands[: len(HALTS)], HALTS, strict=True):
             errors = command.communicate(timeout=120)[1]
             assert "Traceback" not in errors and server.address.password not in errors
             assert "command again" not in errors
@@ -41,8 +68,15 @@ def test_every_network_is_wholly_old_or_wholly_new(real_jars, home, probal, tmp_
                 assert errors.splitlines()[-1].startswith("Error: Neo4j at")
                 assert ("`probal show net" in errors) == (query == COMMITTED)
 
+        time.sleep(max(killed_at + FAILOVER_SECONDS - time.monotonic(), 0))
+        assert [command.poll() for command in commands[len(HALTS) :]] == [None] * len(ROUTED)
+        assert local.start().address == server.address
+        for command in commands[len(HALTS) :]:
+            errors = command.communicate(timeout=120)[1]
+            assert (command.returncode, errors.count("choosing a new leader")) == (0, 1), errors
+
     shown = probal("show", "--json").json["networks"]
-    whole = {f"net{number}": state for number, (*_, state) in enumerate(HALTS)}
+    whole = {f"net{number}": state for number, (*_, state) in enumerate(HALTS + ROUTED)}
     assert {each["network"]: [each["genes"], each["undirected"]] for each in shown} == {
         name: state[:2] for name, state in whole.items() if state[0]
     }

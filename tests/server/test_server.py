@@ -30,11 +30,15 @@ OTHER_PASSWORD = "that-of-another-server"
 
 @pytest.fixture(scope="module")
 def birth(real_jars, tmp_path_factory, python, wait_for):
-    """The usual ports are taken, the first start is killed, and two more begin at once."""
+    """The usual ports are taken, the first start is killed, and two more begin at once.
+
+    Its path has an accent, and its locale is that of many batch jobs.
+    """
     root = tmp_path_factory.mktemp("server") / "gène lab"
     with pytest.MonkeyPatch.context() as patch, ExitStack() as cleanup:
         patch.setenv("PROBAL_HOME", str(root))
         patch.setenv("NEO4J_PASSWORD", OTHER_PASSWORD)
+        patch.setenv("LC_ALL", "C")
         cleanup.callback(local.stop)
         for port in USUAL_PORTS:
             with suppress(OSError):  # taken already
@@ -46,6 +50,7 @@ def birth(real_jars, tmp_path_factory, python, wait_for):
         complaint = first.communicate(timeout=120)[1]
         outputs = [command.communicate(timeout=120) for command in [python(START), python(START)]]
         patch.delenv("NEO4J_PASSWORD")
+        patch.delenv("LC_ALL")
         yield SimpleNamespace(root=root, home=home, complaint=complaint, outputs=outputs)
 
 

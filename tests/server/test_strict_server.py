@@ -2,12 +2,28 @@
 
 import time
 
+from neo4j._routing import RoutingTable
+
 from probal_graphdb import server as local
 from probal_graphdb.store.connection import connect
 from tests.store.halting import SACHS, STATE, start_halting, wait_until_halted
 
 
-def test_a_time_limit_ends_no_hold_and_reading_needs_no_writing(real_jars, home, probal, tmp_path):
+def as_a_read_only_cluster(server, monkeypatch):
+    """Whose routing table has no writer."""
+    parse = RoutingTable.parse_routing_info
+
+    def without_writers(*, servers, **rest):
+        return parse(servers=[each for each in servers if each["role"] != "WRITE"], **rest)
+
+    monkeypatch.setattr(RoutingTable, "parse_routing_info", without_writers)
+    monkeypatch.setenv("NEO4J_URI", server.address.uri.replace("bolt:", "neo4j:"))
+    monkeypatch.setenv("NEO4J_PASSWORD", server.address.password)
+
+
+def test_a_time_limit_ends_no_hold_and_reading_needs_no_writing(
+    real_jars, home, probal, tmp_path, monkeypatch
+):
     local.start({"db.transaction.timeout": "3s"})
     with start_halting("load", "load/publish", "sachs", tmp_path) as load:
         wait_until_halted(load)
@@ -38,5 +54,9 @@ def test_a_time_limit_ends_no_hold_and_reading_needs_no_writing(real_jars, home,
     for words in (["plan", "sachs", "--budget", 1], ["delete", "sachs"]):
         ran = probal(*words)
         assert (ran.status, "Nothing was changed. If it is read-only" in ran.err) == (3, True)
+    as_a_read_only_cluster(server, monkeypatch)
+    ran = probal("plan", "sachs", "--budget", 1)
+    assert (ran.status, "If it is read-only" in ran.err, "Waiting" in ran.err) == (3, True, False)
+    assert probal("score", SACHS, "--name", "new", "--genes", "PKA", "--json").json["loss"] == 6
     with connect(server.address) as database, database.session() as session:
         assert session.run(STATE, name="sachs").single()["state"] == [11, 17, 7, 1, 1]

@@ -92,7 +92,7 @@ def store_old(job, name, probal, folder):
     assert not any(probal(*step).status for step in steps)
 
 
-def start_halting(job, query, name, folder):
+def start_halting(job, query, name, folder, environment=None):
     arguments = {
         "load": ["load", SACHS, "--name", name],
         "replace": ["load", folder / f"{name}.csv", "--name", name, "--replace"],
@@ -104,7 +104,9 @@ def start_halting(job, query, name, folder):
     }[job.split()[-1]]
     command = [sys.executable, "-c", _HALTING, query, job, *arguments]
     pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True)
+    return subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=pipe, text=True, env=environment
+    )
 
 
 def wait_until_halted(process):

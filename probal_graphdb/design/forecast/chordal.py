@@ -62,7 +62,7 @@ class _Builder(CircuitBuilder):
             inward = frozenset(arrow for arrow in arrows if arrow[1] in clique or arrow[1] == _ALL)
             if any(tail not in clique for tail, _ in inward):
                 inward = frozenset((parent, _ALL) for parent in clique)
-            self.link_branches(clique, inward, start, end, came_from, 0)
+            self.link_branches(clique, inward, start, end, came_from, gate=0)
 
 
 def _with_ancestors(genes: Clique, arrows: Arrows) -> Clique:

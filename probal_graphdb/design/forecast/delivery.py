@@ -33,25 +33,34 @@ def forecast_range(
     if asked_rate is None:
         of_screens, basis = rates.screen_rates(graph, model, _SCREENS)
     else:
-        of_screens, basis = np.full(_SCREENS, float(asked_rate)), "given"
+        of_screens = np.full(_SCREENS, float(asked_rate))
+        basis = "given"
     gene = np.unique(perturbed[chance > 0], return_inverse=True)[1]
-    edges, targets = np.bincount(gene), np.bincount(gene, chance[chance > 0]).astype(float)
+    edges = np.bincount(gene)
+    targets = np.bincount(gene, chance[chance > 0]).astype(float)
     responses = _responses(of_screens, edges, targets, model.concentration)
     low, high = np.quantile(np.minimum(worth * responses, most), _TAILS, method="inverted_cdf")
     return ForecastRange(round(float(low)), round(float(high)), basis)
 
 
 def _responses(of_screens: Floats, edges: Ints, targets: Floats, concentration: float) -> Floats:
+    """For each screen's rate q. A gene with n tested edges and t expected targets among them has
+
+        rate ~ Beta(q k, (1 - q) k),    responses ~ Binomial(n, rate t / n)
+
+    Their mean is q t. With b = q (1 - q) / (k + 1), their variance is q t - (q² + b) t² / n + b t².
+    """
     rng = np.random.RandomState(0)  # whose numbers no release of NumPy changes
     drawn, others = np.split(np.lexsort([-edges, -targets]), [_GENES_DRAWN])
     q = of_screens.clip(1e-9, 1 - 1e-9)
     shape = len(q), len(drawn)
-    own = rng.beta(q[:, None] * concentration, (1 - q[:, None]) * concentration, shape)
-    responses = rng.binomial(edges[drawn], (own * targets[drawn] / edges[drawn]).clip(0, 1)).sum(
-        axis=1
-    )
+    of_genes = rng.beta(q[:, None] * concentration, (1 - q[:, None]) * concentration, shape)
+    responses = rng.binomial(
+        edges[drawn], (of_genes * targets[drawn] / edges[drawn]).clip(0, 1)
+    ).sum(axis=1)
     # The beta-binomial's variance: that within a gene's rate, and that of its rate.
-    total, between = targets[others].sum(), q * (1 - q) / (concentration + 1)
+    total = targets[others].sum()
+    between = q * (1 - q) / (concentration + 1)
     within = q * total - (q**2 + between) * np.sum(targets[others] ** 2 / edges[others])
     variance = within.clip(0) + between * np.sum(targets[others] ** 2)
     return np.asarray(responses + rng.normal(q * total, np.sqrt(variance)).clip(0))

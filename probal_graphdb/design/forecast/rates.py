@@ -46,7 +46,8 @@ def gene_responses(graph: EssentialGraph, done: RecordedRound) -> GeneResponses 
     """None for a round that does not tell: one that failed, or a table of its responses alone."""
     if done.check is None or not (done.check.targets + done.check.neighbours).tested:
         return None
-    believed, network = set(done.perturbed), graph.network
+    believed = set(done.perturbed)
+    network = graph.network
     if not (tests := [test for test in done.tests if test.experiment in believed]):
         return None
     edges = edges_of_tests(network, tests)
@@ -68,7 +69,11 @@ def gene_responses(graph: EssentialGraph, done: RecordedRound) -> GeneResponses 
 
 
 def log_likelihood(seen: GeneResponses, concentration: float) -> Floats:
-    """For each rate that the screen may have. A gene's responses are binomial, given its own."""
+    """For each rate q that the screen may have, up to a constant. Of a gene's n tested neighbours,
+    t are expected to be targets, and x respond:
+
+        L(q) = Π ∫ Beta(r; q k, (1 - q) k) (r t / n)^x (1 - r t / n)^(n - x) dr,  over the genes
+    """
     from scipy import special  # slow to import, and a first plan does without it
 
     rates = _logistic(_LOGITS)[:, None]
@@ -77,18 +82,24 @@ def log_likelihood(seen: GeneResponses, concentration: float) -> Floats:
     )
     middles = (_GENE_RATES[1:] + _GENE_RATES[:-1]) / 2
     chance = np.outer(seen.targets / np.maximum(seen.tested, 1), middles)
-    responded, silent = seen.responded[:, None], (seen.tested - seen.responded)[:, None]
+    responded = seen.responded[:, None]
+    silent = (seen.tested - seen.responded)[:, None]
     logs = special.xlogy(responded, chance) + special.xlog1py(silent, -chance)
     by_gene = np.exp(logs - logs.max(axis=1, keepdims=True)) @ shares.T
     return np.asarray(np.log(np.maximum(by_gene, _LEAST_LIKELIHOOD)).sum(axis=0))
 
 
 def screen_rates(graph: EssentialGraph, model: RateModel, draws: int) -> tuple[Floats, str]:
-    """Evenly spaced quantiles of the next screen's rate, and what they rest on."""
-    logs, basis = -(((_LOGITS - model.centre) / model.spread) ** 2) / 2, "assumed"
+    """Evenly spaced quantiles of the next screen's rate, and what they rest on.
+
+    After each round, density(q) ∝ (density(q) L(q)), smoothed by the drift between rounds.
+    """
+    logs = -(((_LOGITS - model.centre) / model.spread) ** 2) / 2
+    basis = "assumed"
     drift = np.exp(-(((_LOGITS[:, None] - _LOGITS) / _BETWEEN_ROUNDS) ** 2) / 2)
     for seen in filter(None, (gene_responses(graph, done) for done in graph.rounds)):
-        logs, basis = logs + log_likelihood(seen, model.concentration), "measured"
+        logs = logs + log_likelihood(seen, model.concentration)
+        basis = "measured"
         logs = np.log(np.maximum(drift @ np.exp(logs - logs.max()), _LEAST_LIKELIHOOD))
     density = np.exp(logs - logs.max())
     reached = (np.cumsum(density) - density / 2) / density.sum()
@@ -103,14 +114,16 @@ def fitted_model(screens: list[GeneResponses]) -> RateModel:
     """
     from scipy import special
 
-    best, found = -np.inf, PUBLIC_SCREENS
+    best = -np.inf
+    found = PUBLIC_SCREENS
     for concentration in (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24):
         logs = np.array([log_likelihood(seen, concentration) for seen in screens])
         for centre in np.arange(-2, 1.01, 0.05).round(2).tolist():
             for spread in np.arange(0.2, 2.01, 0.05).round(2).tolist():
                 prior = special.log_softmax(-(((_LOGITS - centre) / spread) ** 2) / 2)
                 if (total := special.logsumexp(logs + prior, axis=1).sum()) > best:
-                    best, found = total, RateModel(centre, spread, concentration)
+                    best = total
+                    found = RateModel(centre, spread, concentration)
     count = len(screens)
     heavier = special.stdtrit(count - 1, 0.9) / special.ndtri(0.9)
     return replace(

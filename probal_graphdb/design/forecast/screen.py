@@ -65,15 +65,18 @@ def forecasts(
     )
     if constraints.model == "direct":
         means = [Forecast(q, round(q * float(chance.sum()), 10), 0.0, basis) for q in rates]
-        worth, most = 1.0, int(np.count_nonzero(np.bincount(edges[chance > 0])))
+        worth = 1.0
+        most = int(np.count_nonzero(np.bincount(edges[chance > 0])))
     else:
         worth = _worth_of_a_response(means, float(chance.sum()))
         most = int(problem.untouched[list(evaluation.chosen)].sum())
-    return means, forecast_range(graph, perturbed, chance, constraints.response_rate, worth, most)
+    return means, forecast_range(
+        graph, perturbed, chance, asked_rate=constraints.response_rate, worth=worth, most=most
+    )
 
 
 def _worth_of_a_response(means: list[Forecast], targets: float) -> float:
-    """In edges, with those that follow by Meek's rules; at least its own."""
+    """In edges, with those that follow by Meek's rules: max(1, Σ oriented / Σ rate targets)."""
     responses = targets * sum(each.response_rate for each in means)
     return max(sum(each.oriented for each in means) / responses, 1.0) if responses else 1.0
 
@@ -95,8 +98,11 @@ def _under_the_papers_model(
 def _of_part(
     evaluation: Evaluation, number: int, rates: Sequence[float]
 ) -> tuple[Sequence[float], Sequence[float]]:
-    problem, chosen = evaluation.problem, evaluation.chosen[number]
-    part, model, exact = problem.components[number], evaluation.model(number), [0.0] * len(rates)
+    problem = evaluation.problem
+    chosen = evaluation.chosen[number]
+    part = problem.components[number]
+    model = evaluation.model(number)
+    exact = [0.0] * len(rates)
     if isinstance(model, TreeLoss):
         return tree_forecast(model, chosen, rates), exact
     if not isinstance(model, CystLoss):
@@ -106,8 +112,16 @@ def _of_part(
     if isinstance(model, ChordalLoss):
         with suppress(TooDenseError):
             in_time = problem.clock.seconds_left / PER_FORECAST_LINK
-            prior, most = problem.weights(number), int(min(4 * model.links + _MORE_LINKS, in_time))
-            return chordal_forecast(part, prior, problem.twins(number), chosen, rates, most), exact
+            prior = problem.weights(number)
+            most = int(min(4 * model.links + _MORE_LINKS, in_time))
+            return chordal_forecast(
+                part,
+                weights=prior,
+                twins=problem.twins(number),
+                chosen=chosen,
+                rates=rates,
+                most_links=most,
+            ), exact
     dags = model.sample()
     means, errors = zip(*(simulated_forecast(part, dags, chosen, q) for q in rates), strict=True)
     return means, errors

@@ -13,7 +13,8 @@ def simulated_forecast(
     part: Component, dags: Sample, chosen: Sequence[int], rate: float
 ) -> tuple[float, float]:
     """The mean of the edges oriented, and its standard error."""
-    rng, perturbed = random.Random(3), set(chosen)
+    rng = random.Random(3)
+    perturbed = set(chosen)
     oriented = np.array([_oriented(part, order, perturbed, rate, rng) for order in dags.orders])
     return float(oriented @ dags.shares), dags.standard_error(oriented)
 
@@ -26,17 +27,18 @@ def _oriented(
     placed, nothing = set[int](), set[int]()
     parents, forced, known = ({order[0]: nothing} for _ in range(3))
     for gene in order:
-        if own := placed.intersection(part.neighbours[gene]):
-            last = max(own, key=place.__getitem__)
-            left = parents[last] - own
-            enters = bool(left) and any(not known[other].isdisjoint(left) for other in own)
-            parents[gene], forced[gene] = own, own if enters else forced[last]
-            responding = [other for other in sorted(own & perturbed) if rng.random() < rate]
+        if its_parents := placed.intersection(part.neighbours[gene]):
+            last = max(its_parents, key=place.__getitem__)
+            left = parents[last] - its_parents
+            enters = bool(left) and any(not known[other].isdisjoint(left) for other in its_parents)
+            parents[gene] = its_parents
+            forced[gene] = its_parents if enters else forced[last]
+            responding = [other for other in sorted(its_parents & perturbed) if rng.random() < rate]
             shown = set(forced[gene])
             seen = [*responding, *part.known_parents.get(gene, ())]
             for other in sorted(seen, key=place.__getitem__, reverse=True):
                 if other not in shown:
-                    shown |= {other, *(known[other] & own)}
+                    shown |= {other, *(known[other] & its_parents)}
             known[gene] = shown
         placed.add(gene)
     return sum(map(len, known.values())) - len(part.known)

@@ -2,6 +2,11 @@
 
 A response orients its edge and all beyond it. So an edge u->v stays open if every perturbed gene
 from the root to u is silent along that path.
+
+Let s(u) be the chance that u is silent: 1 - rate if it is perturbed, else 1. With the prior p,
+
+    reached(u) = Σ p(root) Π s(gene on the path from the root to u),  over all roots
+    open edges = Σ (degree(u) - 1) reached(u) + Σ p(u) s(u)
 """
 
 from collections.abc import Sequence
@@ -14,10 +19,12 @@ from probal_graphdb.network import Floats, Ints
 
 
 def tree_forecast(model: TreeLoss, chosen: Sequence[int], rates: Sequence[float]) -> list[float]:
-    tree, cuts = model.tree, model.cuts(chosen)
+    tree = model.tree
+    cuts = model.cuts(chosen)
     # Unperturbed genes that hang together are all reached alike, so each such piece is one node.
     tops, piece = np.unique(tree.tops(cuts | cuts[tree.parent]), return_inverse=True)
-    above, weight = piece[tree.parent[tops]], sums_by(piece, model.weights / model.total)
+    above = piece[tree.parent[tops]]
+    weight = sums_by(piece, model.weights / model.total)
     degree = np.bincount(tree.parent[1:], minlength=len(tree)) + (np.arange(len(tree)) > 0)
     onward = sums_by(piece, degree.astype(float) - 1)
     oriented = []
@@ -29,9 +36,14 @@ def tree_forecast(model: TreeLoss, chosen: Sequence[int], rates: Sequence[float]
 
 
 def _reached(above: Ints, weight: Floats, silent: Floats) -> Floats:
-    """For each node, the chance of silence all the way from the root. Parents come first."""
+    """For each node, the chance of silence all the way from the root. Parents come first.
+
+    below(u)   = s(u) (p(u) + Σ below(child))
+    reached(u) = below(u) + s(u) (reached(parent) - s(parent) below(u))
+    """
     is_inner = np.bincount(above, minlength=len(above)) > 0
-    inner, leaves = np.flatnonzero(is_inner), np.flatnonzero(~is_inner)
+    inner = np.flatnonzero(is_inner)
+    leaves = np.flatnonzero(~is_inner)
     from_below = silent * (weight + sums_by(above[leaves], (silent * weight)[leaves], len(above)))
     for node in inner[:0:-1].tolist():
         from_below[above[node]] += silent[above[node]] * from_below[node]

@@ -24,13 +24,14 @@ class AgreeingSampler:
         weights: Sequence[float],
         parents: Mapping[int, frozenset[int]],
     ) -> None:
-        self._whole, rng = frozenset(range(len(weights))), random.Random(0)
+        self._whole = frozenset(range(len(weights)))
+        rng = random.Random(0)
         self._options: dict[Piece, tuple[list[tuple[_Orders, float]], list[float]]] = {}
         log_counts: dict[Piece, float] = {}
-        for piece, own in starts.items():
+        for piece, of_piece in starts.items():
             arrows = [(p, gene) for gene in piece for p in parents.get(gene, frozenset()) & piece]
             options, logs = [], []
-            for start in own:
+            for start in of_piece:
                 if _agrees(start, arrows):
                     orders = _Orders(start, parents, weights if piece == self._whole else None)
                     options.append((orders, orders.log_count(rng)))
@@ -39,9 +40,14 @@ class AgreeingSampler:
             self._options[piece] = options, [math.exp(log - total) for log in logs]
 
     def weighted_draw(self, rng: random.Random) -> tuple[list[int], float]:
-        """The genes in a topological order, and the logarithm of its weight."""
+        """The genes in a topological order, and the logarithm of its weight.
+
+        weight = Π (orders of a clique, as this draw estimates them) / (as the pilots did)
+        """
         while True:  # a draw that ends nowhere weighs nothing
-            order, log_weight, pieces = list[int](), 0.0, [self._whole]
+            order: list[int] = []
+            log_weight = 0.0
+            pieces = [self._whole]
             while pieces and log_weight > -math.inf:
                 if len(piece := pieces.pop()) == 1:
                     order += piece
@@ -66,7 +72,9 @@ class _Orders:
     def __init__(
         self, start: Start, parents: Mapping[int, frozenset[int]], first: Sequence[float] | None
     ) -> None:
-        self.start, self._first, clique = start, first, frozenset(start.clique)
+        self.start = start
+        self._first = first
+        clique = frozenset(start.clique)
         self._parents = {
             gene: len(parents.get(gene, frozenset()) & clique) for gene in start.clique
         }
@@ -92,8 +100,14 @@ class _Orders:
         return rng.choices(drawn, shares)[0][0], top + math.log(sum(shares) / count)
 
     def _draw(self, rng: random.Random, barred: list[Piece]) -> tuple[list[int], float]:
-        """A gene comes next by how many must follow it, which is exact where arrows form trees."""
-        waiting, order, log_weight = dict(self._parents), list[int](), 0.0
+        """A gene comes next by how many must follow it, which is exact where arrows form trees.
+
+        The weight is Π (shares on offer) / (share of the gene taken). Its mean is the number of
+        orders, or at the root their summed prior.
+        """
+        waiting = dict(self._parents)
+        order: list[int] = []
+        log_weight = 0.0
         ready = {gene: 1.0 + len(self._children[gene]) for gene, n in waiting.items() if not n}
         by_size = {len(each): each for each in barred}
         while ready:

@@ -40,7 +40,8 @@ def fewest_links(part: Component, vertex: Ints) -> int:
     A vertex with e earlier neighbours ends C(e, j) cliques of j + 1, which gives
     Σ C(e, j) (j + 1) 2^j = 3^e + 2 e 3^(e - 1) such nodes. Each has a link in and a link to EDGE.
     """
-    genes, earlier = set(np.unique(vertex, return_index=True)[1].tolist()), part.elimination.earlier
+    genes = set(np.unique(vertex, return_index=True)[1].tolist())
+    earlier = part.elimination.earlier
     sizes = np.array([len(earlier[gene] & genes) for gene in genes], dtype=np.int64)
     return int(2 * np.sum(3**sizes * (3 + 2 * sizes) // 3))
 
@@ -96,7 +97,9 @@ class ChordalLoss(CystLoss):
         return worst, self._assess(chosen, vertex, chances * gates)
 
     def open_chances(self, chosen: Sequence[int]) -> Floats:
-        part, vertex, size = self._part, self._vertices(chosen), len(self._copies)
+        part = self._part
+        vertex = self._vertices(chosen)
+        size = len(self._copies)
         visits = self._circuit.visits(self._chances * self._gates(vertex, chosen))
         node, tail, head = self._open_edges.T
         ones, others = vertex[part.tails], vertex[part.heads]
@@ -127,8 +130,13 @@ class ChordalLoss(CystLoss):
         return bool((np.minimum(wanted, members) <= self._vertices_of[: len(members)]).all())
 
     def _assess(self, chosen: Sequence[int], vertex: Ints, factors: Floats) -> Assessment:
+        """A link carries the stake visits(parent) times value(child) of the loss. So
+
+        gain(v) = Σ stakes of the links that perturbing v closes - Σ of those that it opens
+        """
         circuit = self._circuit
-        values, visits = circuit.values(factors), circuit.visits(factors)
+        values = circuit.values(factors)
+        visits = circuit.visits(factors)
         stakes = visits[circuit.parent] * circuit.times * values[circuit.child]
         by_gate = np.bincount(circuit.gate, stakes, minlength=2 * len(self._copies) + 1)
         gains = ((by_gate[1::2] - by_gate[2::2]) / self._copies)[vertex]

@@ -77,7 +77,16 @@ class CircuitBuilder:
         branch[list(self.choices)] = list(self.choices.values())
         parent, child, times, gate, picks = np.array(self.links).reshape(-1, 5).T
         open_edges = np.array(self.open_edges).reshape(-1, 3)
-        return Circuit(branch, gene, parent, child, times, gate, picks, open_edges)
+        return Circuit(
+            branch=branch,
+            gene=gene,
+            parent=parent,
+            child=child,
+            times=times,
+            gate=gate,
+            picks=picks,
+            open_edges=open_edges,
+        )
 
     def node(self, expand: Callable[..., None], *state: object) -> int:
         key = (expand, *state)
@@ -105,10 +114,10 @@ class CircuitBuilder:
             self.open_edges.extend((self.current, parent, gene))
         for clique, start, end, came_from in self.below(parents, gene):
             if known <= clique:
-                self.link_branches(clique, known, start, end, came_from, unperturbed)
-                self.link_branches(clique, clique, start, end, came_from, perturbed)
+                self.link_branches(clique, known, start, end, came_from, gate=unperturbed)
+                self.link_branches(clique, clique, start, end, came_from, gate=perturbed)
             else:
-                self.link_branches(clique, clique, start, end, came_from, 0)
+                self.link_branches(clique, clique, start, end, came_from, gate=0)
 
     def below(self, parents: Clique, gene: int) -> Iterator[tuple[Clique, int, int, int]]:
         """Each clique whose branches follow the gene: their range, and the one that it is in."""
@@ -143,4 +152,4 @@ class CircuitBuilder:
         # Shared sums keep a hub with d branches at d log d links, not d * d.
         step = -((start - end) // _FAN_OUT)
         for first in range(start, end, step):
-            self.link_branches(clique, known, first, min(first + step, end), came_from, 0)
+            self.link_branches(clique, known, first, min(first + step, end), came_from, gate=0)

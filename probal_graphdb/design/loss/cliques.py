@@ -75,7 +75,7 @@ def clique_index(part: Component, vertex: Ints) -> CliqueIndex:
     links = np.unique(vertex[part.tails] * len(copies) + vertex[part.heads])
     adjacent = list(map(set, neighbours(len(copies), *np.divmod(links, len(copies)))))
     parents = {
-        int(vertex[gene]): frozenset(vertex[list(own)].tolist())
-        for gene, own in part.known_parents.items()
+        int(vertex[gene]): frozenset(vertex[list(its_parents)].tolist())
+        for gene, its_parents in part.known_parents.items()
     }
     return CliqueIndex(adjacent, copies.tolist(), parents)

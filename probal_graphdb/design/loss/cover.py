@@ -1,4 +1,8 @@
-"""The loss where a perturbation tests only its gene's own edges: the doubt of all others."""
+"""The loss where a perturbation tests only its gene's own edges: the doubt of all others.
+
+loss(S) = Σ doubt(u, v) over the edges with neither end in S
+gain(v) = Σ doubt(u, v) over the neighbours u that are not in S
+"""
 
 import heapq
 from collections.abc import Iterator, Sequence
@@ -28,7 +32,8 @@ class CoverLoss(LossModel):
         return round(self.average(chosen).loss)
 
     def open_chances(self, chosen: Sequence[int]) -> Floats:
-        unchosen, part = self._unchosen(chosen), self._part
+        unchosen = self._unchosen(chosen)
+        part = self._part
         return np.asarray(unchosen[part.tails] & unchosen[part.heads], dtype=float)
 
     def greedy(self, start: Sequence[int], candidates: Mask) -> Iterator[Step]:
@@ -49,7 +54,8 @@ class CoverLoss(LossModel):
             yield Step(gene, gain)
 
     def gains_without_each(self, chosen: Sequence[int]) -> Iterator[tuple[Ints, Floats]]:
-        gains, unchosen = self.average(chosen).gains, self._unchosen(chosen)
+        gains = self.average(chosen).gains
+        unchosen = self._unchosen(chosen)
         for gene in chosen:
             others, weights = self.around(gene)
             others, weights = others[unchosen[others]], weights[unchosen[others]]

@@ -29,9 +29,11 @@ class LayeredCircuit:
     def __init__(self, circuit: Circuit) -> None:
         height = _heights(circuit)[circuit.parent]
         order = np.argsort(height, kind="stable")
-        self.size, self.gene = len(circuit.branch), circuit.gene
+        self.size = len(circuit.branch)
+        self.gene = circuit.gene
         self.parent, self.child = circuit.parent[order], circuit.child[order]
-        self.times, self.gate = circuit.times[order].astype(float), circuit.gate[order]
+        self.times = circuit.times[order].astype(float)
+        self.gate = circuit.gate[order]
         self.picks = circuit.picks[order]
         # One option, a first gene for a branch, has a link for each state of the branch.
         self._choices = np.flatnonzero(self.picks >= 0)
@@ -45,11 +47,23 @@ class LayeredCircuit:
             nodes, starts = np.unique(self.parent[links], return_index=True)
             is_choice = bool(circuit.branch[nodes[0]] >= 0)
             self.layers.append(
-                _Layer(is_choice, nodes, links, starts, self.parent[links], self.child[links])
+                _Layer(
+                    is_choice=is_choice,
+                    nodes=nodes,
+                    links=links,
+                    starts=starts,
+                    parent=self.parent[links],
+                    child=self.child[links],
+                )
             )
 
     def values(self, factors: Floats, *, worst: bool = False) -> Floats:
-        """Each node as the sum of its links, or at a choice under `worst` as the largest."""
+        """From the leaves up, where value(EDGE) = 1:
+
+            value(node) = Σ factor(link) value(child)
+
+        Under `worst`, a choice takes the largest of those terms.
+        """
         values = np.zeros(self.size)
         values[EDGE] = 1.0
         for layer in self.layers:
@@ -59,7 +73,10 @@ class LayeredCircuit:
         return values
 
     def visits(self, factors: Floats) -> Floats:
-        """How often the root's value counts each node."""
+        """How often the root's value counts each node. From visits(ROOT) = 1 down:
+
+        visits(node) = Σ factor(link) visits(parent)
+        """
         visits = np.zeros(self.size)
         visits[ROOT] = 1.0
         for layer in reversed(self.layers):
@@ -67,7 +84,13 @@ class LayeredCircuit:
         return visits
 
     def chances(self, root_weights: Floats) -> Floats:
-        """For each link, `times`, or at a choice the share of its DAGs that take the link."""
+        """For each link, `times`, or at a choice the share of its DAGs that take the link.
+
+        With N(node) DAGs below a node, and the prior of the first gene only at the root:
+
+            N(choice) = Σ times prior N(child),    N(other node) = Π N(child)^times
+            chance(link of a choice) = times prior N(child) / N(choice)
+        """
         counted = self.times * (self.gate % 2 == 0)  # as if all genes were perturbed
         chances = self.times.copy()
         log_counts = np.zeros(self.size)  # the counts themselves overflow
@@ -103,7 +126,8 @@ class LayeredCircuit:
 
     def worst_chances(self, gates: Floats) -> tuple[int, Floats]:
         """The worst loss, and link chances that spread evenly over the DAGs that reach it."""
-        choices, parent = self._choices, self.parent[self._choices]
+        choices = self._choices
+        parent = self.parent[self._choices]
         chances = self.times.copy()
         chances[choices] = 1.0
         values = self.values(chances * gates, worst=True)

@@ -41,18 +41,24 @@ class Sample:
 
     @classmethod
     def drawn(cls, draw: Draw, edges: int, seed: int) -> "Sample":
-        rng, count = random.Random(seed), sample_size(edges)
+        rng = random.Random(seed)
+        count = sample_size(edges)
         orders, logs = zip(*(draw(rng) for _ in range(count)), strict=True)
         weights = np.exp(np.array(logs) - max(logs))
         return cls(list(orders), weights / weights.sum())
 
     @property
     def effective_size(self) -> float:
+        """Kish's: 1 / Σ share²."""
         return float(1 / (self.shares @ self.shares))
 
     def standard_error(self, values: Floats | Ints) -> float:
-        """Of the mean of one value for each DAG."""
-        deviations, size = self.shares * (values - values @ self.shares), self.effective_size
+        """Of the mean of one value for each DAG. With an effective size n, its square is
+
+        Σ share² (value - mean)² n / (n - 1)
+        """
+        deviations = self.shares * (values - values @ self.shares)
+        size = self.effective_size
         return float(np.sqrt(deviations @ deviations * size / max(size - 1, TOLERANCE)))
 
 

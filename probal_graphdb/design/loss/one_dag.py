@@ -19,17 +19,19 @@ def orienting_paths(size: int, tails: Ints, heads: Ints) -> tuple[list[int], lis
     rank = topological_rank(size, tails, heads)
     by_rank = np.argsort(rank[tails], kind="stable")
     incoming = successors(size, heads[by_rank], by_rank)
-    tail_of, place = tails.tolist(), rank.tolist()
-    above, first = [-1] * size, tail_of.copy()
+    tail_of = tails.tolist()
+    place = rank.tolist()
+    above = [-1] * size
+    first = tail_of.copy()
     for gene in np.argsort(rank, kind="stable").tolist()[1:]:
-        own = {tail_of[edge]: edge for edge in incoming[gene]}
+        edge_from = {tail_of[edge]: edge for edge in incoming[gene]}
         above[gene] = last = tail_of[incoming[gene][-1]]
         # Meek's first and fourth rules: what orients a->last orients all edges into the gene, if
         # a and the gene are apart. Otherwise, by the second, it orients a->gene.
-        apart = (first[edge] for edge in incoming[last] if tail_of[edge] not in own)
-        first[own[last]] = earliest = min(apart, key=place.__getitem__, default=last)
+        apart = (first[edge] for edge in incoming[last] if tail_of[edge] not in edge_from)
+        first[edge_from[last]] = earliest = min(apart, key=place.__getitem__, default=last)
         for edge in incoming[last]:
-            if (same := own.get(tail_of[edge])) is not None:
+            if (same := edge_from.get(tail_of[edge])) is not None:
                 first[same] = first[edge] if place[first[edge]] < place[earliest] else earliest
     return above, first
 

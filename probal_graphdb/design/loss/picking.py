@@ -25,7 +25,8 @@ def starts_by_piece(
     neighbours: Sequence[Sequence[int]], spend: Callable[[int], None]
 ) -> dict[Piece, list[Start]]:
     """Of every piece that can arise, the smallest first. `spend` hears of work beforehand."""
-    finder, starts = _Finder(neighbours, spend), dict[Piece, list[Start]]()
+    finder = _Finder(neighbours, spend)
+    starts: dict[Piece, list[Start]] = {}
     pieces = [frozenset(range(len(neighbours)))]
     while pieces:
         if (piece := pieces.pop()) not in starts:
@@ -36,7 +37,8 @@ def starts_by_piece(
 
 class _Finder:
     def __init__(self, neighbours: Sequence[Sequence[int]], spend: Callable[[int], None]) -> None:
-        self._adjacent, self._spend = [frozenset(around) for around in neighbours], spend
+        self._adjacent = [frozenset(around) for around in neighbours]
+        self._spend = spend
         self._pieces: dict[Piece, Piece] = {}  # so that equal ones share their memory
 
     def find_starts(self, piece: Piece) -> list[Start]:
@@ -68,7 +70,9 @@ class _Finder:
         waiting = set(piece - clique)
         known_parents = dict.fromkeys(waiting, 0)
         by_parents: list[dict[int, None]] = [{} for _ in range(len(piece) + 1)]
-        most, pieces, placed = 0, [], clique
+        most = 0
+        pieces = []
+        placed = clique
         while waiting:
             for gene in sorted(placed):
                 for child in sorted(self._adjacent[gene] & waiting):

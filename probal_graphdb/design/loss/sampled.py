@@ -16,7 +16,8 @@ class SampledLoss(CystLoss):
     exact = False
 
     def __init__(self, part: Component, draw: Draw, seed: int) -> None:
-        self._part, self._sample = part, Sample.drawn(draw, len(part.edges), seed)
+        self._part = part
+        self._sample = Sample.drawn(draw, len(part.edges), seed)
         self._dags = _Dags(part, self._sample)
         self._adversary = lru_cache(maxsize=1)(self._perturbed_last)
         self.effort = 3 * len(self._sample.orders) * len(part.edges) + 1_000 * part.size
@@ -47,7 +48,8 @@ class SampledLoss(CystLoss):
 
     def _perturbed_last(self, chosen: tuple[int, ...]) -> "_Dags":
         """A DAG in which perturbed genes come as late as they can, where they show least."""
-        around, perturbed = self._part.neighbours, set(chosen)
+        around = self._part.neighbours
+        perturbed = set(chosen)
         free = [sum(other not in perturbed for other in others) for others in around]
         placed_neighbours = [0] * len(around)
         parents = self._part.known_parents
@@ -72,16 +74,23 @@ class _Dags:
     """DAGs as rows. Within a row, a gene is its place in that DAG's order."""
 
     def __init__(self, part: Component, sample: Sample) -> None:
-        self.order, self.shares, self.is_open = np.array(sample.orders), sample.shares, part.is_open
+        self.order = np.array(sample.orders)
+        self.shares = sample.shares
+        self.is_open = part.is_open
         place = np.argsort(self.order, axis=1)
         ones, others = place[:, part.tails], place[:, part.heads]
-        tails, self.last = np.minimum(ones, others), np.maximum(ones, others)
+        tails = np.minimum(ones, others)
+        self.last = np.maximum(ones, others)
         paths = [orienting_paths(part.size, *ends) for ends in zip(tails, self.last, strict=True)]
         self.above: Ints = np.array([above for above, _ in paths])  # -1 is a spare last column
         self.first: Ints = np.array([first for _, first in paths])
         self.rows = np.arange(len(self.order))
 
     def open_edges(self, chosen: Sequence[int]) -> Mask:
+        """DAGs by edges. An edge is open if no perturbed gene lies on its path, first to last:
+
+        latest(v) = v if it is perturbed, else latest(above(v));    open = latest(last) < first
+        """
         perturbed = np.isin(self.order, chosen)
         latest = np.full((len(self.rows), self.order.shape[1] + 1), -1)
         for place, above in enumerate(self.above.T):

@@ -1,6 +1,8 @@
 """Draw DAGs of a component from the prior, in polynomial time however dense it is.
 
 The DAGs are counted by clique picking. Here the first gene of all is weighted by the prior as well.
+
+    DAGs(piece) = Σ orders(clique) Π DAGs(piece that is left),  over its maximal cliques
 """
 
 import math
@@ -15,9 +17,9 @@ class DagSampler:
         self._whole = frozenset(range(len(weights)))
         self._counts: dict[Piece, int] = {}
         self._options: dict[Piece, tuple[list[tuple[Start, int]], list[float]]] = {}
-        for piece, own in starts.items():
+        for piece, of_piece in starts.items():
             options, counts = [], []
-            for start in own:
+            for start in of_piece:
                 rest = math.prod(self._counts[smaller] for smaller in start.rest)
                 for first, orders in _orders_by_first(start).items():
                     options.append((start, first))
@@ -53,7 +55,12 @@ def _orders_by_first(start: Start) -> dict[int, int]:
 
 
 def _unbarred(sizes: Iterable[int]) -> int:
-    """The orders of the last of some nested sets that start with none of the others."""
+    """The orders of the last of some nested sets that start with none of the others.
+
+    Each other order starts with exactly one smallest barred set, so for the sizes s:
+
+        orders(i) = s(i)! - Σ orders(j) (s(i) - s(j))!,  over j < i
+    """
     counted: list[tuple[int, int]] = []
     for size in sizes:
         barred = sum(orders * math.factorial(size - smaller) for smaller, orders in counted)

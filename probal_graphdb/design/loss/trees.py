@@ -2,6 +2,9 @@
 
 Perturbed genes cut the tree into pieces. With the root in a piece C, its |C| - 1 edges stay
 undirected and no others do. (The paper's lem:loss counts fewer where C touches several cuts.)
+If w(C) is the prior weight of a piece, and W that of the tree:
+
+    average loss = Σ w(C) (|C| - 1) / W,    worst loss = max |C| - 1
 """
 
 from collections.abc import Iterator, Sequence
@@ -51,16 +54,19 @@ class TreeLoss(LossModel):
         # A cut changes the gains in its own piece alone.
         candidates = candidates[self.tree.vertex]
         pieces = _pieces(self.tree, self.weights, self.cuts(start))
-        top, gains = pieces.top, pieces.gains * candidates
+        top = pieces.top
+        gains = pieces.gains * candidates
         while gains[cut := int(np.argmax(gains))] > TOLERANCE * self.total:
             yield Step(int(self.tree.vertex[cut]), float(gains[cut]) / self.total)
             span = slice(top[cut], self.tree.end[top[cut]])
             piece = np.flatnonzero(top[span] == top[cut]) + top[cut]
             pieces = _pieces(self.tree.part(piece), self.weights[piece], piece == cut)
-            top[piece], gains[piece] = piece[pieces.top], pieces.gains * candidates[piece]
+            top[piece] = piece[pieces.top]
+            gains[piece] = pieces.gains * candidates[piece]
 
     def gains_without_each(self, chosen: Sequence[int]) -> Iterator[tuple[Ints, Floats]]:
-        cuts, parent = self.cuts(chosen), self.tree.parent
+        cuts = self.cuts(chosen)
+        parent = self.tree.parent
         top = _tops(self.tree, cuts)
         # Sorted by the parent of their top, the pieces below one cut stand together.
         hanging = np.flatnonzero(~cuts)
@@ -90,6 +96,10 @@ def _tops(tree: Tree, cuts: Mask) -> Ints:
 
 
 def _pieces(tree: Tree, weights: Floats, cuts: Mask) -> _CutTree:
+    """Cutting a gene v splits its piece C into lobes D, one above v and one for each child:
+
+    W gain(v) = w(C) (|C| - 1) - Σ w(D) (|D| - 1)
+    """
     top = _tops(tree, cuts)
     size = np.bincount(top, minlength=len(tree)).astype(float)
     weight = sums_by(top, weights, len(tree))

@@ -42,7 +42,10 @@ class BranchAndBound(ComponentSearch):
             self._bound_from_larger_choices()
 
     def proven_lower(self) -> Floats:
-        """A sample bounds the worst case. It bounds the average only beyond a margin of error."""
+        """A sample bounds the worst case. It bounds the average only beyond a margin of error.
+
+        lower = the sample's bound * (1 - 7 / effective size - 4 standard errors / loss)
+        """
         curve, model = self.curve, self.model
         if model.exact or self.worst:
             return curve.lower
@@ -60,7 +63,8 @@ class BranchAndBound(ComponentSearch):
 
     def _bound_from_larger_choices(self) -> None:
         """A choice loses at least what it would beside any other genes. Many leave small gains."""
-        genes, most = list[int](), self.curve.most_genes
+        genes: list[int] = []
+        most = self.curve.most_genes
         while len(genes) < 2 * most + 2:
             beside = self.model.average(self.required + genes)
             gains = beside.gains * self.candidates
@@ -77,7 +81,8 @@ class BranchAndBound(ComponentSearch):
         while heap and not self.curve.is_beyond(heap[0][0], count):
             self.curve.bound(heap[0][0], up_to=count)
             inherited, _, _, node = heapq.heappop(heap)
-            best, others = int(node.remaining[0]), node.remaining[1:]
+            best = int(node.remaining[0])
+            others = node.remaining[1:]
             # A choice with a twin of the best gene is as good as one with the gene itself.
             unlike = self._twins[others] != self._twins[best]
             without = _Subproblem(node.chosen, node.loss, others[unlike], node.gains[1:][unlike])
@@ -94,7 +99,8 @@ class BranchAndBound(ComponentSearch):
         """Swap one gene for another while that helps: good choices early prune more."""
         before = math.inf
         while self.curve.upper[count] < before:
-            before, genes = self.curve.upper[count], self.curve.genes(count)
+            before = self.curve.upper[count]
+            genes = self.curve.genes(count)
             for dropped in genes:
                 kept = [gene for gene in genes if gene != dropped]
                 gains = self._assess(kept).gains * self.candidates
@@ -120,5 +126,6 @@ class BranchAndBound(ComponentSearch):
         return _Subproblem(chosen, mix.loss, remaining, mix.gains[remaining])
 
     def _bound(self, node: _Subproblem, count: int) -> float:
+        """loss ≥ loss(chosen) - Σ of the (count - |chosen|) largest gains."""
         bound = node.loss - float(node.gains[: count - len(node.chosen)].sum())
         return math.ceil(bound - 1e-6) if self.worst else bound

@@ -40,14 +40,16 @@ def smallest_cover(problem: Problem, number: int) -> list[int] | None:
     part = problem.components[number]
     if number in problem.direct or len(part.known):
         return None
-    barred, required = ~problem.allowed[part.genes], problem.required[part.genes]
+    barred = ~problem.allowed[part.genes]
+    required = problem.required[part.genes]
     if (barred[part.tails] & barred[part.heads]).any():
         return None
     forced = required.copy()
     forced[part.tails[barred[part.heads]]] = forced[part.heads[barred[part.tails]]] = True
     if part.is_tree:
         tree = problem.tree(number)
-        covering, parent = forced[tree.vertex].tolist(), tree.parent.tolist()
+        covering = forced[tree.vertex].tolist()
+        parent = tree.parent.tolist()
         for position in range(part.size - 1, 0, -1):
             if not covering[position]:
                 covering[parent[position]] = True

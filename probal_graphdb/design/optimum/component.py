@@ -45,7 +45,8 @@ class ComponentSearch(ABC):
         """Work on the entry for `count` genes. Returns the work done: 0 if none is left."""
         if count not in self._searches:
             self._searches[count] = self._search(count)
-        done, self.deadline = 0, deadline
+        done = 0
+        self.deadline = deadline
         while done < allowance and not self.curve.is_settled(count):
             work = next(self._searches[count], None)
             if work is None:

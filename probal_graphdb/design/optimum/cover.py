@@ -3,6 +3,8 @@
 Put a price on each edge, of at most its weight, and score a gene by its degree less the prices of
 its edges. No k genes gain more than all prices and the k best scores. The linear relaxation gives
 the best prices, the scores then settle most genes, and an integer program chooses among the rest.
+
+    gain(S) ≤ Σ price(edge) + Σ score(v in S),    score(v) = degree(v) - Σ price(edge of v)
 """
 
 import time
@@ -33,8 +35,10 @@ class CoverSearch(ComponentSearch):
     model: CoverLoss
 
     def begin(self) -> None:
-        curve, start = self.curve, self.model.average(self.required)
-        self._start, self._degrees = start.loss, start.gains * self.candidates
+        curve = self.curve
+        start = self.model.average(self.required)
+        self._start = start.loss
+        self._degrees = start.gains * self.candidates
         weights = self.model.links.data
         self._is_whole = bool((weights == weights.round()).all())
         steps = list(islice(self.model.greedy(self.required, self.candidates), curve.most_genes))
@@ -58,7 +62,8 @@ class CoverSearch(ComponentSearch):
             now = self.model.average(chosen)
             self.curve.offer(genes, now.loss)
             gains = now.gains * self.candidates
-            anywhere, swaps = int(np.argmax(gains)), [(TOLERANCE * max(now.loss, 1), -1, -1)]
+            anywhere = int(np.argmax(gains))
+            swaps = [(TOLERANCE * max(now.loss, 1), -1, -1)]
             without_each = islice(self.model.gains_without_each(chosen), len(self.required), None)
             for dropped, (near, near_gains) in zip(genes, without_each, strict=True):
                 best = int(np.argmax(near_gains * self.candidates[near]))
@@ -71,8 +76,14 @@ class CoverSearch(ComponentSearch):
             genes = [added if gene == dropped else gene for gene in genes]
 
     def _bound_if_dense(self, count: int) -> None:
-        """A gene that is beside nearly all others must share edges with those that are chosen."""
-        links, offered = self.model.links, np.flatnonzero(self._degrees > 0)
+        """A gene that is beside nearly all others must share edges with those that are chosen.
+
+        Of k chosen genes, at least k - 1 - strangers(v) are beside v. Each edge counts once, so
+
+            gain ≤ Σ of the k largest degree(v) - (k - 1 - strangers(v)) * least weight / 2
+        """
+        links = self.model.links
+        offered = np.flatnonzero(self._degrees > 0)
         strangers = len(self._degrees) - 1 - np.diff(links.indptr)[offered]
         shared = np.maximum(count - 1 - strangers, 0) * links.data.min() / 2
         if len(offered) >= count:
@@ -83,15 +94,19 @@ class CoverSearch(ComponentSearch):
         """The sum of the prices, and the scores. A gene of low degree needs none lowered."""
         from probal_graphdb.design.optimum.cover_programs import edge_prices  # slow to import
 
-        degrees, prices, scores = self._degrees, 0.0, self._degrees
+        degrees = self._degrees
+        prices = 0.0
+        scores = self._degrees
         ranked = np.argsort(-degrees, kind="stable")[: np.count_nonzero(degrees)]
         size = 2 * count + 10
         while True:
-            genes, cover = ranked[:size], self._among(ranked[:size], degrees, count)
+            genes = ranked[:size]
+            cover = self._among(ranked[:size], degrees, count)
             if len(genes) + len(cover.weights) > _MOST_RELAXED:
                 return prices, scores
             if solved := edge_prices(cover, _ITERATIONS, self._seconds()):
-                prices, scores = float(solved[0].sum()), degrees.copy()
+                prices = float(solved[0].sum())
+                scores = degrees.copy()
                 for ends in (cover.ones, cover.others):
                     np.subtract.at(scores, genes[ends], solved[0])
                 self._bound(prices, scores)
@@ -103,10 +118,16 @@ class CoverSearch(ComponentSearch):
             size *= 2
 
     def _branch(self, count: int, prices: float, scores: Floats, nodes: int) -> Iterator[Work]:
-        """Search the genes on which a better choice than the best so far could differ."""
+        """Search the genes on which a better choice than the best so far could differ.
+
+        The slack is the bound on the gain, less the gain that would be better. A gene is in any
+        such choice if its score exceeds the best one left out by more than the slack, and in none
+        if the last one taken exceeds its score by more.
+        """
         from probal_graphdb.design.optimum.cover_programs import best_cover
 
-        curve, ranked = self.curve, np.sort(np.maximum(scores, 0))[::-1]
+        curve = self.curve
+        ranked = np.sort(np.maximum(scores, 0))[::-1]
         gain = self._start - curve.upper[count] + (1 - 1e-6 if self._is_whole else -1e-6)
         slack = prices + ranked[:count].sum() - gain
         last, first_left = np.r_[ranked, 0][count - 1 : count + 1]
@@ -115,10 +136,13 @@ class CoverSearch(ComponentSearch):
         rest = self.model.average(self.required + fixed.tolist())
         genes = np.flatnonzero((last - scores <= slack) & (rest.gains * self.candidates > 0))
         cover = self._among(genes, rest.gains, count - len(fixed))
-        size, seconds = len(genes) + len(cover.weights), self._seconds()
+        size = len(genes) + len(cover.weights)
+        seconds = self._seconds()
         if size > (_MOST_BRANCHED if seconds is None else _MOST_BRANCHED_IN_TIME):
             return
-        found, most, is_best = (genes[:0], 0.0, True)
+        found = genes[:0]
+        most = 0.0
+        is_best = True
         if len(genes) and cover.count:
             some, most, is_best = best_cover(cover, nodes, seconds)
             found = found if some is None else genes[some]
@@ -131,7 +155,8 @@ class CoverSearch(ComponentSearch):
         from probal_graphdb.design.optimum.cover_programs import Cover
 
         edges = sparse.triu(self.model.links[genes][:, genes], format="coo")
-        ones, others = edges.row.astype(np.int64), edges.col.astype(np.int64)
+        ones = edges.row.astype(np.int64)
+        others = edges.col.astype(np.int64)
         return Cover(degrees[genes], ones, others, edges.data, count)
 
     def _offer(self, genes: Ints) -> None:

@@ -57,7 +57,10 @@ def best_cover(cover: Cover, nodes: int, seconds: float | None) -> tuple[Ints | 
 
 
 def _program(cover: Cover) -> tuple[Floats, Any, Floats]:
-    """A variable for each gene, and one for each edge that is 1 if both of its ends are."""
+    """With x for each gene, and y for each edge that is 1 if both of its ends are:
+
+    maximise Σ degree x - Σ weight y,  where x(u) + x(v) - y(u, v) ≤ 1 and Σ x ≤ count
+    """
     genes, edges = len(cover.degrees), len(cover.weights)
     edge = np.arange(edges)
     rows = np.r_[edge, edge, edge, np.full(genes, edges)]

@@ -38,7 +38,8 @@ class LossBounds:
         if count <= self.most_genes and not self.is_beyond(loss, count):
             self._choices[count] = genes
             improved = count + np.flatnonzero(self.upper[count:] >= loss)
-            self.upper[improved], self._best_size[improved] = max(loss, 0.0), count
+            self.upper[improved] = max(loss, 0.0)
+            self._best_size[improved] = count
 
     def offer_prefixes(self, genes: Ints, losses: Floats) -> None:
         """As `offer` of the first 1, 2, ... genes, whose losses fall, in linear time."""

@@ -18,8 +18,11 @@ def best_shares(curves: Sequence[Floats], budget: int) -> tuple[list[int], float
         return _by_table(curves, budget)
     # Convex curves need no table: their steps are taken by size.
     steps = [-np.diff(curve) for curve in curves]
-    is_convex = np.array([len(own) < 2 or bool(np.diff(own).max() <= TOLERANCE) for own in steps])
-    convex, others = np.flatnonzero(is_convex).tolist(), np.flatnonzero(~is_convex).tolist()
+    is_convex = np.array(
+        [len(each) < 2 or bool(np.diff(each).max() <= TOLERANCE) for each in steps]
+    )
+    convex = np.flatnonzero(is_convex).tolist()
+    others = np.flatnonzero(~is_convex).tolist()
     if len(others) * budget > MOST_SHARES:
         raise too_large(f"{len(others):,} components would share a budget of {budget:,}")
     gains = np.concatenate([[], *(steps[at] for at in convex)])
@@ -33,6 +36,10 @@ def best_shares(curves: Sequence[Floats], budget: int) -> tuple[list[int], float
 
 
 def _by_table(curves: Sequence[Floats], budget: int) -> tuple[list[int], float]:
+    """Over the curves in turn, the least total loss with b genes spent:
+
+    total(i, b) = min over k of total(i - 1, b - k) + curve(i)[k]
+    """
     totals = np.zeros(1)  # by the genes spent so far
     taken = []
     for curve in curves:
@@ -50,7 +57,8 @@ def _by_table(curves: Sequence[Floats], budget: int) -> tuple[list[int], float]:
         totals = merged
         taken.append(share)
     spent = int(np.argmax(totals <= totals.min() + TOLERANCE))
-    total, shares = float(totals[spent]), []
+    total = float(totals[spent])
+    shares = []
     for share in reversed(taken):
         shares.append(int(share[spent]))
         spent -= shares[-1]

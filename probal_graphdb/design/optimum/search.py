@@ -3,6 +3,8 @@
 Each component has a lower and an upper curve of loss by genes. Sharing the budget on the lower
 curves gives a bound, and on the upper ones a plan. Only the entries that those two use are worked
 on, until they meet.
+
+    lower bound = min Σ lower(c)[k(c)],    plan's loss = min Σ upper(c)[k(c)],    Σ k(c) ≤ budget
 """
 
 import heapq
@@ -126,8 +128,10 @@ class OptimumSearch:
         return curves
 
     def _open(self, number: int) -> None:
-        problem, part = self.problem, self.problem.components[number]
-        required, worst = self._required.get(number, []), problem.objective == "worst"
+        problem = self.problem
+        part = self.problem.components[number]
+        required = self._required.get(number, [])
+        worst = problem.objective == "worst"
         offered = candidates(problem, number, self.most)
         cover = self._cover(number)
         together = required + np.flatnonzero(offered).tolist()

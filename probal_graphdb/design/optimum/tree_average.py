@@ -2,6 +2,9 @@
 
 The cheapest choice at a price per gene is optimal for its own number of genes, and bounds every
 other number. Where no price gives the number wanted, the choices near the cheapest settle it.
+
+    cheapest(price) = min over S of loss(S) + price |S|
+    least loss with k genes ≥ cheapest(price) - price k
 """
 
 from collections.abc import Generator, Iterator
@@ -22,6 +25,11 @@ class TreeAverageSearch(ComponentSearch):
     model: TreeLoss
 
     def begin(self, degrees: Ints) -> None:
+        """Start from the greedy choice, and from a bound that needs no search.
+
+        k cuts leave at most p = 1 + Σ (degree - 1) pieces, and equal ones lose least. If the other
+        genes are p s + r, with r < p, then loss ≥ (p s (s - 1) + 2 s r) * least weight / W.
+        """
         curve, model = self.curve, self.model
         self._optimal = {0: float(curve.upper[0])}  # the losses that some price has proven
         if curve.is_settled(min(1, curve.most_genes)):
@@ -76,7 +84,8 @@ class TreeAverageSearch(ComponentSearch):
 
     def _cut_evenly(self, count: int) -> Iterator[Work]:
         """Offer the choice with the smallest largest piece, which on a path is the best."""
-        low, high = 1, len(self.model.tree)
+        low = 1
+        high = len(self.model.tree)
         while low < high:
             middle = (low + high) // 2
             cuts = fewest_cuts(self.model, self.required, self.candidates, middle)

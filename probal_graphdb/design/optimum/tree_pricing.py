@@ -2,6 +2,14 @@
 
 A piece of S genes and weight W costs S * W, and a cut gene is a piece by itself. With a `slack`,
 the programme keeps the choices within that much of the cheapest.
+
+A state is (cuts, S, W, cost), where S and W are of the piece that is open at the top. With ⊕ for
+`States.joined`, the states of a gene v of weight w are
+
+    if it stays:   (0, 1, w, w) ⊕ the states of each child
+    if it is cut:  (1, 0, 0, w) ⊕ the states of each child, with their pieces closed
+
+At the root, the average loss is cost / (total weight) - 1.
 """
 
 from collections.abc import Generator
@@ -52,7 +60,8 @@ class Pricing:
             hanging = sorted(children.pop(position, []), key=len)
             options = []
             if not self.required[position]:
-                size, weight = 1 + lump_size[position], weights[position] + lump_weight[position]
+                size = 1 + lump_size[position]
+                weight = weights[position] + lump_weight[position]
                 states = States.one((0, size, weight, size * weight))
                 for child in hanging:
                     states = yield from self._joined(states, child)
@@ -83,7 +92,8 @@ class Pricing:
         return active
 
     def _joined(self, ones: States, others: States) -> Generator[Work, None, States]:
-        step, joined = max(1, _STATES_AT_ONCE // max(1, len(others))), ones
+        step = max(1, _STATES_AT_ONCE // max(1, len(others)))
+        joined = ones
         for start in range(0, len(ones), step):
             block = ones.joined(slice(start, start + step), others, self.dearest)
             joined = joined + block if start else block

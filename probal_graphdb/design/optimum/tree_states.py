@@ -41,8 +41,12 @@ class States:
         return States(table, np.concatenate([self.cuts, other.cuts]), pruned)
 
     def joined(self, rows: slice, others: "States", dearest: float) -> "States":
-        """Each of these rows with each other state, their open pieces made one."""
-        one, other = self.table[rows, None], others.table
+        """Each of these rows with each other state, their open pieces made one.
+
+        Counts, sizes and weights add up, and cost = cost1 + cost2 + S1 W2 + W1 S2.
+        """
+        one = self.table[rows, None]
+        other = others.table
         table = one + other
         table[..., COST] += one[..., SIZE] * other[:, WEIGHT] + one[..., WEIGHT] * other[:, SIZE]
         size = table[..., SIZE]
@@ -86,7 +90,8 @@ class Futures:
 
         count = table[rows, COUNT]
         costs = (table[rows, SIZE:] @ self._points + price * count[:, None])[:, self._corners]
-        overall, cells = costs.sum(axis=1), np.arange(costs.shape[2])
+        overall = costs.sum(axis=1)
+        cells = np.arange(costs.shape[2])
 
         def deficit(group: slice, leader: Ints) -> Floats:
             """By how much each state trails each cell's leader, at its best corner."""

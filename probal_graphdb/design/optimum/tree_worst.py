@@ -33,14 +33,20 @@ class TreeWorstSearch(ComponentSearch):
 def fewest_cuts(
     model: TreeLoss, required: list[int], candidates: Mask, largest: int
 ) -> list[int] | None:
-    """The fewest candidates whose removal leaves no piece above `largest` genes, if any do."""
+    """The fewest candidates whose removal leaves no piece above `largest` genes, if any do.
+
+    From the leaves up, size(v) = 1 + Σ size(child that is not cut). Where that passes `largest`,
+    v is cut; or if it cannot be, its largest children are.
+    """
     tree = model.tree
     is_cut = model.cuts(required)
     fixed = ~candidates[tree.vertex] & ~is_cut
     # Adjacent genes that cannot be cut act as one, at the highest of them.
     group = tree.tops(~(fixed & fixed[tree.parent]))
     sizes = np.bincount(group, ~is_cut, minlength=len(tree)).astype(np.int64).tolist()
-    parents, stays, was_cut = group[tree.parent].tolist(), fixed.tolist(), is_cut.tolist()
+    parents = group[tree.parent].tolist()
+    stays = fixed.tolist()
+    was_cut = is_cut.tolist()
     joined: dict[int, list[int]] = {}  # for a gene that cannot be cut, the children that can
     cuts = []
     for position in np.flatnonzero(group == np.arange(len(tree)))[::-1].tolist():

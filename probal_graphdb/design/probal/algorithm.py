@@ -41,7 +41,9 @@ def rounds(tree: Tree, weights: Floats) -> Iterator[Split]:
             continue
         centre, first_wing = find_sep(segment, weights[segment.vertex], chosen[segment.vertex])
         separator = int(segment.vertex[centre])
-        is_new, chosen[separator], weights[separator] = not chosen[separator], True, 0.0
+        is_new = not chosen[separator]
+        chosen[separator] = True
+        weights[separator] = 0.0
         halves = div(segment, centre, first_wing)
         yield Split(segment, separator, is_new, halves)
         for half in halves:
@@ -53,6 +55,8 @@ def find_sep(segment: Tree, weights: Floats, chosen: Mask) -> tuple[int, Mask]:
     """The position with the least unbalancedness, and the positions in its first wing.
 
     Ties go to the vertex with the lightest heaviest lobe, then to the lowest vertex.
+
+        unbalancedness(v) = |weight of one wing - weight of the other|
     """
     if not weights.any():  # the paper assumes a positive prior; without one, balance the sizes
         weights = np.where(chosen, 0.0, 1.0)

@@ -36,11 +36,13 @@ def run_probal(analysis: Analysis, problem: Problem, budget: int) -> tuple[Mask,
         hungry_before = hungry.sum()
         for number in np.flatnonzero(hungry & (shares > 0)).tolist():
             if number not in runs:
-                runs[number], vertices[number] = _run(problem, number), []
+                runs[number] = _run(problem, number)
+                vertices[number] = []
             taken = vertices[number]
             taken += islice(runs[number], max(0, shares[number] - len(taken)))
             if len(taken) < shares[number]:
-                hungry[number], shares[number] = False, len(taken)
+                hungry[number] = False
+                shares[number] = len(taken)
         if hungry.sum() == hungry_before:
             break
     chosen = {n: _genes_of(parts[n], taken[: shares[n]]) for n, taken in vertices.items()}

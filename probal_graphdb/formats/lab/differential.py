@@ -57,8 +57,8 @@ def p_columns(table: Table, asked: str | None) -> list[int]:
         (vocabulary.ADJUSTED_P_VALUES, _ADJUSTED_P),
         (vocabulary.RAW_P_VALUES, _RAW_P),
     ):
-        if (usual := column_named(table.header, words)) is not None:
-            return [usual]
+        if (named := column_named(table.header, words)) is not None:
+            return [named]
         if found := [at for at, name in enumerate(table.header) if phrase.search(name[:200])]:
             return found
     return []
@@ -88,14 +88,14 @@ def differential_table(
     labels = None if perturbed is None else unescape_all(table.cells[:, perturbed])
     roles = {"perturbed": perturbed, "measured": of_genes[0], "p": offered[0], "effect": effects[0]}
     return Differential(
-        table.place,
-        roles_of(table, roles) | ({"perturbed": "the headers"} if is_wide else {}),
-        (*table.notices, *_doubt_adjustment(table.label(offered[0]))),
-        table.header,
-        np.repeat(owners, len(table)) if is_wide else labels,
-        np.concatenate([_genes(table, at) for at in of_genes]),
-        np.concatenate([_effects(table, at) for at in effects]),
-        np.concatenate([_p_values(table, at) for at in offered]),
+        place=table.place,
+        columns=roles_of(table, roles) | ({"perturbed": "the headers"} if is_wide else {}),
+        notices=(*table.notices, *_doubt_adjustment(table.label(offered[0]))),
+        header=table.header,
+        perturbed=np.repeat(owners, len(table)) if is_wide else labels,
+        measured=np.concatenate([_genes(table, at) for at in of_genes]),
+        effect=np.concatenate([_effects(table, at) for at in effects]),
+        p=np.concatenate([_p_values(table, at) for at in offered]),
         is_adjusted=not _is_raw(table.label(offered[0])),
     )
 
@@ -114,10 +114,11 @@ def _by_owner(table: Table, phrase: re.Pattern[str]) -> dict[str, int]:
 
 
 def _effect_columns(table: Table, owners: Sequence[str]) -> list[int | None]:
-    own, other = _by_owner(table, _EFFECT), column_named(table.header, _OTHER_EFFECTS)
-    if len(owners) == 1 and len(own) <= 1:
-        return [next(iter(own.values()), other)]
-    return [own.get(owner, own.get("")) for owner in owners]
+    by_owner = _by_owner(table, _EFFECT)
+    other = column_named(table.header, _OTHER_EFFECTS)
+    if len(owners) == 1 and len(by_owner) <= 1:
+        return [next(iter(by_owner.values()), other)]
+    return [by_owner.get(owner, by_owner.get("")) for owner in owners]
 
 
 def _is_raw(name: str) -> bool:
@@ -133,8 +134,8 @@ def _doubt_adjustment(name: str) -> list[str]:
 def _perturbed_column(table: Table, options: ResultsOptions) -> int | None:
     if options.perturbed_column is not None:
         return table.find_column(options.perturbed_column, "--perturbed-column")
-    usual = column_named(table.header, vocabulary.PERTURBED)
-    return named_ends(table.header)[0] if usual is None else usual
+    named = column_named(table.header, vocabulary.PERTURBED)
+    return named_ends(table.header)[0] if named is None else named
 
 
 def _measured_column(

@@ -49,7 +49,8 @@ def file_table(given: object, options: ExpressionOptions) -> Table:
             f"Cannot read data from a value of type {type(given).__name__}. "
             "Pass a path, a pandas DataFrame or an AnnData."
         )
-    data, place = read_bytes(given), place_of(given)
+    data = read_bytes(given)
+    place = place_of(given)
     if is_workbook(data):
         return workbook_table(data, place, options.sheet)
     return unwrapped_table(decode(data, place, options.encoding))
@@ -75,7 +76,8 @@ def frame_expression(
             return block.to_numpy(float, na_value=np.nan)
         return replace(frame_table(block), lines=rows + 1).numbers(slice(None))
 
-    lines, widths = np.arange(1, len(cells) + 1), np.full(len(cells), len(header))
+    lines = np.arange(1, len(cells) + 1)
+    widths = np.full(len(cells), len(header))
     table = Table("DataFrame", cells, lines, widths, header, unit="row")
     return _expression(table, numbers, options, is_gene)
 
@@ -90,9 +92,9 @@ def table_expression(table: Table, options: ExpressionOptions, is_gene: IsGene) 
     _refuse_short_rows(table)
 
     def numbers(rows: Ints, columns: list[int]) -> Floats:
-        own = table if len(rows) == len(table) else table.take(rows)
+        part = table if len(rows) == len(table) else table.take(rows)
         return with_thousands_read(
-            own.numbers(columns), own.cells[:, columns], own.at, own.separator
+            part.numbers(columns), part.cells[:, columns], part.at, part.separator
         )
 
     return _expression(table, numbers, options, is_gene)
@@ -115,7 +117,9 @@ def _expression(
     if in_rows and names is not None:
         genes, values, described = _by_rows(table, numbers, names, measured, options, is_gene)
     elif in_rows:
-        genes, values, described = [], numbers(np.arange(len(table)), measured).T, {}
+        genes = []
+        values = numbers(np.arange(len(table)), measured).T
+        described = {}
     else:
         genes = [table.header[at] for at in measured] if table.header else []
         values = numbers(np.arange(len(table)), measured)
@@ -137,7 +141,14 @@ def _expression(
     samples = None
     if in_rows and table.header:
         samples = unescape_all(np.array(table.header, dtype=object)[measured])
-    return Expression(table.place, tuple(genes), values, described, tuple(notices), samples)
+    return Expression(
+        place=table.place,
+        genes=tuple(genes),
+        values=values,
+        labels=described,
+        notices=tuple(notices),
+        sample_names=samples,
+    )
 
 
 def columns_named(labels: Iterable[str], words: Sequence[str]) -> tuple[str, ...]:
@@ -159,7 +170,8 @@ def _has_header(table: Table) -> bool:
     if any(not is_text(table.cells[1:, at + table.width - len(first)]) for at in named):
         return True
     # Names that are numbers: Entrez ids, or those that pandas gives by default.
-    corner, below = vocabulary.key(table.cells[0, 0]), table.cells[1:_GLANCE, 1:].ravel()
+    corner = vocabulary.key(table.cells[0, 0])
+    below = table.cells[1:_GLANCE, 1:].ravel()
     if not corner or corner in (*vocabulary.GENE_IDS, *vocabulary.SAMPLES):
         return True
     whole = all(map(str.isdecimal, first)) and len(set(first)) == len(first)
@@ -192,16 +204,17 @@ def _describes_samples(name: str, is_gene: IsGene) -> bool:
 
 def _names_labels(name: str, options: ExpressionOptions, is_gene: IsGene) -> bool:
     asked = [column.casefold() for column in options.label_columns]
-    usual = (*vocabulary.SAMPLES, *vocabulary.GENE_IDS, *vocabulary.PERTURBED)
+    headers = (*vocabulary.SAMPLES, *vocabulary.GENE_IDS, *vocabulary.PERTURBED)
     return (
         name.casefold() in asked
-        or vocabulary.key(name) in usual
+        or vocabulary.key(name) in headers
         or _describes_samples(name, is_gene)
     )
 
 
 def _is_label(table: Table, at: int, options: ExpressionOptions, is_gene: IsGene) -> bool:
-    cells, name = table.cells[:, at], table.header[at] if table.header else None
+    cells = table.cells[:, at]
+    name = table.header[at] if table.header else None
     if is_text(cells) or (name is not None and _names_labels(name, options, is_gene)):
         return True
     if name == "" and (at == 0 or not any(cells)):
@@ -274,7 +287,8 @@ def _by_rows(
     options: ExpressionOptions,
     is_gene: IsGene,
 ) -> tuple[list[str], Floats, dict[str, Cells]]:
-    cells, of_rows = table.cells[:, measured], table.cells[:, names].tolist()
+    cells = table.cells[:, measured]
+    of_rows = table.cells[:, names].tolist()
     edge = _edge_rows(len(table))
     labels = [
         row for row in edge if is_text(cells[row]) or _names_labels(of_rows[row], options, is_gene)

@@ -35,7 +35,8 @@ class GeneList:
     """Genes as a user gives them: names, names joined by commas, or files."""
 
     def __init__(self, given: Genes | None, option: str) -> None:
-        self.is_given, self._option = given is not None, option
+        self.is_given = given is not None
+        self._option = option
         if isinstance(given, str) or not isinstance(given, Iterable):
             given = [] if given is None else [given]
         self.items = list(given)
@@ -68,12 +69,15 @@ class GeneList:
     ) -> Iterator[tuple[str, list[str], bool]]:
         """For each item its place, its names, and whether it is a file."""
         for item in self.items:
-            text, is_path = str(item), isinstance(item, os.PathLike)
+            text = str(item)
+            is_path = isinstance(item, os.PathLike)
             if not is_path and known.has_exactly(text):
                 yield self._option, [text], False
             elif is_path or is_file(text):
                 listed = self._read(text)
-                names = max(listed.namings, key=lambda own: sum(name in known for name in own))
+                names = max(
+                    listed.namings, key=lambda naming: sum(name in known for name in naming)
+                )
                 if listed.notice and warnings is not None:
                     warnings.append(f"{self._option} {text}: {listed.notice}")
                 yield f"{self._option} {text}", names, True
@@ -123,7 +127,8 @@ def read_gene_list(path: FilePath, *, encoding: str | None = None) -> list[str]:
 
 
 def _listed_genes(path: FilePath, encoding: str | None = None) -> _Listed:
-    table, notice = read_table(path, encoding=encoding, spaces_separate=False), ""
+    table = read_table(path, encoding=encoding, spaces_separate=False)
+    notice = ""
     row = _header_row(table)
     if row is not None:
         table, notice = _rows_that_count(table.with_header(row))
@@ -144,8 +149,8 @@ def _gene_columns(table: Table) -> list[int]:
     keys = [vocabulary.key(name) for name in table.header]
     others = [at for at, key in enumerate(keys) if _NAMES_GENES.fullmatch(key)]
     others.sort(key=lambda at: not keys[at].endswith(("symbol", "name")))
-    usual = _named(table, vocabulary.GENES)
-    return others or [0] if usual is None else [usual, *others]
+    named = _named(table, vocabulary.GENES)
+    return others or [0] if named is None else [named, *others]
 
 
 def _rows_that_count(table: Table) -> tuple[Table, str]:

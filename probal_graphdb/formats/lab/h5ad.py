@@ -24,7 +24,8 @@ RAW = "raw"  # as --layer
 
 class ZarrStore:
     def __init__(self, place: str) -> None:
-        self.place, self.path = place, expanded(place)
+        self.place = place
+        self.path = expanded(place)
 
     @contextmanager
     def opened(self) -> Iterator[Any]:
@@ -44,8 +45,8 @@ def of_object(data: Any, place: str, layer: str | None) -> CellData:
     if hasattr(data, "mod"):
         name = _rna(data.mod, place)
         others = {other: _loaded(part.obs) for other, part in data.mod.items() if other != name}
-        own = of_object(data.mod[name], place, layer)
-        return _with_shared_labels(own, name, _loaded(data.obs), others)
+        modality = of_object(data.mod[name], place, layer)
+        return _with_shared_labels(modality, name, _loaded(data.obs), others)
     layers = {name: matrix for name, matrix in data.layers.items() if name is not None}
     is_raw = layer == RAW and RAW not in layers
     if data.raw is not None:
@@ -54,7 +55,14 @@ def of_object(data: Any, place: str, layer: str | None) -> CellData:
     _require_numbers(matrix.shape, matrix.dtype, place)
     var = _loaded(data.raw.var if is_raw else data.var)
     in_raw = [] if layer or data.raw is None else list(map(str, _loaded(data.raw.var).index))
-    return CellData(place, _loaded(data.obs), var, partial(matrix_blocks, matrix), (), in_raw)
+    return CellData(
+        place=place,
+        obs=_loaded(data.obs),
+        var=var,
+        blocks=partial(matrix_blocks, matrix),
+        notices=(),
+        raw_genes=in_raw,
+    )
 
 
 def of_file(source: Hdf5File | ZarrStore, file: Any, layer: str | None) -> CellData:
@@ -72,12 +80,15 @@ def of_file(source: Hdf5File | ZarrStore, file: Any, layer: str | None) -> CellD
         read = anndata.read_zarr if isinstance(source, ZarrStore) else anndata.read_h5ad
         return of_object(read(source.path), place, layer)
     layers = _members(file["layers"]) if "layers" in file else {}
-    is_raw, has_raw = layer == RAW and RAW not in layers, "raw/X" in file
+    is_raw = layer == RAW and RAW not in layers
+    has_raw = "raw/X" in file
     if has_raw:
         layers.setdefault(RAW, file["raw/X"])
     node = _matrix(file.get("X"), layers, layer, place)
-    obs, var = _table(file["obs"]), _table(file["raw/var" if is_raw else "var"])
-    path, matrix = node.name.lstrip("/"), _on_disk(node)
+    obs = _table(file["obs"])
+    var = _table(file["raw/var" if is_raw else "var"])
+    path = node.name.lstrip("/")
+    matrix = _on_disk(node)
     if tuple(matrix.shape) != (len(obs), len(var)):
         raise ValueError("its matrix does not fit obs and var")
     _require_numbers(matrix.shape, matrix.dtype, place)
@@ -87,7 +98,7 @@ def of_file(source: Hdf5File | ZarrStore, file: Any, layer: str | None) -> CellD
             yield from matrix_blocks(_on_disk(again[path]))
 
     in_raw = list(map(str, _table(file["raw/var"]).index)) if has_raw and not layer else []
-    return CellData(place, obs, var, blocks, (), in_raw)
+    return CellData(place=place, obs=obs, var=var, blocks=blocks, notices=(), raw_genes=in_raw)
 
 
 def _loaded(table: Any) -> pd.DataFrame:
@@ -143,8 +154,8 @@ def _with_shared_labels(
     return replace(data, obs=obs, notices=(f"The modality {modality} was read.",))
 
 
-def _matrix(usual: Any, layers: Mapping[str, Any], layer: str | None, place: str) -> Any:
-    matrix = usual if layer is None else layers.get(layer)
+def _matrix(x: Any, layers: Mapping[str, Any], layer: str | None, place: str) -> Any:
+    matrix = x if layer is None else layers.get(layer)
     if matrix is None:
         lacking = "matrix X" if layer is None else f"layer {layer!r}"
         way_out = f"Pass --layer with one of {every(list(layers))}" if layers else "It has none"

@@ -35,7 +35,8 @@ def is_hdf5(path: str) -> bool:
 class Hdf5File:
     def __init__(self, place: str) -> None:
         """A packed file is unpacked into a temporary one, as HDF5 needs to seek."""
-        self.place, self.path = place, expanded(place)
+        self.place = place
+        self.path = expanded(place)
         with explaining_errors(self.place), ExitStack() as files:
             if packed := _unpacking(self.path, files):
                 most = max(

@@ -156,7 +156,8 @@ def _directions(
 ) -> Directions:
     refuse_short_rows(table, max(source, target))
     stated = column_named(table.header, vocabulary.DIRECTED)
-    rows, open_rows = [], 0
+    rows = []
+    open_rows = 0
     for row, cells in enumerate(table.cells.tolist()):
         arrow = next((cell for cell in cells if cell in vocabulary.ARROWS), "->")
         says_not = stated is not None and cells[stated].casefold() in vocabulary.FALSE
@@ -173,5 +174,11 @@ def _directions(
     notices += _unused_fractions(table)
     place_of_row = table.take(kept.astype(np.int64)).at
     return Directions(
-        table.place, columns, (*table.notices, *notices), place_of_row, sources, targets, labels
+        place=table.place,
+        columns=columns,
+        notices=(*table.notices, *notices),
+        place_of_row=place_of_row,
+        sources=sources,
+        targets=targets,
+        perturbed=labels,
     )

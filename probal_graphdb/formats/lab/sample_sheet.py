@@ -24,7 +24,8 @@ def read_sample_sheet(given: FilePath | pd.DataFrame, encoding: str | None = Non
         table = as_saved(with_row_names(given)).with_header()
         place = "the sample sheet"
     else:
-        table, place = read_table(given, encoding=encoding).with_header(), place_of(given)
+        table = read_table(given, encoding=encoding).with_header()
+        place = place_of(given)
     filled = [at for at in range(table.width) if table.header[at] or any(table.cells[:, at])]
     if table.header[0] == "" and _numbers_its_rows(table):
         filled = filled[1:]
@@ -45,10 +46,10 @@ def read_sample_sheet(given: FilePath | pd.DataFrame, encoding: str | None = Non
     def cells(column: int | None) -> list[str]:
         if column is None:
             return [""] * len(rows)
-        own = unescape_all(table.cells[rows, column]).tolist()
+        texts = unescape_all(table.cells[rows, column]).tolist()
         # NA is empty, but a label or a treatment may be None.
         return [
-            "" if column != first and is_missing(n) and n.casefold() != "none" else n for n in own
+            "" if column != first and is_missing(n) and n.casefold() != "none" else n for n in texts
         ]
 
     others = sorted(set(filled) - {first, perturbed, method, replicate})

@@ -143,7 +143,9 @@ def _beside(matrix: Path, names: str) -> Path:
 def _read_matrix(file: Path, cells_in_rows: bool) -> Any:
     """Cells by genes. SciPy's reader is not used, as a damaged file can crash it."""
     with _reading(file) as (rows, cells, stored, body):
-        places, values, done = np.empty((2, stored), np.int32), np.empty(stored, np.float32), 0
+        places = np.empty((2, stored), np.int32)
+        values = np.empty(stored, np.float32)
+        done = 0
         options: Any = {"sep": r"\s+", "header": None, "dtype": float, "chunksize": 2**20}
         chunks = pd.read_csv(body, na_filter=False, **options) if stored else ()
         for chunk in chunks:
@@ -155,7 +157,8 @@ def _read_matrix(file: Path, cells_in_rows: bool) -> Any:
                 raise ValueError("it has values outside its shape")
             span = slice(done, done + len(part))
             done = span.stop
-            places[:, span], values[span] = at.T - 1, part[:, 2]
+            places[:, span] = at.T - 1
+            values[span] = part[:, 2]
         if done < stored:
             raise ValueError("it is cut short")
     if cells_in_rows:

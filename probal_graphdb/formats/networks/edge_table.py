@@ -149,10 +149,10 @@ def _check_widths(table: Table, columns: Columns) -> None:
             "Check its separator, complete it or remove it."
         )
     if not table.header:
-        usual = int(np.bincount(table.widths).argmax())
-        extra = set(table.cells[:, usual:].ravel()) - {""}
+        commonest = int(np.bincount(table.widths).argmax())
+        extra = set(table.cells[:, commonest:].ravel()) - {""}
         if not all(map(vocabulary.is_relation, extra)):  # a sign may be left off most rows
-            table.refuse_wider(usual)
+            table.refuse_wider(commonest)
 
 
 def _doubt_first_row(table: Table, columns: Columns) -> tuple[str, ...]:

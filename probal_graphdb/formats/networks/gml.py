@@ -58,7 +58,8 @@ def _parse(text: Text) -> list[_Entry]:
             lists.pop()
         elif not key and (token[0].isalpha() or token[0] == "_"):
             line += text.content.count("\n", counted, match.start())
-            key, counted = token, match.start()
+            key = token
+            counted = match.start()
         elif not key or token in ("]", '"'):
             raise InputError(
                 f"{text.at(match.start())}: {token[:40]!r} stands where GML needs a "

@@ -54,7 +54,8 @@ def list_matrix(table: Table, options: ReadOptions) -> Listing | None:
 
 def list_grid(grid: NumberGrid, options: ReadOptions) -> Listing | None:
     """As `list_matrix`."""
-    head, first_column = grid.head, np.array(grid.first_column, dtype=object)
+    head = grid.head
+    first_column = np.array(grid.first_column, dtype=object)
     names = find_names(head, first_column, options)
     if names is None:
         return None
@@ -77,9 +78,9 @@ def _numbers(body: Table, cells: Cells) -> Floats:
 
 
 def _require_sound(head: Table, lines: Ints, names: Names, values: Floats) -> None:
-    for own in (names.rows, names.columns):
-        if "" in own or len(set(own)) < len(own):
-            odd = next(name for name, count in Counter(own).items() if not name or count > 1)
+    for side in (names.rows, names.columns):
+        if "" in side or len(set(side)) < len(side):
+            odd = next(name for name, count in Counter(side).items() if not name or count > 1)
             raise InputError(f"{head.place}: the name {odd!r} is empty or repeated. Rename it.")
     for row in np.flatnonzero(np.isnan(values).any(axis=1)).tolist():
         for column in np.flatnonzero(np.isnan(values[row])).tolist():
@@ -95,10 +96,12 @@ def _decoded(
 ) -> tuple[_Entries, str]:
     """With the regulators in rows; and the name of the coding."""
     position = {gene: at for at, gene in enumerate(genes)}
-    rows, columns = np.arange(len(names.rows)), np.array([position[n] for n in names.columns])
+    rows = np.arange(len(names.rows))
+    columns = np.array([position[n] for n in names.columns])
     is_square = len(rows) == len(columns) == len(genes)
     if is_square and names.rows != names.columns:
-        values, columns = values[:, np.argsort(columns)], rows
+        values = values[:, np.argsort(columns)]
+        columns = rows
     if turn:
         values, rows, columns = values.T, columns, rows
     if is_square:
@@ -115,11 +118,13 @@ def _list_edges(
     _require_sound(head, lines, names, values)
     genes = list(dict.fromkeys([*names.rows, *names.columns]))
     # Regulators are fewer than their targets.
-    usual = "column-to-row" if len(names.columns) < len(names.rows) else "row-to-column"
-    turn, values = (options.matrix or usual) == "column-to-row", np.nan_to_num(values, copy=False)
-    cells, coding = _decoded(names, genes, values, turn, options, head.place)
-    notices = _notices(names, cells, coding, None if options.matrix else usual)
-    ranking, skipped = None, dict[str, int]()
+    by_shape = "column-to-row" if len(names.columns) < len(names.rows) else "row-to-column"
+    turn = (options.matrix or by_shape) == "column-to-row"
+    values = np.nan_to_num(values, copy=False)
+    cells, coding = _decoded(names, genes, values, turn, options, place=head.place)
+    notices = _notices(names, cells, coding, None if options.matrix else by_shape)
+    ranking = None
+    skipped: dict[str, int] = {}
     if coding == "weights":
         ranking = _ranking(cells, len(genes), options, head.place)
         skipped = _drop_weak_cells(cells, ranking, options)
@@ -170,9 +175,11 @@ def _notices(names: Names, cells: _Entries, coding: str, guessed: str | None) ->
 def _ranking(cells: _Entries, genes: int, options: ReadOptions, place: str) -> scores.Ranking:
     """A matrix that scores every pair is refused here, before any of its cells becomes a row."""
     values, marks = cells.values, cells.marks
-    is_edge, (regulators, targets) = marks != NO_EDGE, np.zeros((2, genes), dtype=bool)
+    is_edge = marks != NO_EDGE
+    (regulators, targets) = np.zeros((2, genes), dtype=bool)
     regulators[cells.tails], targets[cells.heads] = is_edge.any(axis=1), is_edge.any(axis=0)
-    weights, is_symmetric = values[is_edge], (marks == Mark.UNDIRECTED).any()
+    weights = values[is_edge]
+    is_symmetric = (marks == Mark.UNDIRECTED).any()
     pairs = len(weights) - (int(is_edge.diagonal().sum()) if is_symmetric else 0)
     is_dense = pairs >= 6 and scores.is_nearly_all(pairs, regulators, targets)
     if is_dense and not scores.wants_cut(options) and np.ptp(np.abs(weights)):
@@ -194,7 +201,8 @@ def _drop_weak_cells(
         return {}
     values, marks = cells.values, cells.marks
     is_pair = (marks != NO_EDGE) & ~cells.are_loops
-    strengths, skipped = ranking.strengths(values[is_pair]), {}
+    strengths = ranking.strengths(values[is_pair])
+    skipped = {}
     kept = np.ones(len(strengths), dtype=bool)
     if options.min_score is not None:
         kept = strengths >= ranking.least(options.min_score)

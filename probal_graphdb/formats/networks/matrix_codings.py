@@ -18,7 +18,8 @@ def decode(values: Floats, options: ReadOptions, place: str) -> tuple[Codes, str
 
     Halves that differ only by rounding are made equal, in place.
     """
-    present, upper = values != 0, ~np.tri(len(values), dtype=bool)
+    present = values != 0
+    upper = ~np.tri(len(values), dtype=bool)
     counts = {code: np.count_nonzero(values == code) for code in _CODES}
     used = {code for code, count in counts.items() if count}
     is_coded = sum(counts.values()) == present.sum()
@@ -50,7 +51,8 @@ def decode(values: Floats, options: ReadOptions, place: str) -> tuple[Codes, str
 
 def _mirror_halves(values: Floats, present: Mask, upper: Mask) -> None:
     """Where they agree but for rounding, or one half scores every pair and the other none."""
-    above, below = values[upper], values.T[upper]
+    above = values[upper]
+    below = values.T[upper]
     if len(values) >= _FEWEST_IN_TRIANGLE and below.all() and not above.any():
         values[upper] = below
     elif len(values) >= _FEWEST_IN_TRIANGLE and above.all() and not below.any():

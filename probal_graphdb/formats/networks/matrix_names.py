@@ -34,7 +34,8 @@ def _is_asked(options: ReadOptions) -> bool:
 
 def find_names(head: Table, first_column: Cells, options: ReadOptions) -> Names | None:
     """`head` has at least the first rows. A block of numbers that is no matrix is an error."""
-    asked, height = _is_asked(options), len(first_column)
+    asked = _is_asked(options)
+    height = len(first_column)
     names = _names_of_one_set(head.cells, first_column, asked)
     names = names or _names_of_two_sets(head.cells, first_column, asked)
     wide = min(height + 3, head.width) > 4 and _is_numeric(head.cells[1:9, 1:], False)
@@ -49,7 +50,8 @@ def find_names(head: Table, first_column: Cells, options: ReadOptions) -> Names 
 
 
 def _names_of_one_set(cells: Cells, first_column: Cells, asked: bool) -> Names | None:
-    height, width = len(first_column), cells.shape[1]
+    height = len(first_column)
+    width = cells.shape[1]
     if width < 2 or height < 2 or not _is_numeric(cells[1:9, 1:], share=_MOST):
         return None
     small = width <= 3 and not asked  # so that it could as well be a table of edges
@@ -58,7 +60,8 @@ def _names_of_one_set(cells: Cells, first_column: Cells, asked: bool) -> Names |
         or (names_both_ends(cells[0].tolist()) and not cells[0, -1].endswith("3"))
     ):
         return None
-    above, beside = cells[0, 1:].tolist(), first_column[1:].tolist()
+    above = cells[0, 1:].tolist()
+    beside = first_column[1:].tolist()
     text_above, text_beside = (
         not _is_numeric(labels, share=_MOST) for labels in (cells[0, 1:], first_column[1:])
     )
@@ -76,7 +79,8 @@ def _names_on_one_side(
     cells: Cells, first_column: Cells, text_above: bool, text_beside: bool
 ) -> Names | None:
     """The numbers are square, so the shape tells whether names are above, beside or nowhere."""
-    height, width = len(first_column), cells.shape[1]
+    height = len(first_column)
+    width = cells.shape[1]
     if height == width + 1 and not text_beside:
         return Names(top=1, left=0, rows=cells[0].tolist(), columns=cells[0].tolist())
     if width == height + 1 and text_beside and not text_above:
@@ -97,7 +101,9 @@ def _is_surely_a_matrix(cells: Cells, names: Names, text_above: bool) -> bool:
 
 def _names_of_two_sets(cells: Cells, first_column: Cells, asked: bool) -> Names | None:
     """Regulators against targets. Expression data look alike, unless the values are 0 and ±1."""
-    body, above, beside = cells[1:200, 1:], cells[0, 1:], first_column[1:]
+    body = cells[1:200, 1:]
+    above = cells[0, 1:]
+    beside = first_column[1:]
     if not body.size or not _is_numeric(body, share=_MOST) or _is_numeric(above, share=_MOST):
         return None
     has_corner = vocabulary.key(cells[0, 0]) in ("", *vocabulary.GENES)

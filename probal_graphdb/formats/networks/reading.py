@@ -120,7 +120,8 @@ def _list_frame(frame: pd.DataFrame, options: ReadOptions) -> Listing:
         raise InputError("DataFrame: is empty. Give it one row for each edge.")
     if _is_matrix(frame, options):
         labelled = frame.rename_axis(index="").rename(columns=text_of)
-        options, grid = replace(options, input_format="matrix"), frame_grid(labelled)
+        options = replace(options, input_format="matrix")
+        grid = frame_grid(labelled)
         return (grid and list_grid(grid, options)) or _list_table(as_saved(labelled), options)
     if isinstance(frame.index, pd.MultiIndex):  # as `stack` leaves the pairs
         frame = _with_index_as_columns(frame)

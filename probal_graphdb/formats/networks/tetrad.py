@@ -16,12 +16,16 @@ _SYMBOLS = ("---", "-->", "<->")  # indexed by Mark
 
 def read_tetrad(text: Text) -> Graph:
     graph = Graph(text.place, "tetrad", exact_names=True)
-    section, seen, latent, selecting = "", set(), [], []
+    section = ""
+    seen = set()
+    latent = []
+    selecting = []
     for number, raw in enumerate(text.content.split("\n"), 1):
         line = " ".join(raw.split())
         heading = re.match(r"(?i)graph (nodes|edges) ?: ?", line)
         if heading:
-            section, line = heading[1].lower(), line[heading.end() :]
+            section = heading[1].lower()
+            line = line[heading.end() :]
             if section in seen:
                 raise InputError(f"{text.place}, line {number}: starts a second graph. Keep one.")
             seen.add(section)

@@ -30,7 +30,8 @@ def as_loaded(graph: EssentialGraph, plan: Plan | None = None) -> View:
 
 def essential(graph: EssentialGraph, plan: Plan | None = None) -> View:
     """The analysed edges, with the directions that are known."""
-    network, columns = known_graph(graph), _edge_columns(graph, plan)
+    network = known_graph(graph)
+    columns = _edge_columns(graph, plan)
     del columns["reversed"]
     edges = graph.analysed_between(network.source, network.target)
     columns = {
@@ -46,7 +47,8 @@ def essential(graph: EssentialGraph, plan: Plan | None = None) -> View:
 
 def current(graph: EssentialGraph) -> View:
     """Every edge: as loaded before the first round, and as it is known after. Nothing is lost."""
-    network, columns = graph.network, _edge_columns(graph, None)
+    network = graph.network
+    columns = _edge_columns(graph, None)
     del columns["reversed"], columns["p_oriented"]
     if graph.rounds:
         columns[rounds.BEFORE] = _marks_before(network, np.arange(len(graph.status)), graph.tails)

@@ -26,8 +26,8 @@ class _XgmmlReader(XmlReader):
             return tag
         if "xlink:href" in attributes:  # a group's mention of a member that is given elsewhere
             return ""
-        own = ("label", "name") if tag == "node" else ("weight",)
-        self.owners.append({name: attributes[name] for name in own if name in attributes})
+        in_the_tag = ("label", "name") if tag == "node" else ("weight",)
+        self.owners.append({name: attributes[name] for name in in_the_tag if name in attributes})
         if tag == "edge":
             self._add_edge(attributes)
         elif not (id_ := attributes.get("id", attributes.get("label"))) or id_ in self.graph.nodes:

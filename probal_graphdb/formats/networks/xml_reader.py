@@ -13,7 +13,8 @@ class XmlReader(ABC):
     """Builds a graph from the parser's events."""
 
     def __init__(self, text: Text, format: str) -> None:
-        self.graph, self._text = Graph(text.place, format), text
+        self.graph = Graph(text.place, format)
+        self._text = text
         self.open: list[tuple[str, dict[str, str]]] = []  # tags, less their prefix, and attributes
         self.characters: list[str] = []
         self._blank_lines = text.content.count("\n", 0, text.content.find("<"))

@@ -220,7 +220,8 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
 
 def _unmarked_encoding(data: bytes) -> str | None:
     head = data[:400]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", head)

@@ -39,15 +39,20 @@ class Grid:
 
 def split_text(text: Text, spaces_separate: bool = True) -> Grid:
     """The rows that hold anything, without the lines that start with #."""
-    separator, content, first_line = "", text.content, 1
+    separator = ""
+    content = text.content
+    first_line = 1
     step = limits.MAX_LINE_LENGTH
     for start in range(0, len(content) - step, step):  # before anything copies a huge line
         if content.find("\n", start, start + step + 1) < 0:
             raise _long_line(text.at(start))
     if hint := re.match(r'"?sep=(.)"?\r?\n', content):  # Excel's way to name the separator
-        separator, content, first_line = hint[1], content[hint.end() :], 2
+        separator = hint[1]
+        content = content[hint.end() :]
+        first_line = 2
     preamble = match[0] if (match := _LEADING_COMMENTS.match(content)) else ""
-    content, first_line = content[len(preamble) :], first_line + preamble.count("\n")
+    content = content[len(preamble) :]
+    first_line = first_line + preamble.count("\n")
     if _NETWORKX_DATA.search(content[:1000].partition("\n")[0]):
         content = _NETWORKX_DATA.sub("", content)
     separator = separator or _find_separator(content)
@@ -70,7 +75,14 @@ def split_text(text: Text, spaces_separate: bool = True) -> Grid:
     start = grid.lines[:30][grid.cells[:30].astype(bool).sum(axis=1) > 1][:1]
     below_title = [line for number, line in comments.items() if len(start) and number < start[0]]
     last_comment = _cells_of([comment, *below_title][-1], separator)
-    return Grid(grid.cells, grid.lines, grid.widths, separator, last_comment, len(comments))
+    return Grid(
+        cells=grid.cells,
+        lines=grid.lines,
+        widths=grid.widths,
+        separator=separator,
+        last_comment=last_comment,
+        comments=len(comments),
+    )
 
 
 def _cells_of(comment: str, separator: str) -> tuple[str, ...]:
@@ -168,7 +180,9 @@ def _split_rows(
     """The rows, their lines, and the comments by their lines."""
     numbered = enumerate(io.StringIO(content, newline=""), first_line)
     rows: list[tuple[str, ...]] = []
-    lines, comments, number = [], {}, 0
+    lines = []
+    comments = {}
+    number = 0
     opened: list[str] = []
 
     def feed() -> Iterator[str]:

@@ -47,7 +47,8 @@ def text_grid(text: Text) -> NumberGrid | None:
     check_size(len(rows) * head.width, text.place)
     if len(rows) * head.width > len(text.content):
         return None
-    names, numbers = [head.cells[0, 0]], np.empty((len(rows), head.width - 1))
+    names = [head.cells[0, 0]]
+    numbers = np.empty((len(rows), head.width - 1))
     for at, (_, line) in enumerate(rows):
         name, values = _row(line, head.separator)
         if values is None or len(values) != head.width - 1:
@@ -73,7 +74,8 @@ def _row(line: str, separator: str) -> tuple[str, Floats | None]:
     if separator == " ":
         line = line.strip()
     if quoted := re.match(f'"([^"]*)"{re.escape(separator)}', line):
-        name, rest = quoted[1], line[quoted.end() :]
+        name = quoted[1]
+        rest = line[quoted.end() :]
     else:
         name, _, rest = line.partition(separator)
     if '"' in name or line.startswith("#") or not rest.strip():

@@ -104,7 +104,8 @@ def read_table(
     spaces_separate: bool = True,
 ) -> Table:
     """A delimited file or workbook, packed or not, less comments, empty rows and a title."""
-    data, place = read_bytes(path), place_of(path)
+    data = read_bytes(path)
+    place = place_of(path)
     if is_workbook(data):
         return workbook_table(data, place, sheet)
     return text_table(decode(data, place, encoding), spaces_separate)
@@ -138,8 +139,10 @@ def _frame(grid: Grid, place: str, notices: tuple[str, ...], unit: str) -> Table
     )
     table = _without_margins(_without_total(table.without_title(_title_rows(table))))
     if _lacks_corner(table):
-        cells, widths = table.cells.copy(), table.widths.copy()
-        cells[0], widths[0] = np.roll(cells[0], 1), table.width
+        cells = table.cells.copy()
+        widths = table.widths.copy()
+        cells[0] = np.roll(cells[0], 1)
+        widths[0] = table.width
         table = replace(table, cells=cells, widths=widths)
     return table
 
@@ -147,20 +150,23 @@ def _frame(grid: Grid, place: str, notices: tuple[str, ...], unit: str) -> Table
 def _title_rows(table: Table) -> int:
     """The leading rows that are one cell, or prose that does not fit the columns."""
     filled = table.cells[:200].astype(bool).sum(axis=1)
-    usual = int(np.bincount(table.widths[len(filled) // 2 : 200]).argmax())
+    commonest_width = int(np.bincount(table.widths[len(filled) // 2 : 200]).argmax())
     if filled[len(filled) // 2 :].max() < 2:
         return 0
     below = set(table.cells[len(filled) // 2 : 200, :2].ravel()) - {""}
     for row in range(min(len(table) - 1, 30)):
         if table.separator == " ":
-            prose = table.widths[row] not in (usual, usual - 1)
+            prose = table.widths[row] not in (commonest_width, commonest_width - 1)
         else:
-            prose = " " in table.cells[row, 0] and not usual - 1 <= table.widths[row] <= usual
+            prose = (
+                " " in table.cells[row, 0]
+                and not commonest_width - 1 <= table.widths[row] <= commonest_width
+            )
         prose = prose or table.cells[row, 0].endswith(":")
         pieces = re.split(r"[\s,;]+", table.cells[row, 0])
-        if filled[row] == 1 < len(pieces) <= usual and set(pieces[:2]) & below:
+        if filled[row] == 1 < len(pieces) <= commonest_width and set(pieces[:2]) & below:
             return row  # a row with the wrong separator
-        corner_only = filled[row] == 1 and not table.cells[row, 0] and usual == 2
+        corner_only = filled[row] == 1 and not table.cells[row, 0] and commonest_width == 2
         if corner_only or not (filled[row] == 1 or prose):
             return row
     return min(len(table) - 1, 30)
@@ -178,7 +184,8 @@ def _without_total(table: Table) -> Table:
 
 def _without_margins(table: Table) -> Table:
     used = [at for at in range(table.width) if any(table.cells[:, at])]
-    left, right = used[0], used[-1] + 1
+    left = used[0]
+    right = used[-1] + 1
     widths = np.clip(table.widths, left, right) - left
     return replace(table, cells=table.cells[:, left:right], widths=widths)
 
@@ -187,7 +194,8 @@ def _lacks_corner(table: Table) -> bool:
     """R writes no header cell above its row names."""
     if len(table) < 2 or table.widths[0] != table.width - 1 or table.widths[1:].min() < table.width:
         return False
-    row_names, first = table.cells[1:, 0], table.cells[1, 1:]
+    row_names = table.cells[1:, 0]
+    first = table.cells[1, 1:]
     if len(set(row_names)) < len(row_names):
         return False
     if table.width <= 3 and is_number(table.cells[0, 0]):

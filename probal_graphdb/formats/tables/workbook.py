@@ -67,7 +67,9 @@ def _find(titles: list[str], wanted: str, place: str) -> str:
 
 def _cells(sheet: Any, place: str) -> Grid:
     sheet.reset_dimensions()  # some programs write wrong ones
-    rows, lines, size = [], [], 0
+    rows = []
+    lines = []
+    size = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         size += len(values) + 1
         check_size(size, place)

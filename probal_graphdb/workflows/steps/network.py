@@ -140,16 +140,20 @@ def _with_aliases(network: OpenNetwork, source: Source) -> OpenNetwork:
     """A network that was read before keeps its names, and gains others to be found by."""
     if source.read_options.aliases is None:
         return network
-    aliases, own = read_aliases(source.read_options.aliases), network.graph.network
-    graph = replace(network.graph, network=own.with_aliases(aliases.of_genes(own.genes)))
-    return replace(network, graph=graph, warnings=(*network.warnings, aliases.notice(own.genes)))
+    aliases = read_aliases(source.read_options.aliases)
+    as_read = network.graph.network
+    graph = replace(network.graph, network=as_read.with_aliases(aliases.of_genes(as_read.genes)))
+    return replace(
+        network, graph=graph, warnings=(*network.warnings, aliases.notice(as_read.genes))
+    )
 
 
 def _read_anew(given: object, options: ReadOptions) -> OpenNetwork:
     name = default_name(given) if isinstance(given, str | os.PathLike) else "network"
     with stage("Reading the network"):
         if isinstance(given, str) and is_service(given):
-            network, organism = fetch_network(given, options), options.organism
+            network = fetch_network(given, options)
+            organism = options.organism
             name = given.lower().replace(":", "-") + (f"-{organism}" if organism else "")
         elif isinstance(given, str) and is_example(given):
             network = read_network(example_file(given), options, place=given)

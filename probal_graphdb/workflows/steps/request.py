@@ -67,7 +67,8 @@ class Request:
 
 def validate(request: Request, graph: EssentialGraph, budget: int | None = None) -> Constraints:
     """Read the request's files, and find its genes in the network."""
-    network, names = graph.network, GeneNames.of(graph.network)
+    network = graph.network
+    names = GeneNames.of(graph.network)
     model = request.model or default_model(network)
     if model == "essential":
         refuse_crowded(graph)
@@ -101,16 +102,16 @@ def validate(request: Request, graph: EssentialGraph, budget: int | None = None)
     }
     objective: Objective = "worst" if request.objective == "worst" else "average"
     constraints = Constraints(
-        model,
-        objective,
-        prior,
-        offered & ~excluded,
-        required,
-        request.doubt,
-        request.response_rate,
-        request.time_limit,
-        options,
-        warnings,
+        model=model,
+        objective=objective,
+        prior=prior,
+        allowed=offered & ~excluded,
+        required=required,
+        doubt=request.doubt,
+        response_rate=request.response_rate,
+        time_limit=request.time_limit,
+        options=options,
+        warnings=warnings,
     )
     if budget is not None:
         constraints.require_affordable(budget, graph)
@@ -143,7 +144,8 @@ def _idle_options(request: Request, model: Model, network: InputNetwork) -> list
 def _weights(
     source: PriorSource, graph: EssentialGraph, names: GeneNames, warnings: list[str]
 ) -> Floats:
-    network, place = graph.network, "--prior"
+    network = graph.network
+    place = "--prior"
     if isinstance(source, str | os.PathLike):
         if not is_file(str(source)):
             raise InputError(f"--prior is {str(source)!r}, but must be uniform, degree or a file.")
@@ -160,7 +162,8 @@ def _weights(
         raise InputError(f"{place}: no gene has a weight above 0.")
     if unknown := [name for name in map(str, given) if name not in names]:
         raise unknown_genes(place, unknown, names)
-    genes, by_gene = [names.find(str(name)) for name in given], dict[int, float]()
+    genes = [names.find(str(name)) for name in given]
+    by_gene: dict[int, float] = {}
     for gene, weight in zip(genes, given.values(), strict=True):
         if by_gene.setdefault(gene, weight) != weight:
             raise InputError(f"{place}: {network.genes[gene]} has two weights. Keep one of them.")

@@ -85,7 +85,9 @@ def _read_rows(listed: Listing, names: list[str], tails: Ints, heads: Ints) -> R
     weights = listed.scores
     if weights is None and columns.score is not None:
         weights = table.numbers(columns.score)
-    return Rows(names, tails, heads, marks, signs, weights, used)
+    return Rows(
+        names=names, tails=tails, heads=heads, marks=marks, signs=signs, weights=weights, used=used
+    )
 
 
 def _origin(

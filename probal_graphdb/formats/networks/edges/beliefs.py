@@ -13,7 +13,8 @@ NAMES = ("doubt", "support")
 
 def read_beliefs(table: Table, columns: Columns, is_ours: bool) -> dict[str, Floats]:
     """`support` has other meanings elsewhere, so it is read only from the files that we write."""
-    keys, beliefs = list(map(vocabulary.key, table.header)), {}
+    keys = list(map(vocabulary.key, table.header))
+    beliefs = {}
     wanted = NAMES if is_ours and "doubt" in keys else ("doubt",)
     for name in wanted:
         if name in keys and (at := keys.index(name)) not in (columns.source, columns.target):

@@ -106,7 +106,8 @@ def _unknown_end(table: Table, role: str) -> InputError:
 def _refuse_signs_as_ends(table: Table, source: int, target: int) -> None:
     for role, at in (("regulator", source), ("target", target)):
         if _holds_signs(table, at):
-            sign, first = next(filter(None, table.cells[:, at])), table.header or table.cells[0]
+            sign = next(filter(None, table.cells[:, at]))
+            first = table.header or table.cells[0]
             raise InputError(
                 f"{table.place}: {table.label(at)} holds signs, such as {sign!r}, so it is not the "
                 f"{role}. Pass --source and --target with two of ({every(list(first))})."
@@ -128,7 +129,8 @@ def with_details(table: Table, ends: Columns, options: ReadOptions) -> Columns:
 def _details_by_header(table: Table, ends: Columns, taken: list[int | None]) -> Columns:
     sign, score = ends.sign, ends.score
     scores = (at for at in _all_named(table, vocabulary.SCORES, taken) if _numeric(table, at))
-    weight, correlation = _named(table, ("weight",), taken), _correlation(table, ends)
+    weight = _named(table, ("weight",), taken)
+    correlation = _correlation(table, ends)
     if score is not None and sign is None and weight is not None:
         signed = any(cell.startswith("-") for cell in table.cells[:, weight])
         sign = _first(_named(table, vocabulary.SIGNS, taken), weight if signed else None)

@@ -15,8 +15,11 @@ def apply_scores(
     listed: Listing, rows: Rows, kind: Kind | None, options: ReadOptions, tally: RowTally
 ) -> None:
     """Take signs from the scores, and leave out the rows whose score says that they are no edge."""
-    table, column, weights = listed.table, listed.columns.score, rows.weights
-    wants_cut, before = scores.wants_cut(options), tally.kept.sum()
+    table = listed.table
+    column = listed.columns.score
+    weights = rows.weights
+    wants_cut = scores.wants_cut(options)
+    before = tally.kept.sum()
     if column is None or weights is None:
         if wants_cut:
             raise InputError(
@@ -24,20 +27,23 @@ def apply_scores(
                 "them. Name one with --score."
             )
         return
-    label, negative_is_weak = table.label(column), listed.layout and listed.layout.negative_is_weak
+    label = table.label(column)
+    negative_is_weak = listed.layout and listed.layout.negative_is_weak
     ranking = listed.ranking or scores.ranking_of(
         weights, label, options, table.place, bool(negative_is_weak)
     )
     if ranking.is_signed and not rows.used["sign"]:
-        rows.signs, rows.used["sign"] = signs_of_scores(weights), [column]
-    pairs, is_scored_once = (rows.tails, rows.heads), options.kind is None or wants_cut
+        rows.signs = signs_of_scores(weights)
+        rows.used["sign"] = [column]
+    pairs = (rows.tails, rows.heads)
+    is_scored_once = options.kind is None or wants_cut
     if kind in UNDIRECTED_KINDS and is_scored_once and listed.candidates and listed.kind is None:
         tally.skip(rows.tails == rows.heads, "a gene's score with itself")
         pairs = np.minimum(*pairs), np.maximum(*pairs)
     if listed.candidates and not (ranking.low_is_strong or negative_is_weak):
         tally.skip(weights == 0, f"{label} is 0")
     if wants_cut:
-        _cut(ranking, weights, rows.names, pairs, options, tally)
+        _cut(ranking, weights, names=rows.names, pairs=pairs, options=options, tally=tally)
     elif listed.candidates:
         kept = tally.kept
         tails, heads = rows.tails[kept], rows.heads[kept]

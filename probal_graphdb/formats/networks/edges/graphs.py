@@ -171,7 +171,8 @@ def _node_names(graph: Graph) -> dict[Hashable, str]:
         for name in sorted(map(str, present))
         if vocabulary.key(name) == wanted
     ]
-    ranked, names = ranked[:_MOST_DEFAULTS], {}
+    ranked = ranked[:_MOST_DEFAULTS]
+    names = {}
     for node, attributes in graph.nodes.items():
         given = filter(None, (text_of(attributes.get(name)) for name in ranked))
         names[node] = next(given, "") or text_of(node)

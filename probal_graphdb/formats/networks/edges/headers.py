@@ -89,7 +89,8 @@ def _spelled(keys: dict[str, int], words: Iterable[str], suffixes: Sequence[str]
 
 def _starts_with_header(table: Table) -> bool:
     """Whether a first row that does not name both ends is a header all the same."""
-    first, body = table.cells[0, :200].tolist(), table.take(slice(1, SAMPLE))
+    first = table.cells[0, :200].tolist()
+    body = table.take(slice(1, SAMPLE))
     below = set(body.cells[:, :200].ravel())
     if not first[0] and table.width > 2 and not any(map(describes_an_edge, first)):
         return True  # the corner above row names
@@ -124,7 +125,8 @@ def _are_genes(table: Table, row: int) -> bool:
 
 def _is_edge_like(table: Table, rows: int) -> bool:
     """Whether the rows above a seeming header share a name with those below it."""
-    above, below = table.cells[:rows, :2], table.cells[rows + 1 : SAMPLE, :2]
+    above = table.cells[:rows, :2]
+    below = table.cells[rows + 1 : SAMPLE, :2]
     return bool((set(above.ravel()) - {""}) & set(below.ravel()))
 
 

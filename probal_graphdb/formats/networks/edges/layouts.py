@@ -38,8 +38,8 @@ class Layout:
                 and all(all(map(re.fullmatch, self.cells, row)) for row in rows)
             )
         keys = set(map(vocabulary.key, table.header[:200])) - {""}
-        own = {self.source, self.target, *self.others.split()}
-        return keys == own if self.is_whole else keys >= own
+        required = {self.source, self.target, *self.others.split()}
+        return keys == required if self.is_whole else keys >= required
 
     def column(self, table: Table, name: str) -> int | None:
         names = table.header or [str(number) for number in range(1, table.width + 1)]

@@ -25,7 +25,8 @@ def marked_as_no_gene(table: Table, columns: Columns) -> set[str]:
         ("source", columns.source, vocabulary.SOURCE_TYPES),
         ("target", columns.target, vocabulary.TARGET_TYPES),
     ):
-        names, flags = table.cells[:, at], np.zeros(len(table), dtype=bool)
+        names = table.cells[:, at]
+        flags = np.zeros(len(table), dtype=bool)
         ids = table.cells[:, keys.get(role, at)]
         if has_ids := any(prefix in "".join(ids.tolist()) for prefix in ("COMPLEX:", "CHEBI:")):
             flags |= _where(ids, _COMPLEX_ID.fullmatch)

@@ -20,7 +20,8 @@ def number_names(
     listed: Listing, options: ReadOptions, aliases: Aliases | None, tally: RowTally
 ) -> tuple[list[str], Ints, Ints, Ints]:
     """The distinct names; and as positions in them, both ends of each row and the lone genes."""
-    table, size = listed.table, len(listed.table)
+    table = listed.table
+    size = len(listed.table)
     ends = [table.cells[:, listed.columns.source], table.cells[:, listed.columns.target]]
     codes, distinct = pd.factorize(np.concatenate([*ends, np.array(listed.genes, dtype=object)]))
     names: list[str] = distinct.tolist()
@@ -30,13 +31,15 @@ def number_names(
         quoted = not listed.exact_names and all(re.fullmatch("('.+')?", name) for name in names)
         plain = [name[1:-1] if quoted else unescape(name) for name in names]
         position, distinct = pd.factorize(np.array(plain, dtype=object))
-        names, codes = distinct.tolist(), position[codes]
+        names = distinct.tolist()
+        codes = position[codes]
     if aliases:
         renamed = aliases.renamed(names)
         changed = sum(old != new for old, new in zip(names, renamed, strict=True))
         tally.notices.append(aliases.notice(list(filter(None, names)), changed))
         position, distinct = pd.factorize(np.array(renamed, dtype=object))
-        names, codes = distinct.tolist(), position[codes]
+        names = distinct.tolist()
+        codes = position[codes]
     if not (options.case_sensitive or listed.exact_names):
         names, merged, notices = merge_case(names, codes[size : 2 * size])
         codes = codes if merged is None else merged[codes]
@@ -69,7 +72,8 @@ def _check_names(listed: Listing, names: list[str], codes: Ints, joined: str) ->
         for at, name in enumerate(names)
         if len(name) > limits.MAX_NAME_LENGTH or unfit.search(name) or "\0" in name
     )
-    table, cell = listed.table, int(np.argmax(codes == at))
+    table = listed.table
+    cell = int(np.argmax(codes == at))
     place = table.at(cell % len(table)) if cell < 2 * len(table) else table.place
     if ILLEGIBLE in name:
         raise illegible_name(place)

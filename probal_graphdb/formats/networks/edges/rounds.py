@@ -45,7 +45,8 @@ def read_rounds(table: Table, names: list[str], tails: Ints, heads: Ints) -> tup
         for row in np.flatnonzero(numbers > 0).tolist():
             perturbed[numbers[row]].add(names[ends[row]])
     arrows, mutual = defaultdict(list), defaultdict(list)
-    numbers, experiments = _numbers(table, "round"), _cells(table, "experiment")
+    numbers = _numbers(table, "round")
+    experiments = _cells(table, "experiment")
     bases, turned = _cells(table, "basis"), _cells(table, "reversed")
     for row in np.flatnonzero(numbers > 0).tolist():
         tail, head = names[tails[row]], names[heads[row]]
@@ -60,7 +61,8 @@ def read_rounds(table: Table, names: list[str], tails: Ints, heads: Ints) -> tup
             arrows[numbers[row]].append((tail, head, unescape(experiments[row])))
         elif bases[row] == "mutual":
             mutual[numbers[row]].append((tail, head))
-    facts, tests = _facts(table), by_round(_tests(table, names, tails, heads))
+    facts = _facts(table)
+    tests = by_round(_tests(table, names, tails, heads))
     return tuple(
         PastRound(
             replace(
@@ -120,8 +122,8 @@ def _tests(table: Table, names: list[str], tails: Ints, heads: Ints) -> list[Num
         if not values["other_tests"].startswith("["):  # empty, however that was spelled
             values["other_tests"] = ""
         try:
-            own = {label: column[row] for label, column in numbers.items()}
-            tests += read_tests(values | own, names[tails[row]], names[heads[row]])
+            of_row = {label: column[row] for label, column in numbers.items()}
+            tests += read_tests(values | of_row, names[tails[row]], names[heads[row]])
         except _DAMAGE:
             raise InputError(
                 f"{table.at(row)}: its evidence ({', '.join(EVIDENCE)}) is damaged. Restore it, "

@@ -124,7 +124,8 @@ def ranks_every_pair(scores: Floats, tails: Ints, heads: Ints, size: int) -> boo
 
 def is_nearly_all(pairs: int, regulators: Mask, targets: Mask) -> bool:
     """Of the pairs that these genes could form."""
-    both, genes = int((regulators & targets).sum()), int((regulators | targets).sum())
+    both = int((regulators & targets).sum())
+    genes = int((regulators | targets).sum())
     possible = int(regulators.sum()) * int(targets.sum()) - both
     if genes >= 10:
         possible = min(possible, genes * (genes - 1) // 2)  # each pair may be listed one way only

@@ -25,7 +25,8 @@ def pag_error(place: str) -> InputError:
 
 def read_marks(table: Table, columns: Columns, default: Codes) -> tuple[Codes, Mask]:
     """Each row's mark, and whether its arrow points from the second name to the first."""
-    marks, backward = default.copy(), np.zeros(len(table), dtype=bool)
+    marks = default.copy()
+    backward = np.zeros(len(table), dtype=bool)
     if columns.relation is not None:
         said = _translate(table, columns.relation, _mark_of)
         if (said == _CIRCLE).any():

@@ -1,0 +1,196 @@
+"""The public functions as a user meets them: in an editor, in help() and in their errors."""
+
+import ast
+import dataclasses
+import inspect
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import probal_graphdb as api
+from probal_graphdb.api import keywords
+from probal_graphdb.api.public import in_keywords
+from probal_graphdb.formats import options
+from tests.data import EXAMPLES
+from tests.lab import EDGES, screen
+
+PUBLIC = [getattr(api, name) for name in api.__all__]
+FUNCTIONS = list(filter(inspect.isfunction, PUBLIC)) + [
+    method
+    for kind in filter(inspect.isclass, PUBLIC)
+    for name, method in inspect.getmembers(kind, inspect.isfunction)
+    if not name.startswith("_")
+]
+
+
+def documented(function):
+    sections = re.findall(r"Parameters\n-+\n(.*?)(?:\n\n|\Z)", inspect.getdoc(function), re.DOTALL)
+    entries = re.findall(r"(?m)^\**(\w[\w, ]*)(?: : .+)?\n    \S", "\n".join(sections))
+    return {name for entry in entries for name in entry.split(", ")}
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__qualname__)
+def test_each_parameter_has_a_type_and_is_documented(function):
+    parameters = dict(inspect.signature(function).parameters)
+    parameters.pop("self", None)
+    for each in parameters.values():
+        assert each.annotation is not each.empty and str(each.annotation) != "typing.Any"
+    told = documented(function)
+    assert told <= parameters.keys()
+    if referred := re.search(r"keywords of `(?:probal_graphdb\.)?(\w+)`", function.__doc__):
+        told |= documented(getattr(api, referred[1]))
+    assert parameters.keys() - told <= {"read_options"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "flags"),
+    [
+        (keywords.NetworkKeywords, options.ReadOptions),
+        (keywords.ExpressionKeywords, options.ExpressionOptions),
+        (keywords.ResultsKeywords, options.ResultsOptions),
+    ],
+)
+def test_the_keywords_for_reading_are_the_flags(typed, flags):
+    assert typed.__annotations__.keys() == {each.name for each in dataclasses.fields(flags)}
+
+
+def test_a_signature_lists_them():
+    assert inspect.signature(api.plan).parameters["case_sensitive"].default is False
+    assert {"kind", "control"} <= inspect.signature(api.record).parameters.keys()
+
+
+@pytest.mark.parametrize(
+    ("call", "said"),
+    [
+        (lambda: api.plan("example:sachs", -1), "`budget` is -1"),
+        (lambda: api.plan("example:sachs", 1, time_limit=-1), "`time_limit` is -1"),
+        (lambda: api.plan("example:sachs", 1, prior=3), "`prior` is 3"),
+        (lambda: api.plan("example:sachs", 1, exclude="q"), "`exclude`: the network has no"),
+        (lambda: api.plan("example:sachs", 1, method="probal", only="PKA"), '`method="optimal"`'),
+        (lambda: api.curve("example:sachs"), "pass `up_to`, `reach` or both"),
+        (lambda: api.read("example:sachs", top=3), "`top` and `min_score` need scores"),
+        (lambda: api.read("example:sachs").write("a.pdf"), "`format`"),
+        (lambda: api.record(EDGES, None, min_effect=-1), "`min_effect` is -1"),
+        (lambda: api.connect("localhost"), "`uri`: this is no Neo4j address"),
+    ],
+)
+def test_an_error_names_the_keyword(call, said):
+    with pytest.raises(api.InputError) as refusal:
+        call()
+    assert said in str(refusal.value) and "--" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("message", "in_python"),
+    [
+        ("Pass --header yes --source 1 --target 2.", 'Pass `header="yes", source=1, target=2`.'),
+        ("Pass --source a --target b.", 'Pass `source="a", target="b"`.'),
+        ("Pass --source and --target.", "Pass `source` and `target`."),
+        ("--no-check believes it.", "`no_check=True` believes it."),
+        ("Pass --covariates day,lane.", 'Pass `covariates="day,lane"`.'),
+        ("It is in --exclude too.", "It is in `exclude` too."),
+        ("--samples FILE reads it.", "`samples=FILE` reads it."),
+    ],
+)
+def test_flags_become_keywords(message, in_python):
+    assert in_keywords(message) == in_python
+
+
+def test_what_is_no_flag_stays():
+    message = "a--top.csv: A --> B, '--top' and A --- B. Run `probal plan a --budget 2`."
+    assert in_keywords(message) == message
+
+
+def test_every_flag_in_a_message_is_a_keyword():
+    known = {name for each in FUNCTIONS for name in inspect.signature(each).parameters}
+    known |= {"probal", "Store", "cypher", "from_uri"}  # the last two are of `load` alone
+    package = Path(api.__file__).parent
+    messages = [
+        node.value
+        for file in package.rglob("*.py")
+        if not {"api", "cli", "report", "server"} & set(file.relative_to(package).parts)
+        for node in ast.walk(ast.parse(file.read_text()))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
+    flags = {flag for text in messages for flag in re.findall(r"(?<!\S)--[a-z-]*[a-z]", text)}
+    named = {re.match(r"`(\w+)", in_keywords(flag))[1] for flag in flags}
+    assert len(flags) > 40 and named - known <= {"json"}
+
+
+@pytest.mark.parametrize("example", ["sachs", "ecoli_like"])
+def test_an_example_is_its_file_from_any_folder(example, probal, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert api.read(f"example:{example}") == api.read(EXAMPLES / f"{example}.tsv")
+    plan = probal("plan", f"example:{example}", "--budget", 1, "--no-db", "--json").json
+    assert (plan["network"], plan["input"]["source"]) == (
+        f"example-{example}",
+        f"example:{example}",
+    )
+
+
+def test_an_example_is_stored_and_an_unknown_one_is_named(probal, name):
+    assert probal("plan", "example:sachs", "--name", name, "--budget", 1, "--json").json["stored"]
+    ran = probal("plan", "example:yeast", "--budget", 1)
+    assert (ran.status, "example:sachs and example:ecoli_like" in ran.err) == (2, True)
+
+
+@pytest.fixture
+def home_folder(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    shutil.copy(EXAMPLES / "sachs.tsv", tmp_path)
+    (tmp_path / "work").mkdir()
+    monkeypatch.chdir(tmp_path / "work")
+    yield tmp_path
+    assert list((tmp_path / "work").iterdir()) == []  # no folder named ~
+
+
+@pytest.mark.parametrize("path", [str, Path])
+def test_a_tilde_is_the_home_folder_in_every_path(path, home_folder):
+    files = {
+        "genes.txt": "Raf\nMek\n",
+        "hub.txt": "PKA\n",
+        "prior.csv": "gene,weight\nRaf,5\n",
+        "aliases.csv": "alias,name\nMAPK,Erk\n",
+        "chain.csv": "source,target\n" + "".join(f"{a},{b}\n" for a, b in EDGES),
+        "b.txt": "b\n",
+        "abc.txt": "a\nb\nc\n",
+        "screen.csv": screen("b").to_csv(index=False),
+    }
+    for name, text in files.items():
+        (home_folder / name).write_text(text)
+
+    def at(name):
+        return path(f"~/{name}")
+
+    network = api.read(at("sachs.tsv"), aliases=at("aliases.csv"))
+    plan = api.plan(network, 1, only=at("genes.txt"), prior=at("prior.csv"), pairs=at("pairs.csv"))
+    assert (plan.options["only"], plan.options["weights"]) == (["Mek", "Raf"], {"Raf": 5})
+    assert api.plan(network, 1, exclude=at("hub.txt")).genes != ["PKA"]
+    assert api.curve(network, 2, require=at("genes.txt")).points[0].genes == ["Mek", "Raf"]
+    assert api.score(network, at("hub.txt")).genes == ["PKA"]
+    assert api.learn(at("screen.csv"), genes=at("abc.txt"), subsamples=0).genes == ("a", "b", "c")
+    inputs = at("chain.csv"), at("screen.csv")
+    done = api.record(*inputs, perturbed=at("b.txt"), write_samples=at("sheet.csv"))
+    assert api.record(*inputs, samples=at("sheet.csv")).after == done.after
+    plan.write_report(at("plan.html"))
+    network.write(at("out.graphml"))
+    assert all((home_folder / name).exists() for name in ("pairs.csv", "plan.html", "out.graphml"))
+    with pytest.raises(api.InputError, match="would overwrite"):
+        api.plan(network, 1, exclude=at("hub.txt"), pairs=home_folder / "hub.txt")
+
+
+def test_a_tilde_in_the_paths_of_a_store(probal, name, home_folder):
+    (home_folder / "edges.cypher").write_text("RETURN 'a' AS source, 'b' AS target")
+    assert probal("load", "--cypher", "~/edges.cypher", "--name", name, "--json").json["edges"] == 1
+    assert probal("export", name, "-o", "~/out.csv").status == 0
+    with api.connect() as store:
+        store.backup("~/lab.zip", name)
+        store.restore("~/lab.zip", replace=True)
+    assert (home_folder / "out.csv").exists() and (home_folder / "lab.zip").exists()
+
+
+def test_the_version(probal):
+    assert probal("--version").out.strip() == api.__version__ != "0.1.0"

@@ -1,0 +1,77 @@
+"""What a command does while a cluster has no leader. A real outage is in tests/server."""
+
+from types import SimpleNamespace
+
+import neo4j
+import pytest
+from neo4j.exceptions import IncompleteCommit, SessionExpired
+
+from probal_graphdb.store import failover
+from tests.store.contents import contents
+from tests.store.halting import SACHS
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """On which waiting takes no time."""
+    now = SimpleNamespace(seconds=0.0)
+
+    def sleep(seconds):
+        now.seconds += seconds
+
+    fake = SimpleNamespace(monotonic=lambda: now.seconds, sleep=sleep)
+    monkeypatch.setattr(failover, "time", fake)
+    return now
+
+
+def test_every_write_may_lose_its_answer(probal, cypher, name, clock, monkeypatch, tmp_path):
+    (results := tmp_path / "results.csv").write_text("source,target\nPlcg,PIP3\n")
+
+    def round_the_loop():
+        for words in (
+            ["plan", SACHS, "--name", name, "--budget", 2],
+            ["record", name, results],
+            ["plan", name, "--budget", 1],
+        ):
+            ran = probal(*words)
+            assert ran.status == 0, ran.err
+        nodes, network, plans = contents(cypher, name)
+        assert cypher("MATCH (draft:GrnDraft {name: $name}) RETURN draft", name=name) == []
+        assert probal("delete", name).status == 0
+        return nodes, network, [dict(plan) | {"created": None} for plan in plans]
+
+    expected, write, lost = round_the_loop(), neo4j.Session.execute_write, []
+
+    def every_other_is_lost(session, work, *arguments):
+        answer = write(session, work, *arguments)
+        if arguments and not any(arguments[0] is each for each in lost):  # not of the test itself
+            lost.append(arguments[0])
+            raise IncompleteCommit("no answer")
+        return answer
+
+    monkeypatch.setattr(neo4j.Session, "execute_write", every_other_is_lost)
+    assert round_the_loop() == expected
+    assert len(lost) > 10
+
+
+def test_a_leader_that_never_comes_is_waited_for_once(probal, name, clock, monkeypatch):
+    probal("load", SACHS, "--name", name)
+
+    def no_leader(session, *arguments, **keywords):
+        raise SessionExpired("no leader")
+
+    monkeypatch.setattr(neo4j.Session, "begin_transaction", no_leader)
+    ran = probal("plan", name, "--budget", 1)
+    assert (ran.status, ran.err.count("Waiting"), clock.seconds) == (3, 1, failover.PATIENCE)
+    assert "This command changed nothing" in ran.err
+
+
+def test_each_outage_gets_the_whole_wait(clock):
+    def back_at(seconds):
+        if clock.seconds < seconds:
+            raise SessionExpired("no leader")
+        return seconds
+
+    patience = failover.Failover("Neo4j")
+    assert patience.outlast(lambda: back_at(50)) == 50
+    assert patience.outlast(lambda: back_at(100)) == 100

@@ -1,0 +1,97 @@
+"""A backup whose sums are right, and whose content no store could have held."""
+
+import hashlib
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from probal_graphdb.errors import InputError
+from probal_graphdb.formats.backup import read_backup
+from tests.store.halting import SACHS
+
+SOUND = Path(__file__).with_name("fixtures") / "backup-1.zip"
+MISSING = object()
+
+
+def forged(folder, path, value, copies=1):
+    """With this value at a path such as edges/source/0."""
+    document = json.loads(zipfile.ZipFile(SOUND).read("network-1.json"))
+    last = document["plans"][-1]
+    last["document"] = json.loads(last["document"])
+    *steps, key = (int(step) if step.isdigit() else step for step in path.split("/"))
+    place = document
+    for step in steps:
+        place = place[step]
+    if value is MISSING:
+        del place[key]
+    else:
+        place[key] = value
+    last["document"] = json.dumps(last["document"])
+    content = json.dumps(document).encode()
+    listed = [{"file": "network", "sha256": hashlib.sha256(content).hexdigest()}] * copies
+    with zipfile.ZipFile(folder / "forged.zip", "w") as archive:
+        archive.writestr("network", content)
+        archive.writestr("probal-backup.json", json.dumps({"version": 1, "networks": listed}))
+    return folder / "forged.zip"
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "said"),
+    [
+        ("edges/source/0", 99, "source is out of range"),
+        ("edges/target/0", -1, "target is out of range"),
+        ("edges/target/0", 1.5, "target is out of range"),
+        ("edges/status/0", 40, "status is out of range"),
+        ("edges/round/0", 2, "round is out of range"),
+        ("edges/experiment/0", 8, "experiment is out of range"),
+        ("edges/doubt/0", 2, "doubt is out of range"),
+        ("edges/sign/0", MISSING, "differ in length"),
+        ("edges/target/0", 3, "repeated or out of order"),
+        ("edges/status/7", 1, "self-loop"),
+        ("edges/mark", MISSING, "lacks 'mark'"),
+        ("genes/0", "b", "genes are out of order"),
+        ("genes/0", 5, "a gene has no name"),
+        ("genes/7", "\ud800", "a gene has no name"),
+        ("kind", "pag", "kind is unknown"),
+        ("name", 7, "has no name"),
+        ("origin/aliases", ["c"], "origin is malformed"),
+        ("origin/not_genes", ["q"], "unknown gene"),
+        ("rounds/0/perturbed/0", "q", "round 1 names an unknown gene"),
+        ("rounds/0/tests/0/measured", "e", "round 1 tests no edge"),
+        ("rounds/0/tests/0/p", 7, "out of range"),
+        ("rounds/0/tests/0/outcome", "maybe", "round 1 is malformed"),
+        ("plans/0/number", 5, "plan 1 is malformed"),
+        ("plans/0/genes", [{"a": 1}], "plan 1 is malformed"),
+        ("plans/0/created", "yesterday", "yesterday"),
+        ("plans/1/document/genes/0", "q", "unknown gene"),
+        ("plans/1/document/loss", "low", "last plan is malformed"),
+        ("plans/1/document/options/prior", MISSING, "last plan is malformed"),
+        ("p_oriented/0", MISSING, "not one of this network"),
+    ],
+)
+def test_its_fault_is_named(path, value, said, tmp_path):
+    with pytest.raises(InputError, match=f"{said}.*Nothing was changed"):
+        read_backup(forged(tmp_path, path, value))
+
+
+def test_one_name_is_there_once(tmp_path):
+    assert len(read_backup(forged(tmp_path, "name", "other"))) == 1
+    with pytest.raises(InputError, match="two networks have one name"):
+        read_backup(forged(tmp_path, "name", "other", copies=2))
+
+
+@pytest.mark.parametrize("bad", ["", " ", "a\nb", "x" * 201, "a/b", "net.csv", "-", "ndex:1"])
+def test_a_name_that_load_refuses_is_not_stored(bad, probal, cypher, tmp_path):
+    assert probal("load", SACHS, "--name", bad).status == 2
+    ran = probal("restore", forged(tmp_path, "name", bad))
+    assert (ran.status, "cannot name a network" in ran.err) == (2, True)
+    assert cypher("MATCH (network:GrnNetwork {name: $name}) RETURN network", name=bad) == []
+
+
+def test_a_name_that_load_took_from_a_file_is_restored(probal, name, tmp_path):
+    (file := tmp_path / f"{name}.csv.txt").write_text("source,target\na,b\n")
+    assert probal("load", file, "--json").json["network"] == f"{name}.csv"
+    assert probal("backup", f"{name}.csv", "-o", tmp_path / "lab.zip").status == 0
+    assert probal("restore", tmp_path / "lab.zip", "--replace").status == 0
