@@ -1,5 +1,6 @@
 """One real Neo4j for the whole run, and two ways to run the command."""
 
+import gc
 import json
 import os
 import secrets
@@ -13,15 +14,35 @@ import pytest
 from probal_graphdb import cli
 from probal_graphdb import server as local
 from probal_graphdb.errors import UnavailableError
+from probal_graphdb.server import launch
+from probal_graphdb.server.cache import jar_folder
+from probal_graphdb.server.release import read_release
+from probal_graphdb.server.settings import ANY_PORTS
 from probal_graphdb.store.address import Address
 from probal_graphdb.store.connection import connect
 from tests.skipping import need_server
 
+# The workers share two cores. Threads that spin, Java's second compiler and frequent collections
+# would take a good part of them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
+gc.set_threshold(500_000)
 
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """The tests of one group run in order, on one worker. All others go wherever there is room."""
     for item in items:
-        if {"server", "chromium"} & set(item.fixturenames) or item.path.parent.name == "server":
-            item.add_marker("slow")
+        if item.path.parent.name == "server" or "real_jars" in item.fixturenames:
+            group = "own_servers"
+        elif "server" in item.fixturenames:
+            group = "shared_server"  # so that it is started once
+        elif "chromium" in item.fixturenames:
+            group = "chromium"
+        else:
+            continue
+        item.add_marker("slow")
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -31,6 +52,14 @@ def _away_from_the_users_data(tmp_path_factory):
             patch.delenv(variable)
         patch.setenv("PROBAL_HOME", str(tmp_path_factory.mktemp("unused-home")))
         yield
+
+
+@pytest.fixture(scope="session")
+def real_jars():
+    try:
+        return jar_folder(read_release())
+    except UnavailableError as error:
+        need_server(error)
 
 
 @pytest.fixture(scope="session")
@@ -47,6 +76,7 @@ def server(server_home):
         return
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PROBAL_HOME", str(server_home))
+        patch.setattr(launch, "USUAL_PORTS", ANY_PORTS)
         try:
             address = local.start().address
         except UnavailableError as error:

@@ -34,7 +34,7 @@ def test_a_network_takes_the_names_to_use_and_counts_the_rest(aliases):
 def test_results_and_expression_data_are_matched(aliases):
     results = screen("b").rename(columns=VERSIONED).replace({"b": f"{IDS['b']}_sg1"})
     network = api.read(nx.DiGraph(EDGES))
-    with pytest.raises(InputError, match="--aliases"):
+    with pytest.raises(InputError, match="`aliases`"):
         api.record(network, results)
     done = api.record(network, results, aliases=aliases)
     assert (done.perturbed, done.direct) == (["b"], 1)

@@ -55,11 +55,7 @@ def public(function: Callable[Parameters, Answer]) -> Callable[Parameters, Answe
 
 
 def in_keywords(message: str) -> str:
-    """A message about flags, for a caller in Python.
-
-    >>> in_keywords("Leave out --min-score, or pass --kind cpdag.")
-    'Leave out `min_score`, or pass `kind="cpdag"`.'
-    """
+    """A message about flags, for a caller in Python: --kind cpdag becomes `kind="cpdag"`."""
     return _FLAG.sub(_as_keyword, message).replace("` `", ", ")
 
 

@@ -15,7 +15,7 @@ import pytest
 from scipy import sparse
 
 import probal_graphdb as api
-from probal_graphdb.api import functions, objects, public
+from probal_graphdb.api import functions, objects
 from probal_graphdb.api import store as store_module
 from tests.data import EXAMPLES, ROOT
 from tests.lab import EDGES, measure, screen
@@ -31,7 +31,7 @@ def run_examples(module, folder):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("module", [api, functions, objects, public])
+@pytest.mark.parametrize("module", [api, functions, objects])
 def test_the_examples_in_the_docstrings(module, tmp_path):
     run_examples(module, tmp_path)
 

@@ -114,7 +114,7 @@ def test_a_complete_graph_is_proven_by_the_direct_model_and_refused_past_a_size(
     assert (plan.loss, plan.proven_optimal) == (40 * 39 / 2, True)
     for module in ("causal.chordal", "design.limits"):
         monkeypatch.setattr(f"probal_graphdb.{module}.MOST_DENSE_EDGES", 1_000)
-    with pytest.raises(InputError, match=r"more than 1,000 edges. --model direct"):
+    with pytest.raises(InputError, match=r'more than 1,000 edges. `model="direct"'):
         api.plan(graph, 2)
     assert api.plan(graph, 2, model="direct", method="probal").probal.edges_used == 59
 
@@ -122,7 +122,7 @@ def test_a_complete_graph_is_proven_by_the_direct_model_and_refused_past_a_size(
 @pytest.mark.parametrize("limit", ["MOST_SAMPLING_WORK", "MOST_SAMPLED", "MOST_GREEDY_WORK"])
 def test_work_past_a_limit_is_refused(limit, monkeypatch):
     monkeypatch.setattr(f"probal_graphdb.design.limits.{limit}", 0)
-    with pytest.raises(InputError, match="too large for --model essential"):
+    with pytest.raises(InputError, match='too large for `model="essential"'):
         api.plan(nx.complete_graph(12), 2)
 
 
@@ -130,7 +130,7 @@ def test_work_past_a_limit_is_refused(limit, monkeypatch):
     "options", [{"doubt": 1.5}, {"doubt": float("nan")}, {"response_rate": -1}, {"model": "x"}]
 )
 def test_a_bad_option_is_named(options):
-    with pytest.raises(InputError, match="--" + next(iter(options)).replace("_", "-")):
+    with pytest.raises(InputError, match=f"`{next(iter(options))}` is"):
         api.plan(SQUARE, 1, **options)
 
 

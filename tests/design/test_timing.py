@@ -52,13 +52,13 @@ def test_no_circuit_has_fewer_links_than_its_bound(seed, monkeypatch):
 
 def test_a_circuit_that_cannot_fit_is_not_begun(forbid):
     forbid(circuit.CircuitBuilder, "build")
-    with pytest.raises(api.InputError, match="--model direct"):
+    with pytest.raises(api.InputError, match='model="direct"'):
         api.plan(chordal_edges(3_000, 6, random.Random(0), least=6), 5)
 
 
 def test_a_limit_too_short_for_the_samples_refuses_before_them(forbid):
     forbid(sampled.SampledLoss, "__init__")
-    with pytest.raises(api.InputError, match=r"about \d+ s .*--time-limit is 2.*--model direct"):
+    with pytest.raises(api.InputError, match=r'about \d+ s .*`time_limit` is 2.*model="direct"'):
         api.plan(table(combinations(range(400), 2)), 5, time_limit=2)
 
 
@@ -71,7 +71,7 @@ def test_a_limit_too_short_for_the_exact_loss_gives_an_estimate(forbid, monkeypa
 
 def test_what_only_the_limit_prevents_is_not_called_too_large():
     edges = chordal_edges(8_000, 3, random.Random(0), least=3)
-    with pytest.raises(api.InputError, match=r"--time-limit is 0\. Raise it"):
+    with pytest.raises(api.InputError, match=r"`time_limit` is 0\. Raise it"):
         api.plan(edges, 5, time_limit=0)
 
 

@@ -9,9 +9,10 @@ import pytest
 from scipy import sparse, stats
 
 import probal_graphdb as api
-from probal_graphdb.api.arguments import lab_results
 from probal_graphdb.errors import InputError
-from probal_graphdb.workflows.record import read_evidence
+from probal_graphdb.formats.lab.gene_lists import GeneList
+from probal_graphdb.formats.options import ResultsOptions
+from probal_graphdb.workflows.record import LabResults, read_evidence
 from tests.graphs import analysed
 from tests.lab import EDGES, GENES, screen, write_h5ad
 
@@ -25,7 +26,9 @@ def evidence(tmp_path):
         if isinstance(content, str | pd.DataFrame):
             text = content if isinstance(content, str) else content.to_csv(index=False)
             (path := tmp_path / "results.csv").write_text(text)
-        return read_evidence(lab_results(path, perturbed, alpha, silence, False, options), GRAPH)
+        listed = GeneList(perturbed, "--perturbed")
+        given = LabResults(path, ResultsOptions(**options), listed, alpha, silence)
+        return read_evidence(given, GRAPH)
 
     return read
 

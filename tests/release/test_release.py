@@ -89,9 +89,18 @@ def test_answers_in_neo4j(release, database, server_home, tmp_path, monkeypatch)
     assert replay(release, "in_neo4j", tmp_path) == []
 
 
-def test_answers_about_the_local_server(release, server, tmp_path, monkeypatch):
-    monkeypatch.setenv("PROBAL_HOME", str(tmp_path / "home"))
-    try:
-        assert replay(release, "local_server", tmp_path) == []
-    finally:
-        local.stop()
+@pytest.fixture(scope="module")
+def local_server_answers(real_jars, tmp_path_factory):
+    """Every release recorded the same commands, so one start serves them all."""
+    folder = tmp_path_factory.mktemp("local")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PROBAL_HOME", str(folder / "home"))
+        try:
+            return interface.answers(interface.LOCAL_SERVER, folder)
+        finally:
+            local.stop()
+
+
+def test_answers_about_the_local_server(release, local_server_answers):
+    then = list(recorded(release, "local_server").values())
+    assert list(differences(then, local_server_answers)) == []

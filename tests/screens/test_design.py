@@ -122,7 +122,7 @@ def test_a_gene_is_compared_with_its_own_controls(own, treated, common):
 
 def test_an_unknown_word_beside_a_vehicle_is_refused_with_the_sheet():
     groups = ("WT_DMSO", {}), ("MYB_DMSO", {}), ("MYB_ligandX", DOWN)
-    with pytest.raises(api.InputError, match="--write-samples"):
+    with pytest.raises(api.InputError, match="write_samples=FILE"):
         api.record(NETWORK, samples(*groups, ("IRF4_DMSO", {}), ("IRF4_ligandX", {})))
 
 
@@ -172,7 +172,7 @@ def test_several_covariates_count_at_once(cells):
     for fewer in ({"covariates": "day"}, {"batch_column": "none"}, {"covariates": "none"}):
         assert api.record(NETWORK, data, **fewer).tested[1].effect > 0.3
     assert arrows(api.record(NETWORK, data, covariates="day", batch_column="lane")) == RIGHT
-    with pytest.raises(api.InputError, match="no column 'dya' for --covariates"):
+    with pytest.raises(api.InputError, match="no column 'dya' for `covariates`"):
         api.record(NETWORK, data, covariates=["lane", "dya"])
 
 

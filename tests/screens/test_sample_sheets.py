@@ -76,7 +76,7 @@ def test_a_sheet_of_sample_names(way, tmp_path):
         "columns": lambda: values.T.rename_axis("gene"),
         "h5ad": lambda: write_h5ad(tmp_path / "a.h5ad", values.reset_index(drop=True)),
     }[way]()
-    with pytest.raises(api.InputError, match="--write-samples"):
+    with pytest.raises(api.InputError, match="write_samples=FILE"):
         api.record(NETWORK, given, write_samples=tmp_path / "blank.csv")
     assert pd.read_csv(tmp_path / "blank.csv")["label"].tolist() == sheet.index.tolist()
     assert arrows(api.record(NETWORK, given, samples=sheet[::-1])) == RIGHT

@@ -111,7 +111,7 @@ def test_a_change_below_the_least_effect_is_no_response():
     table = pd.DataFrame({"ko": GENES[0], "gene": GENES[1:3], "logFC": [0.2, -2], "padj": 1e-9})
     assert arrows(table, min_effect=1) == {EDGES[1]}
     for results, least in ((table.drop(columns="logFC"), 1), (data, -1), (data, np.nan)):
-        with pytest.raises(api.InputError, match="--min-effect"):
+        with pytest.raises(api.InputError, match="`min_effect`"):
             arrows(results, min_effect=least)
 
 
@@ -182,7 +182,7 @@ def test_a_perturbation_that_shares_no_batch_with_controls_is_not_tested():
         "batch",
     )
     assert f"compare them with: {GENES[1]}" in " ".join(done.warnings)
-    with pytest.raises(api.InputError, match="--batch-column none"):
+    with pytest.raises(api.InputError, match='batch_column="none"'):
         api.record(HIDDEN, data.assign(batch=labels == "control"))
     numbered = data.drop(columns="batch").assign(
         replicate=[f"{n}{at % 2}" for at, n in enumerate(labels)]

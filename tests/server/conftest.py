@@ -6,25 +6,16 @@ import time
 import pytest
 
 from probal_graphdb import server as local
-from probal_graphdb.errors import UnavailableError
-from probal_graphdb.server.cache import jar_folder
+from probal_graphdb.server import launch
 from probal_graphdb.server.home import current_home
-from probal_graphdb.server.release import read_release
-from tests.skipping import need_server
-
-
-@pytest.fixture(scope="session")
-def real_jars():
-    try:
-        return jar_folder(read_release())
-    except UnavailableError as error:
-        need_server(error)
+from probal_graphdb.server.settings import ANY_PORTS
 
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):
     """An empty home, whose server is stopped afterwards."""
     monkeypatch.setenv("PROBAL_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(launch, "USUAL_PORTS", ANY_PORTS)  # on which no earlier test has lingered
     yield current_home()
     local.stop()
 

@@ -7,7 +7,8 @@ from contextlib import ExitStack
 import psutil
 
 from probal_graphdb import server as local
-from probal_graphdb.server import launch, process
+from probal_graphdb.server import launch
+from probal_graphdb.server.settings import Ports, free_ports
 from probal_graphdb.store.connection import connect
 from tests.store.halting import (
     COMMITTED,
@@ -35,8 +36,9 @@ FAILOVER_SECONDS = 23 + 6  # by Neo4j's defaults: to miss the leader, and for on
 
 
 def test_every_network_is_wholly_old_or_wholly_new(real_jars, home, probal, tmp_path, monkeypatch):
+    # It must come back on the same ports, so they are none that the system hands out meanwhile.
+    monkeypatch.setattr(launch, "USUAL_PORTS", free_ports(Ports(17687, 17474)))
     server = local.start()
-    monkeypatch.setattr(launch, "USUAL_PORTS", process.find(home).ports)  # to come back on them
     for number, (job, _, _) in enumerate(HALTS + ROUTED):
         store_old(job, f"net{number}", probal, tmp_path)
     as_a_cluster = os.environ | {

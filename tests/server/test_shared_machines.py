@@ -15,7 +15,7 @@ from probal_graphdb import server as local
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.phrases import quoted
 from probal_graphdb.server import hosts, java, memory, process
-from probal_graphdb.server.watch import start_watching
+from probal_graphdb.server.watch import idle_seconds, start_watching
 from probal_graphdb.store.connection import connect
 
 GIGABYTE = 2**30
@@ -72,6 +72,10 @@ def test_a_second_host_touches_nothing_and_an_idle_server_stops(
         own = home.pid_file, home.log_file, home.settings_file, home.host_file, home.password_file
         return [file.read_bytes() for file in own]
 
+    def wait_until_looked_at_for_longer_than_its_patience():
+        until = time.time() + 2 * idle_seconds()
+        wait_for(lambda: home.host_file.stat().st_mtime > until)  # which each look touches
+
     before = files()
     with pytest.MonkeyPatch.context() as other_host:
         other_host.setattr(socket, "gethostname", lambda: "another")
@@ -86,10 +90,10 @@ def test_a_second_host_touches_nothing_and_an_idle_server_stops(
 
     with connect(server.address):
         start_watching(home)
-        time.sleep(4)
+        wait_until_looked_at_for_longer_than_its_patience()
         assert local.status() == server  # an open connection is use
         probal("db", "start")
-    time.sleep(3)
+    wait_until_looked_at_for_longer_than_its_patience()
     assert local.status() == server
     home.keep_mark.unlink()
     wait_for(lambda: local.status() is None and not home.host_file.exists())

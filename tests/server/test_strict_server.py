@@ -1,12 +1,19 @@
 """Servers of other people: one that ends transactions early, and one that is read-only."""
 
-import time
-
+import pytest
 from neo4j._routing import RoutingTable
+from neo4j.exceptions import Neo4jError
 
 from probal_graphdb import server as local
 from probal_graphdb.store.connection import connect
 from tests.store.halting import SACHS, STATE, start_halting, wait_until_halted
+
+
+def wait_until_a_later_transaction_is_ended(address, wait_for):
+    with connect(address) as database, database.session() as session:
+        later = session.begin_transaction()
+        with pytest.raises(Neo4jError, match="terminated"):
+            wait_for(lambda: later.run("RETURN 1").consume() is None)
 
 
 def as_a_read_only_cluster(server, monkeypatch):
@@ -22,12 +29,12 @@ def as_a_read_only_cluster(server, monkeypatch):
 
 
 def test_a_time_limit_ends_no_hold_and_reading_needs_no_writing(
-    real_jars, home, probal, tmp_path, monkeypatch
+    real_jars, home, probal, tmp_path, monkeypatch, wait_for
 ):
-    local.start({"db.transaction.timeout": "3s"})
+    address = local.start({"db.transaction.timeout": "3s"}).address
     with start_halting("load", "load/publish", "sachs", tmp_path) as load:
         wait_until_halted(load)
-        time.sleep(4)
+        wait_until_a_later_transaction_is_ended(address, wait_for)
         assert probal("show").status == 0  # which clears the drafts of networks that are free
         errors = load.communicate("\n", timeout=60)[1]
     assert load.returncode == 0, errors

@@ -12,7 +12,7 @@ _HALTING = """
 import signal, sys
 from neo4j.exceptions import SessionExpired
 from probal_graphdb import cli
-from probal_graphdb.store import commits, connection, marks, updates
+from probal_graphdb.store import commits, connection, drafts, marks, updates
 signal.signal(signal.SIGINT, signal.default_int_handler)
 halt, job = sys.argv.pop(1), sys.argv.pop(1)
 query, atomically, sent = connection.query, connection.Database.atomically, []
@@ -36,7 +36,8 @@ def unanswered(database, work):
         wait()
         raise SessionExpired("no answer")
     return answer
-connection.query, connection.Database.atomically = halting, unanswered
+connection.query = drafts.query = halting
+connection.Database.atomically = unanswered
 cli.main()
 """
 STATE = """

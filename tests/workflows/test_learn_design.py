@@ -78,7 +78,7 @@ def test_scaled_data_have_no_top_genes_but_their_raw_values_do(tmp_path):
     data.X = (data.X - data.X.mean(axis=0)) / data.X.std(axis=0)
     data.write_h5ad(tmp_path / "a.h5ad")
     for given in (data, tmp_path / "a.h5ad"):
-        with pytest.raises(api.InputError, match="--layer raw"):
+        with pytest.raises(api.InputError, match='layer="raw"'):
             api.learn(given, top=7, **QUICK)
         assert list(api.learn(given, top=7, layer="raw", **QUICK).genes) == GENES
     assert len(api.learn(data, **QUICK).genes) == 8
@@ -117,7 +117,7 @@ def test_jobs_limit_the_processes(jobs, cores, processes, monkeypatch):
     monkeypatch.setattr("probal_graphdb.learning.learner.usable_cores", lambda: cores)
     api.learn(measure(100), jobs=jobs, subsamples=4)
     assert len(started) == processes
-    with pytest.raises(api.InputError, match="--jobs"):
+    with pytest.raises(api.InputError, match="`jobs`"):
         api.learn(measure(100), jobs=0)
 
 

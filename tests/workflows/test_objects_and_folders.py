@@ -124,7 +124,7 @@ def test_genes_that_only_raw_has_lead_to_it(tmp_path):
     data[:, 2:].copy().write_h5ad(file := tmp_path / "variable.h5ad")
     for given in (file, anndata.read_h5ad(file)):
         assert "Only .raw has a, b. Pass --layer raw" in " ".join(read(given)[0].notices)
-        with pytest.raises(api.InputError, match="--layer raw"):
+        with pytest.raises(api.InputError, match='layer="raw"'):
             api.record(pd.DataFrame([("a", "b")]), given)
         assert np.array_equal(read(given, layer="raw")[1], COUNTS)
 

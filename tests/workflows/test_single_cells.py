@@ -151,7 +151,7 @@ def test_limits_are_checked_before_any_value_is_read(tmp_path, monkeypatch):
     cells = anndata.AnnData(sparse.csr_matrix((20_000, 8_000), dtype=np.float32))
     with pytest.raises(InputError, match="limit of 5,000"):
         api.learn(cells)
-    with pytest.raises(InputError, match="--kind association"):
+    with pytest.raises(InputError, match='kind="association"'):
         api.learn(measure(5))
 
 
