@@ -28,21 +28,19 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
 gc.set_threshold(500_000)
 
+_SHARED = ("birth", "local_server_answers", "server", "chromium")  # fixtures that are made once
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The tests of one group run in order, on one worker. All others go wherever there is room."""
     for item in items:
-        if item.path.parent.name == "server" or "real_jars" in item.fixturenames:
-            group = "own_servers"
-        elif "server" in item.fixturenames:
-            group = "shared_server"  # so that it is started once
-        elif "chromium" in item.fixturenames:
-            group = "chromium"
-        else:
-            continue
-        item.add_marker("slow")
-        item.add_marker(pytest.mark.xdist_group(group))
+        fixtures = set(item.fixturenames)
+        if {"server", "chromium", "real_jars"} & fixtures or item.path.parent.name == "server":
+            item.add_marker("slow")
+        if group := next(filter(fixtures.__contains__, _SHARED), None):
+            item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=lambda item: "real_jars" not in item.fixturenames)  # the longest start first
 
 
 @pytest.fixture(scope="session", autouse=True)

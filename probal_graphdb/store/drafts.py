@@ -26,6 +26,10 @@ PATIENCE = 20.0  # seconds
 _GLANCE = 0.3
 
 
+class DraftClearedError(UnavailableError):
+    """Another command took the draft for a leftover, which it can only once our lock is lost."""
+
+
 class Draft:
     def __init__(self, database: Database, name: str, genes: int) -> None:
         self._database, self._name, self._step = database, name, 0
@@ -47,7 +51,7 @@ class Draft:
 
     def require_open(self, run: Run) -> None:
         if not run("load/step", version=self.version.number, step=self._step):
-            raise taken_over(self._name)
+            raise DraftClearedError(*taken_over(self._name).args)
 
 
 @contextmanager

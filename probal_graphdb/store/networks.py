@@ -14,7 +14,7 @@ from probal_graphdb.progress import stage
 from probal_graphdb.store import decomposition
 from probal_graphdb.store.commits import commit, tidying_up
 from probal_graphdb.store.connection import Database, Row, Run
-from probal_graphdb.store.drafts import Draft, clear_drafts
+from probal_graphdb.store.drafts import Draft, DraftClearedError, clear_drafts, lock
 from probal_graphdb.store.edges import edge_batches, graph_from_rows
 from probal_graphdb.store.schema import BATCH, FORMAT, Version
 
@@ -80,33 +80,43 @@ def save(
     `beside` writes more in the transaction that publishes it, such as the `plan` that it shows.
     """
     old = find(database, name)
-    draft = Draft(database, name, len(graph.network.genes))
-    version = draft.version
-    properties = facts(graph)
-    early_name = None if version.genes <= _MOST_GENES_RENAMED else name
-    write_content(draft, graph, early_name)
-    keys = np.arange(version.genes) + version.base
-    decomposition.label(draft.write, version, keys, early_name, graph.pieces)
 
-    published: Row = {"name": name, "version": version.number, "plan": plan}
+    def write() -> StoredNetwork:
+        draft = Draft(database, name, len(graph.network.genes))
+        version = draft.version
+        properties = facts(graph)
+        early_name = None if version.genes <= _MOST_GENES_RENAMED else name
+        write_content(draft, graph, early_name)
+        keys = np.arange(version.genes) + version.base
+        decomposition.label(draft.write, version, keys, early_name, graph.pieces)
 
-    def publish(run: Run) -> None:
-        draft.require_open(run)
-        if old:
-            _retire(run, old, keep_plans)
-        if early_name is None:
-            run("load/show_name", **version.keys, network=name)
-        if not fits_format_1(graph):
-            run("schema/upgrade", format=FORMAT)
-        rows = run("load/publish", name=name, version=version.number, facts=properties, plan=plan)
-        published.update(rows[0])
-        beside(run, version)
+        published: Row = {"name": name, "version": version.number, "plan": plan}
 
-    token = commit(database, name, old.token if old else None, what, publish)
-    with tidying_up():
-        clear_drafts(database, name)
-    plans = old.plans if old and keep_plans else []
-    return StoredNetwork(properties | published | {"change": token}, plans)
+        def publish(run: Run) -> None:
+            draft.require_open(run)
+            if old:
+                _retire(run, old, keep_plans)
+            if early_name is None:
+                run("load/show_name", **version.keys, network=name)
+            if not fits_format_1(graph):
+                run("schema/upgrade", format=FORMAT)
+            rows = run(
+                "load/publish", name=name, version=version.number, facts=properties, plan=plan
+            )
+            published.update(rows[0])
+            beside(run, version)
+
+        token = commit(database, name, old.token if old else None, what, publish)
+        with tidying_up():
+            clear_drafts(database, name)
+        plans = old.plans if old and keep_plans else []
+        return StoredNetwork(properties | published | {"change": token}, plans)
+
+    try:
+        return write()
+    except DraftClearedError:  # as after a fail-over. The commit still refuses if `old` has changed
+        with lock(database, name):
+            return write()
 
 
 def write_content(draft: Draft, graph: EssentialGraph, name: str | None) -> None:

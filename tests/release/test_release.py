@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from probal_graphdb import server as local
+from probal_graphdb.server import launch
+from probal_graphdb.server.settings import ANY_PORTS
 from tests.release import interface
 
 RELEASES = sorted(Path(__file__).parent.glob("*.jsonl"))
@@ -95,6 +97,7 @@ def local_server_answers(real_jars, tmp_path_factory):
     folder = tmp_path_factory.mktemp("local")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PROBAL_HOME", str(folder / "home"))
+        patch.setattr(launch, "USUAL_PORTS", ANY_PORTS)  # the usual ones are another test's
         try:
             return interface.answers(interface.LOCAL_SERVER, folder)
         finally:

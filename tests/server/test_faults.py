@@ -11,7 +11,12 @@ from probal_graphdb.cli.db import app
 from probal_graphdb.errors import UnavailableError
 from probal_graphdb.server import process
 
-START = "from probal_graphdb import server as local; local.start()"
+START = """
+from probal_graphdb import server as local
+from probal_graphdb.server import launch
+launch.USUAL_PORTS = launch.ANY_PORTS  # the usual ones are another test's
+local.start()
+"""
 
 
 def test_the_commands_when_nothing_runs(home):

@@ -3,10 +3,12 @@
 from types import SimpleNamespace
 
 import neo4j
+import networkx as nx
 import pytest
 from neo4j.exceptions import IncompleteCommit, SessionExpired
 
-from probal_graphdb.store import failover
+import probal_graphdb as api
+from probal_graphdb.store import decomposition, drafts, failover
 from tests.store.contents import contents
 from tests.store.halting import SACHS
 
@@ -75,3 +77,28 @@ def test_each_outage_gets_the_whole_wait(clock):
     patience = failover.Failover("Neo4j")
     assert patience.outlast(lambda: back_at(50)) == 50
     assert patience.outlast(lambda: back_at(100)) == 100
+
+
+@pytest.mark.parametrize(("is_taken", "status", "genes"), [(False, 0, 11), (True, 3, 2)])
+def test_a_load_whose_lock_was_lost_begins_again_unless_its_name_was_taken(
+    is_taken, status, genes, probal, database, name, monkeypatch
+):
+    sessions, locking, label = [], drafts._locking_session, decomposition.label
+
+    def remembered(*arguments):
+        sessions.append(locking(*arguments))
+        return sessions[-1]
+
+    def after_a_failover(*arguments):
+        monkeypatch.setattr(decomposition, "label", label)
+        sessions[-1].close()
+        with api.connect() as other:
+            other.names()  # which clears what nobody holds
+            if is_taken:
+                other.save(nx.DiGraph(["ab"]), name)
+        label(*arguments)
+
+    monkeypatch.setattr(drafts, "_locking_session", remembered)
+    monkeypatch.setattr(decomposition, "label", after_a_failover)
+    assert probal("load", SACHS, "--name", name).status == status
+    assert probal("show", name, "--json").json["genes"] == genes
