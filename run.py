@@ -1,6 +1,6 @@
 """Run probal from a bare clone, with nothing but Python 3.11 or later.
 
-    python3 run.py plan examples/sachs.tsv --budget 2    any probal command
+    python3 run.py plan example:sachs --budget 2         any probal command
     python3 run.py test                                  the tests; further words go to pytest
 
 The first run makes .venv beside this file, and installs the project into it.

@@ -1,11 +1,8 @@
 """What a lab's database costs: a round and its undo, the idle server, and a cold start.
 
-    python benchmarks/lab_database.py [rounds] [start CHECKOUT]
-
-`start` compares with another checkout of this project, such as one of the last release.
+python benchmarks/lab_database.py [rounds] [start]
 """
 
-import os
 import sys
 import time
 from pathlib import Path
@@ -61,29 +58,22 @@ def rounds() -> None:
         print_table(["Server's MB after the work", f"After {IDLE_SECONDS} s idle"], [sizes])
 
 
-def start(checkout: str) -> None:
-    """The two take turns, so that a machine whose speed drifts favours neither."""
-    codes = {"other": Path(checkout), "this": HERE.parent}
-    runs: dict[str, list[list[float]]] = {label: [] for label in codes}
-    with scratch() as folder:
-        for _ in range(4):  # the first makes the homes
-            for label, code in codes.items():
-                os.environ["PROBAL_HOME"] = str(folder / label)
-                os.environ |= {"PYTHONPATH": str(code), "PYTHONSAFEPATH": "1"}
-                plan = "plan", HERE.parent / "examples" / "sachs.tsv", "--budget", 2
-                try:
-                    runs[label].append([probal(*plan).seconds for _ in ("cold", "warm")])
-                finally:
-                    probal("db", "stop")
-    rows = [[label, *np.median(own[1:], axis=0).round(1)] for label, own in runs.items()]
-    print_table(["Checkout", "First plan after a stop, s", "The next, s"], rows)
+def start() -> None:
+    plan, runs = ("plan", "example:sachs", "--budget", 2), []
+    with scratch():
+        for _ in range(4):  # the first makes the home
+            runs.append([probal(*plan).seconds for _ in ("cold", "warm")])
+            probal("db", "stop")
+    print_table(
+        ["First plan after a stop, s", "The next, s"], [np.median(runs[1:], axis=0).round(1)]
+    )
 
 
 if __name__ == "__main__":
     words = sys.argv[1:]
-    if not words or words[-1] == "start":
+    if not words:
         sys.exit(__doc__)
     if "rounds" in words:
         rounds()
     if "start" in words:
-        start(words[words.index("start") + 1])
+        start()

@@ -1,4 +1,4 @@
-"""Repeat the experiments of Ghassami, Salehkaleybar and Kiyavash (2017): see docs/paper.md."""
+"""Repeat the experiments of Ghassami, Salehkaleybar and Kiyavash (2017): see docs/method.md."""
 
 import argparse
 from pathlib import Path

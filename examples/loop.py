@@ -1,4 +1,4 @@
-"""The loop of docs/tutorial.md from Python, on the generated data of simulated_lab.py.
+"""The loop of docs/1-start.md from Python, on the generated data of simulated_lab.py.
 
 python examples/loop.py          in memory
 python examples/loop.py NAME     in Neo4j, where the network stays under that name

@@ -1,4 +1,4 @@
-"""A lab for docs/tutorial.md. Its genes and all of their data are generated.
+"""A lab for docs/1-start.md. Its genes and all of their data are generated.
 
 python simulated_lab.py observe > observed.csv          samples with no perturbation
 python simulated_lab.py perturb plan.csv > results.csv  a knockout of each gene of a plan

@@ -12,7 +12,7 @@ from tests.data import EXAMPLES, ROOT
 
 def test_the_tutorial(database, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
-    text = (ROOT / "docs" / "tutorial.md").read_text()
+    text = (ROOT / "docs" / "1-start.md").read_text()
     sessions = "".join(re.findall(r"```console\n(.*?)```", text, re.DOTALL))
     steps = [step.partition("\n")[::2] for step in re.split(r"(?m)^\$ ", sessions)[1:]]
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
