@@ -107,7 +107,7 @@ BY_NUMBER = {"perturbed": "GATA1", "header": "no", "measured_column": 1, "p_colu
     ],
 )
 def test_results_as_labs_have_them(file, options, expected):
-    network = shared(f"cases/results/network{'_shank' * ('SHANK' in expected)}.csv")
+    network = shared(f"cases/results/network{'_shank' if 'SHANK' in expected else ''}.csv")
     done = api.record(network, network.with_name(file), **options)
     assert " ".join(f"{edge.source}>{edge.target}" for edge in done.oriented) == expected
 

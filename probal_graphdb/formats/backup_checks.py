@@ -9,7 +9,7 @@ from dataclasses import is_dataclass
 from datetime import datetime
 from functools import cache
 from itertools import pairwise
-from types import NoneType, UnionType
+from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -48,6 +48,8 @@ _INPUT: dict[str, Any] = {
     "rounds": int,
     "read_options": dict[str, Any] | None,
 }
+_NOT_IN_EVERY_PLAN = {"doubt", "response_rate", "read_options"}
+_OF_A_CHANGE = {"source", "target", "action", "reason"}
 
 
 def require(holds: object, fault: str) -> None:
@@ -81,6 +83,7 @@ def check_graph(graph: EssentialGraph) -> None:
     is_loop = network.source == network.target
     require(((graph.status == Status.SELF_LOOP) == is_loop).all(), "a self-loop is mismarked")
     require(_conforms(network.origin, type(network.origin)), "its origin is malformed")
+    require(not _HALF_A_CHARACTER.search(network.origin.source), "its origin is malformed")
     require(genes.issuperset(network.origin.not_genes), "its origin names an unknown gene")
     for number, done in enumerate(graph.rounds, 1):
         require(_conforms(done, type(done)), f"round {number} is malformed")
@@ -102,21 +105,41 @@ def check_plans(plans: list[dict[str, Any]]) -> None:
 
 
 def check_shown_plan(plan: Plan, graph: EssentialGraph) -> None:
-    is_whole = _has_keys(plan.options, _OPTIONS) and _has_keys(plan.input, _INPUT)
-    require(is_whole and _conforms(plan, Plan), "its last plan is malformed")
+    """Its report is drawn from it, and from the network."""
+    is_whole = _conforms(plan, Plan) and _has_all_facts(plan)
+    require(is_whole and plan.model in ("essential", "direct"), "its last plan is malformed")
     listed = [plan.options[key] or () for key in ("exclude", "only", "require", "weights")]
     named = set(plan.genes).union(*listed, *(choice.alternatives for choice in plan.choices))
     require(named <= set(graph.network.genes), "its last plan names an unknown gene")
+
     chances = plan._chances.p_oriented
-    fits = chances.shape == (graph.undirected.sum(),) and _are_shares(chances)
-    is_ranked = [choice.gene for choice in plan.choices] == plan.genes
-    require(fits and is_ranked, "its last plan is not one of this network")
+    components = len(np.unique(graph.pieces.lowest[graph.network.source[graph.in_component]]))
+    numbers = list(range(1, components + 1))
+    fits = (
+        chances.shape == (graph.undirected.sum(),)
+        and _are_shares(chances)
+        and [part.number for part in plan.components] == numbers
+        and {choice.component for choice in plan.choices} <= {None, *numbers}
+        and [(choice.rank, choice.gene) for choice in plan.choices] == [*enumerate(plan.genes, 1)]
+    )
+    require(fits, "its last plan is not one of this network")
+
+
+def _has_all_facts(plan: Plan) -> bool:
+    return (
+        _has_keys(plan.options, _OPTIONS)
+        and _has_keys(plan.input, _INPUT)
+        and plan.options.keys() >= _OPTIONS.keys() - _NOT_IN_EVERY_PLAN
+        and plan.input.keys() >= _INPUT.keys() - _NOT_IN_EVERY_PLAN
+        and all(change.keys() >= _OF_A_CHANGE for change in plan.input["changes"])
+    )
 
 
 def _check_network(network: InputNetwork) -> None:
     genes = network.genes
     require(network.kind in get_args(Kind), "its kind is unknown")
     require(genes and _conforms(genes, tuple[str, ...]) and all(genes), "a gene has no name")
+    require(not _HALF_A_CHARACTER.search("".join(genes)), "a gene has no name")
     require(all(one < other for one, other in pairwise(genes)), "its genes are out of order")
     pairs = network.source * len(genes) + network.target
     require((np.diff(pairs) > 0).all(), "its edges are repeated or out of order")
@@ -130,7 +153,9 @@ def _are_shares(values: Floats) -> bool:
 
 def _is_a_property(value: object) -> bool:
     kinds = (bool, float, str, list[float], list[str])
-    return any(_conforms(value, kind) for kind in kinds)
+    return any(_conforms(value, kind) for kind in kinds) and not _HALF_A_CHARACTER.search(
+        str(value)
+    )
 
 
 def _has_keys(values: Mapping[str, Any], hints: Mapping[str, Any]) -> bool:
@@ -152,11 +177,9 @@ def _conforms(value: Any, hint: Any) -> bool:
         return isinstance(value, origin) and all(_conforms(item, inner[0]) for item in value)
     if isinstance(hint, type) and is_dataclass(hint):
         return isinstance(value, hint) and _has_keys(vars(value), _hints(hint))
-    if hint in (int, float):
-        return type(value) in (int, hint) and abs(value) < _LARGEST_INTEGER
-    if hint is str:
-        return isinstance(value, str) and not _HALF_A_CHARACTER.search(value)
-    return hint is Any or (hint in (bool, NoneType) and isinstance(value, hint))
+    if hint in (int, float) and type(value) is int:
+        return abs(value) < _LARGEST_INTEGER
+    return hint is Any or type(value) is hint
 
 
 @cache

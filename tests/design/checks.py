@@ -24,9 +24,8 @@ def check_against_brute_force(rng, graph, objective, table=None, known=frozenset
     """`table` is the graph with its `known` arrows."""
     given = graph if table is None else table
     weights = random_weights(rng, graph)
-    prior, by_gene = rng.choice(
-        [("uniform", None), *[("degree", graph.degree)] * (not known), (weights, weights)]
-    )
+    by_degree = [] if known else [("degree", graph.degree)]
+    prior, by_gene = rng.choice([("uniform", None), *by_degree, (weights, weights)])
     truth, budget = Truth(graph, by_gene, known), rng.randint(0, 4)
     lists, offered, required = random_lists(rng, graph, budget)
     best = truth.optimum(budget, objective, offered, required)

@@ -1,5 +1,8 @@
 """Ways to spell out and to generate networks, for the tests of formats."""
 
+from pathlib import Path
+
+from probal_graphdb.formats.lab.gene_lists import GeneList
 from probal_graphdb.network import SIGN_SYMBOLS, build_network
 
 AWKWARD = [
@@ -32,3 +35,7 @@ def random_network(rng, pool, kinds=("dag", "cpdag", "undirected"), signed=True)
         sign=[rng.randrange(4) if signed else 0 for _ in range(count)],
         kind=kind,
     )
+
+
+def read_gene_list(path):
+    return GeneList(Path(path), "--genes").spelled()

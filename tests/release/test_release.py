@@ -56,7 +56,7 @@ def as_it_was(command, release):
     has_tests = command.startswith("record") and command.endswith(
         ("differential.csv", "knockouts.csv")
     )
-    return command + " --silence upstream" * has_tests
+    return f"{command} --silence upstream" if has_tests else command
 
 
 def replay(release, part, folder):

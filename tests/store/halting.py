@@ -84,7 +84,7 @@ def store_old(job, name, probal, folder):
     """The Sachs network with a plan, unless the job is a first load; and what the job reads."""
     (folder / f"{name}.csv").write_text(edge := "source,target\nPlcg,PIP3\n")
     (results := folder / f"{name}-results.csv").write_text(edge + "PIP3,PIP2\n")
-    steps = [["plan", SACHS, "--name", name, "--budget", 1]] * (job != "load")
+    steps = [] if job == "load" else [["plan", SACHS, "--name", name, "--budget", 1]]
     if job == "undo":
         steps.append(["record", name, results])
     if job == "restore":

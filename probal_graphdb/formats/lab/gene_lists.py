@@ -121,13 +121,9 @@ def read_prior(path: FilePath, *, encoding: str | None = None) -> dict[str, floa
     return prior
 
 
-def read_gene_list(path: FilePath, *, encoding: str | None = None) -> list[str]:
+def _listed_genes(path: FilePath) -> _Listed:
     """Distinct names in file order: one a line, all on one line, or a table's column of genes."""
-    return _listed_genes(path, encoding).namings[0]
-
-
-def _listed_genes(path: FilePath, encoding: str | None = None) -> _Listed:
-    table = read_table(path, encoding=encoding, spaces_separate=False)
+    table = read_table(path, spaces_separate=False)
     notice = ""
     row = _header_row(table)
     if row is not None:

@@ -38,8 +38,8 @@ def list_rows(table: Table, options: ReadOptions) -> Listing:
     if not (table.header or options.header) and _starts_with_prose(table, columns):
         table = table.without_title(1)
     _check_widths(table, columns)
-    kinds = set() if columns.kind is None else set(table.cells[:, columns.kind]) - {""}
-    exported = len(kinds) == 1 and kinds <= set(get_args(Kind))
+    kind = _stated_kind(table, columns)
+    exported = kind is not None
     if not exported:
         table = _with_dashes_spelled(table, columns, layout)
     not_genes = marked_as_no_gene(table, columns)
@@ -57,7 +57,6 @@ def list_rows(table: Table, options: ReadOptions) -> Listing:
         notices=() if table.header or options.header else _doubt_first_row(table, columns),
         not_genes=tuple(not_genes),
     )
-    kind = kinds.pop() if exported else None
     if exported:
         origin = with_table_facts(origin, table, columns)
     if exported and not options.score:  # its other columns are results, whatever their names
@@ -137,6 +136,12 @@ def _refuse_one_to_one(table: Table, columns: Columns) -> None:
 def _are_distinct(ends: Cells) -> bool:
     names = [name for name in ends.ravel().tolist() if name]
     return len(set(map(str.casefold, names))) == len(names) > len(ends)
+
+
+def _stated_kind(table: Table, columns: Columns) -> str | None:
+    """A table that we wrote has its kind on every row."""
+    kinds = set() if columns.kind is None else set(table.cells[:, columns.kind]) - {""}
+    return kinds.pop() if len(kinds) == 1 and kinds <= set(get_args(Kind)) else None
 
 
 def _check_widths(table: Table, columns: Columns) -> None:

@@ -5,8 +5,8 @@ import networkx as nx
 import pytest
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.lab.gene_lists import read_gene_list, read_prior
-from tests.formats.cases import PLAIN, random_network, spelled
+from probal_graphdb.formats.lab.gene_lists import read_prior
+from tests.formats.cases import PLAIN, random_network, read_gene_list, spelled
 from tests.formats.tables.test_saving import workbook
 
 MIXED = {"a->b", "b--c"}
@@ -159,7 +159,7 @@ def as_bif(graph):
     lines = [f"variable {node} {{ }}" for node in graph]
     for node in graph:
         parents = ", ".join(graph.predecessors(node))
-        lines.append(f"probability ( {node} {'|' * bool(parents)} {parents} ) {{ }}")
+        lines.append(f"probability ( {node} {'|' if parents else ''} {parents} ) {{ }}")
     return "\n".join(lines)
 
 

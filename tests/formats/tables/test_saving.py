@@ -12,11 +12,11 @@ import openpyxl
 import pytest
 
 from probal_graphdb.errors import InputError
-from probal_graphdb.formats.lab.gene_lists import read_gene_list, read_prior
+from probal_graphdb.formats.lab.gene_lists import read_prior
 from probal_graphdb.formats.networks.reading import read_network
 from probal_graphdb.formats.tables import limits
 from probal_graphdb.formats.tables.table import read_table
-from tests.formats.cases import spelled
+from tests.formats.cases import read_gene_list, spelled
 
 
 def workbook(**sheets):
