@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
+from probal_graphdb.design.optimum.chatter import without_chatter
 from probal_graphdb.network import Floats, Ints
 
 
@@ -42,13 +43,14 @@ def best_cover(cover: Cover, nodes: int, seconds: float | None) -> tuple[Ints | 
     options: Any = {"node_limit": nodes} if seconds is None else {"time_limit": seconds}
     # HiGHS stops at an absolute gap of 1e-6, which these units make negligible.
     scale = 1e5
-    solved = optimize.milp(
-        costs * scale,
-        constraints=optimize.LinearConstraint(rows, ub=limits),
-        integrality=(np.arange(len(costs)) < len(cover.degrees)).astype(np.int64),
-        bounds=optimize.Bounds(0, 1),
-        options=options | {"mip_rel_gap": 0},
-    )
+    with without_chatter():
+        solved = optimize.milp(
+            costs * scale,
+            constraints=optimize.LinearConstraint(rows, ub=limits),
+            integrality=(np.arange(len(costs)) < len(cover.degrees)).astype(np.int64),
+            bounds=optimize.Bounds(0, 1),
+            options=options | {"mip_rel_gap": 0},
+        )
     if solved.x is None:
         return None, np.inf, False
     genes = np.flatnonzero(np.asarray(solved.x)[: len(cover.degrees)] > 0.5)
