@@ -1,5 +1,8 @@
 """A plan with random options, held against brute force."""
 
+from functools import cache
+
+import numpy as np
 import pytest
 
 import probal_graphdb
@@ -53,3 +56,32 @@ def check_against_brute_force(rng, graph, objective, table=None, known=frozenset
             if abs(truth.loss(rest | {other}) - average) < 1e-9
             and abs(truth.loss(rest | {other}, objective) - plan.loss) < 1e-9
         }
+
+
+def least_average_loss(tree, most):
+    """By the plain dynamic programme over (cuts, size of the open piece), which prunes nothing."""
+
+    def merged(one, other):
+        both = {}
+        for (cuts, size), cost in one.items():
+            for (more_cuts, more_size), more_cost in other.items():
+                if cuts + more_cuts <= most:
+                    key = cuts + more_cuts, size + more_size
+                    both[key] = min(both.get(key, np.inf), cost + more_cost)
+        return both
+
+    def closed(table):
+        least = {}
+        for (cuts, size), cost in table.items():
+            least[cuts, 0] = min(least.get((cuts, 0), np.inf), cost + size * (size - 1))
+        return least
+
+    @cache
+    def table(vertex, parent):
+        uncut, cut = {(0, 1): 0}, {(1, 0): 0}
+        for child in set(tree[vertex]) - {parent}:
+            uncut = merged(uncut, table(child, vertex))
+            cut = merged(cut, closed(table(child, vertex)))
+        return uncut | cut
+
+    return {cuts: cost / len(tree) for (cuts, _), cost in closed(table(min(tree), None)).items()}

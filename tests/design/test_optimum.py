@@ -1,5 +1,4 @@
 import random
-from functools import cache
 from itertools import combinations
 
 import networkx as nx
@@ -8,7 +7,7 @@ import pytest
 
 import probal_graphdb
 from probal_graphdb.design.optimum.knapsack import best_shares
-from tests.design.checks import check_against_brute_force, random_lists
+from tests.design.checks import check_against_brute_force, least_average_loss, random_lists
 from tests.graphs import named, random_chordal, random_tree, random_weights
 
 OBJECTIVES = pytest.mark.parametrize("objective", ["average", "worst"])
@@ -50,35 +49,6 @@ def test_larger_trees_equal_brute_force(seed, objective):
         plan = probal_graphdb.plan(tree, budget, objective=objective, prior=weights, **lists)
         assert plan.proven_optimal
         assert plan.loss == pytest.approx(min(losses), abs=1e-7)
-
-
-def least_average_loss(tree, most):
-    """By the plain dynamic programme over (cuts, size of the open piece), which prunes nothing."""
-
-    def merged(one, other):
-        both = {}
-        for (cuts, size), cost in one.items():
-            for (more_cuts, more_size), more_cost in other.items():
-                if cuts + more_cuts <= most:
-                    key = cuts + more_cuts, size + more_size
-                    both[key] = min(both.get(key, np.inf), cost + more_cost)
-        return both
-
-    def closed(table):
-        least = {}
-        for (cuts, size), cost in table.items():
-            least[cuts, 0] = min(least.get((cuts, 0), np.inf), cost + size * (size - 1))
-        return least
-
-    @cache
-    def table(vertex, parent):
-        uncut, cut = {(0, 1): 0}, {(1, 0): 0}
-        for child in set(tree[vertex]) - {parent}:
-            uncut = merged(uncut, table(child, vertex))
-            cut = merged(cut, closed(table(child, vertex)))
-        return uncut | cut
-
-    return {cuts: cost / len(tree) for (cuts, _), cost in closed(table(min(tree), None)).items()}
 
 
 @pytest.mark.parametrize("seed", range(4))

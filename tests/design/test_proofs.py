@@ -24,6 +24,7 @@ from probal_graphdb.design.optimum.cover_programs import Cover, best_cover, edge
 from probal_graphdb.design.optimum.curve import LossBounds
 from probal_graphdb.design.plans import reported_bound
 from tests.definitions import Truth, untested_doubt
+from tests.design.checks import least_average_loss
 from tests.graphs import named, random_chordal, random_tree
 
 STOPPED = 1  # SciPy's status at a limit
@@ -175,7 +176,7 @@ def test_the_programs_bound_the_best_gain(scale, seconds):
 def test_highs_proves_nothing_at_its_limit(nodes, seconds):
     hard = program(nx.gnp_random_graph(45, 0.5, seed=0), 1, 22)
     assert not best_cover(hard, nodes, seconds)[2]
-    assert edge_prices(hard, 1, None) is None
+    assert edge_prices(hard, 1, None) is edge_prices(hard, 10**6, 1e-9) is None
 
 
 @pytest.mark.parametrize("objective", ["average", "worst"])
@@ -197,18 +198,31 @@ def test_plans_under_the_papers_model(shape, objective, poor_start, searched):
         searched.clear()
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_bounds_from_prices_on_larger_trees(seed, searched):
+    tree = random_tree(random.Random(seed), 60)
+    least = least_average_loss(tree, 12)
+    for budget in range(2, 13):
+        assert_sound(api.plan(tree, budget), searched.pop(), least.get)
+
+
+@pytest.mark.parametrize("require", [[], ["7"]])
+def test_with_no_search_the_bound_of_a_path_is_that_of_equal_pieces(require):
+    plan = api.plan(nx.path_graph(32), 3, require=require, time_limit=0)
+    assert plan.lower_bound == pytest.approx((3 * 7 * 6 + 8 * 7) / 32)  # of 7, 7, 7 and 8 genes
+
+
 @pytest.mark.parametrize("require", [[], ["0"]])
 def test_an_estimate_proves_nothing_and_its_bound_allows_for_unseen_dags(require, monkeypatch):
     monkeypatch.setattr("probal_graphdb.design.loss.chordal.LARGEST_CLIQUE", 2)
     graph = nx.complete_graph(3)
     nx.add_path(graph, range(2, 9))
-    exact = Truth(nx.relabel_nodes(graph, str))
     rare = {str(gene): 1 if gene == 8 else 1e-9 for gene in graph}  # so all drawn DAGs are alike
     plan = api.plan(graph, 1 + len(require), prior=rare, require=require, exclude=["7", "8"])
     assert (plan.exact, plan.proven_optimal, plan.standard_error < 1e-9) == (False, False, True)
     assert 0.9 * plan.loss < plan.lower_bound < 0.999 * plan.loss
-    idle = api.plan(graph, len(require), require=require)
-    assert idle.lower_bound <= exact.loss(require) and idle.proven_optimal == (not require)
+    idle = api.plan(graph, len(require), prior=rare, require=require)
+    assert idle.proven_optimal == (not require) == (idle.lower_bound > 0.999 * idle.loss)
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ def test_a_screen_fails_if_each_of_its_groups_does_though_their_sum_would_not():
     assert (done.believed, done.direct) == (False, 0)
 
 
-@pytest.mark.parametrize(("far_responding", "verdict"), [(40, "failed"), (24, "untested")])
+@pytest.mark.parametrize(("far_responding", "verdict"), [(33, "failed"), (32, "untested")])
 def test_only_far_genes_tell_whether_nearly_all_genes_move(far_responding, verdict):
     """Moving genes lead to all of them but two, so the background is too small to tell."""
     below = [f"far{n}" for n in range(40)]
