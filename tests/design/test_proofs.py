@@ -22,10 +22,12 @@ from probal_graphdb.design.loss.trees import TreeLoss
 from probal_graphdb.design.optimum import branch_and_bound, cover, cover_programs
 from probal_graphdb.design.optimum.cover_programs import Cover, best_cover, edge_prices
 from probal_graphdb.design.optimum.curve import LossBounds
+from probal_graphdb.design.optimum.tree_average import TreeAverageSearch
 from probal_graphdb.design.plans import reported_bound
+from probal_graphdb.workflows.report import comparison
 from tests.definitions import Truth, untested_doubt
 from tests.design.checks import least_average_loss
-from tests.graphs import named, random_chordal, random_tree
+from tests.graphs import analysed, named, random_chordal, random_tree
 
 STOPPED = 1  # SciPy's status at a limit
 
@@ -255,3 +257,37 @@ def test_a_budget_that_orients_everything_is_proven_however_dense(require):
     graph = nx.disjoint_union(nx.complete_graph(40), nx.path_graph(3))
     plan = api.plan(graph, 40, require=require, time_limit=0)
     assert (plan.loss, plan.exact, plan.proven_optimal) == (0, True, True)
+
+
+def test_choices_near_the_cheapest_lend_no_bound(searched, monkeypatch):
+    at_price = TreeAverageSearch._at_price
+    monkeypatch.setattr(
+        TreeAverageSearch,
+        "_at_price",
+        lambda search, price, slack: at_price(search, price, slack + 2),
+    )
+    tree = random_tree(random.Random(0), 60)
+    least = least_average_loss(tree, 8)
+    for budget in range(3, 9):
+        assert_sound(api.plan(tree, budget), searched.pop(), least.get)
+
+
+def test_what_was_not_searched_is_not_proven():
+    path = nx.path_graph(3)
+    for plan in (api.score(path, "1"), api.plan(path, 1, method="probal")):
+        assert (plan.loss, plan.lower_bound, plan.proven_optimal) == (0, None, False)
+
+
+def test_a_curve_says_which_of_its_points_are_estimates():
+    points = api.curve(nx.complete_graph(12), 1).points
+    assert [(at.exact, at.proven_optimal) for at in points] == [(True, True), (False, False)]
+
+
+def test_a_reports_chart_calls_only_optimal_points_proven(poor_start, monkeypatch):
+    monkeypatch.setattr("probal_graphdb.design.comparison._WORK", 0)
+    tree = random_tree(random.Random(0), 60)
+    least = least_average_loss(tree, 10)
+    chart = comparison(api.plan(tree, 1), analysed(tree))
+    missed = [at for at in chart.best if at.loss > least[at.budget] + 1e-7]
+    assert missed and not any(at.proven for at in missed)
+    assert {at.loss for at in missed} & {at.loss for at in chart.best_connected}
