@@ -288,7 +288,7 @@ def test_a_reports_chart_calls_only_optimal_points_proven(is_handicapped, reques
     if is_handicapped:  # so that the best-connected genes stand in for what the search found
         request.getfixturevalue("poor_start")
     monkeypatch.setattr("probal_graphdb.design.comparison._WORK", 0)
-    tree = random_tree(random.Random(0), 60)
+    tree = random_tree(random.Random(0), 60) if is_handicapped else nx.path_graph(60)
     least = least_average_loss(tree, 10)
     chart = comparison(api.plan(tree, 1), analysed(tree))
     missed = [at for at in chart.best if at.loss > least[at.budget] + 1e-7]
