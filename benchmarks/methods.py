@@ -33,7 +33,9 @@ def loss(problem: Problem, picks: list[tuple[int, int]]) -> float:
 
 def greedy(problem: Problem) -> list[tuple[int, int]]:
     def steps(number: int, size: int):
-        for step in problem.search_model(number, range(size)).greedy([], np.ones(size, dtype=bool)):
+        for step in problem.search_model(number, range(size), BUDGET).greedy(
+            [], np.ones(size, dtype=bool)
+        ):
             yield -step.gain, number, step.gene
 
     merged = heapq.merge(*(steps(n, part.size) for n, part in enumerate(problem.components)))

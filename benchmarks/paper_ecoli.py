@@ -24,7 +24,7 @@ def measure(file: Path) -> Iterator[dict[str, object]]:
         in_cyst[part.edges] = part.vertex[part.tails] == part.vertex[part.heads]
 
     def row(method: str, budget: int, evaluation: Evaluation) -> dict[str, object]:
-        losses, still_open = evaluation.losses(), 1 - evaluation.oriented_chances()
+        losses, still_open = evaluation.losses(), evaluation.open_chances()[graph.undirected]
         return {
             "method": method,
             "budget": budget,
@@ -37,7 +37,8 @@ def measure(file: Path) -> Iterator[dict[str, object]]:
         }
 
     for budget in range(MOST_EXPERIMENTS + 1):
-        yield row("probal", budget, Evaluation(problem, run_probal(problem, budget)[0]))
+        genes, _ = run_probal(analysis, problem, budget)
+        yield row("probal", budget, Evaluation(problem, problem.by_component(genes)))
     search = OptimumSearch(problem, MOST_GENES)
     for budget in range(MOST_GENES + 1):
         optimum = search.best(budget, None)

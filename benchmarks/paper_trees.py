@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import networkx as nx
 import numpy as np
 
+from probal_graphdb.causal.components import Analysis
 from probal_graphdb.causal.essential import essential_graph
 from probal_graphdb.design.evaluate import Evaluation
 from probal_graphdb.design.optimum.search import OptimumSearch
@@ -67,15 +68,18 @@ def _compare(edges: Edges, budgets: Sequence[int]) -> list[list[tuple[float, flo
     problems = (
         validate(Request(prior=prior), analysis.graph).problem(analysis) for prior in PRIORS
     )
-    return [list(_losses(problem, budgets)) for problem in problems]
+    return [list(_losses(analysis, problem, budgets)) for problem in problems]
 
 
-def _losses(problem: Problem, budgets: Sequence[int]) -> Iterator[tuple[float, float, bool]]:
+def _losses(
+    analysis: Analysis, problem: Problem, budgets: Sequence[int]
+) -> Iterator[tuple[float, float, bool]]:
     search = OptimumSearch(problem, max(budgets))
     for budget in budgets:
         optimum = search.best(budget, None)
         least = Evaluation(problem, optimum.chosen).losses()
-        probal = Evaluation(problem, run_probal(problem, budget)[0]).losses()
+        genes, _ = run_probal(analysis, problem, budget)
+        probal = Evaluation(problem, problem.by_component(genes)).losses()
         yield probal.total, least.total, reported_bound(optimum.lower_bound, least)[1]
 
 

@@ -1,0 +1,32 @@
+"""The benchmarks that reach into the package still run, and agree with its public functions."""
+
+from importlib import import_module
+
+import pytest
+
+import probal_graphdb as api
+from tests.data import EXAMPLES, ROOT
+
+SACHS = EXAMPLES / "sachs.tsv"
+
+
+@pytest.fixture
+def benchmark(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return import_module
+
+
+def test_the_comparison_of_methods(benchmark):
+    plan = api.plan(SACHS, 7)
+    assert f"| sachs | 17 | {plan.loss:.1f} |" in benchmark("methods").comparison(SACHS)
+
+
+def test_the_papers_experiment_on_a_network(benchmark):
+    rows = {(row["method"], row["budget"]): row for row in benchmark("paper_ecoli").measure(SACHS)}
+    for method in ("optimal", "probal"):
+        assert rows[method, 1]["loss"] == pytest.approx(api.plan(SACHS, 1, method=method).loss)
+
+
+def test_the_papers_experiment_on_trees(benchmark):
+    point = next(benchmark("paper_trees").measure(2, 0))
+    assert point["proven"] == 2 and point["optimum"] <= point["probal"]
