@@ -21,6 +21,8 @@ from probal_graphdb.progress import announce
 T = TypeVar("T")
 PATIENCE = 60.0  # seconds: the loss, and six elections
 _SECONDS_BETWEEN_ATTEMPTS = 1.0
+# Silent hosts can use up the time to connect. The class of this error differs between drivers.
+_NO_CONNECTION_IN_TIME = "failed to obtain a connection from the pool"
 _WITHOUT_A_LEADER = ("NotALeader", "DatabaseUnavailable", "NoLeader", "ReplicationFailure")
 
 
@@ -58,6 +60,8 @@ class Failover:
 
 
 def _may_be_a_failover(error: Neo4jError | DriverError) -> bool:
+    if _NO_CONNECTION_IN_TIME in str(error):
+        return True
     if isinstance(error, Neo4jError):
         return any(word in (error.code or "") for word in _WITHOUT_A_LEADER)
     is_read_only = isinstance(error, WriteServiceUnavailable)

@@ -68,6 +68,22 @@ def test_a_leader_that_never_comes_is_waited_for_once(probal, name, clock, monke
     assert "This command changed nothing" in ran.err
 
 
+def test_running_out_of_time_to_connect_is_waited_out_too(server, clock):
+    limits = {"max_connection_pool_size": 1, "connection_acquisition_timeout": 0.2}
+    login = server.username, server.password
+    with neo4j.GraphDatabase.driver(server.uri, auth=login, **limits) as driver:
+        busy = driver.session()
+        busy.begin_transaction().run("RETURN 1").consume()
+
+        def attempt():
+            if clock.seconds:
+                busy.close()
+            with driver.session() as session:
+                return session.run("RETURN 1").single()[0]
+
+        assert failover.Failover("Neo4j").outlast(attempt) == 1 <= clock.seconds
+
+
 def test_each_outage_gets_the_whole_wait(clock):
     def back_at(seconds):
         if clock.seconds < seconds:

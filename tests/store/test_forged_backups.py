@@ -108,6 +108,11 @@ def test_a_name_that_load_refuses_is_not_stored(bad, probal, cypher, tmp_path):
     assert cypher("MATCH (network:GrnNetwork {name: $name}) RETURN network", name=bad) == []
 
 
+def test_a_name_that_an_earlier_release_allowed_is_restored(probal, database, tmp_path):
+    assert probal("restore", forged(tmp_path, "name", "example:mine")).status == 0
+    assert probal("delete", "example:mine").status == 0
+
+
 def test_a_name_that_load_took_from_a_file_is_restored(probal, name, tmp_path):
     (file := tmp_path / f"{name}.csv.txt").write_text("source,target\na,b\n")
     assert probal("load", file, "--json").json["network"] == f"{name}.csv"

@@ -87,7 +87,8 @@ def check_name(name: str, chosen: bool) -> None:
 def could_be_stored(name: str, source: str) -> bool:
     """Whether `load` can name a network from this source so, as it names net.csv.txt net.csv."""
     is_its_stem = name in source and "/" not in name
-    return _is_printable(name) and (is_its_stem or not _looks_like_input(name))
+    was_free = is_example(name) and "/" not in name  # until 0.2.0
+    return _is_printable(name) and (is_its_stem or was_free or not _looks_like_input(name))
 
 
 def _is_printable(name: str) -> bool:
