@@ -27,6 +27,7 @@ from tests.skipping import need_server
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
 gc.set_threshold(500_000)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command would compile the package anew
 
 _SHARED = ("birth", "local_server_answers", "server", "chromium")  # fixtures that are made once
 
