@@ -16,7 +16,7 @@ from probal_graphdb import server as local
 from probal_graphdb.errors import ProbalError
 from probal_graphdb.server.release import read_release
 
-NEWEST = "2026.08.1"
+NEWEST = "2026.09.0"
 
 
 def run_suite(version: str, pytest_arguments: list[str]) -> int:
@@ -29,7 +29,7 @@ def run_suite(version: str, pytest_arguments: list[str]) -> int:
         try:
             address = local.start(release=read_release(listing)).address
             print(f"Neo4j {version} is at {address.uri}", flush=True)
-            environment["PROBAL_TEST_URI"] = address.uri
+            environment["PROBAL_TEST_URI"] = address.uri.replace("bolt://", "neo4j://")
             environment["PROBAL_TEST_USERNAME"] = address.username
             environment["PROBAL_TEST_PASSWORD"] = address.password
             pytest = [sys.executable, "-m", "pytest", *pytest_arguments]

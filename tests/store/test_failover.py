@@ -14,6 +14,13 @@ from tests.store.halting import SACHS
 
 
 @pytest.fixture
+def name(name, server, monkeypatch):
+    """On the server as a cluster is reached, even where PROBAL_TEST_URI does no routing."""
+    monkeypatch.setenv("NEO4J_URI", server.uri.replace("bolt", "neo4j", 1))
+    return name
+
+
+@pytest.fixture
 def clock(monkeypatch):
     """On which waiting takes no time."""
     now = SimpleNamespace(seconds=0.0)
