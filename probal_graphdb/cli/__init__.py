@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-import probal_graphdb
 from probal_graphdb import progress
 from probal_graphdb.cli import console, db, loop, planning, stored, viewing
 from probal_graphdb.cli.help import GroupedCommand
@@ -45,7 +44,9 @@ app.add_typer(db.app, name="db")
 
 def _print_version(asked: bool) -> None:
     if asked:
-        typer.echo(probal_graphdb.__version__)
+        from importlib.metadata import version
+
+        typer.echo(version("probal-graphdb"))
         raise typer.Exit
 
 
