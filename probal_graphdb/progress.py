@@ -25,3 +25,9 @@ def stage(description: str, total: int | None = None) -> AbstractContextManager[
 def announce(news: str) -> None:
     """Tell the user at once: of a long wait, or of something that outlasts the command."""
     listener.get()(news)
+
+
+def announcing_as_here() -> Callable[[], object]:
+    """The initializer of a thread that may announce: a new thread has no listener of its own."""
+    current = listener.get()
+    return lambda: listener.set(current)

@@ -2,8 +2,10 @@
 
 import os
 from dataclasses import replace
+from typing import Any
 from urllib.parse import urlsplit
 
+import neo4j
 import pandas as pd
 from neo4j.exceptions import ClientError
 
@@ -14,7 +16,7 @@ from probal_graphdb.formats.options import ReadOptions
 from probal_graphdb.network import InputNetwork
 from probal_graphdb.progress import stage
 from probal_graphdb.store.address import Address, check_uri
-from probal_graphdb.store.connection import LOGIN, reading_session
+from probal_graphdb.store.connection import LOGIN, read_from_any_server
 from probal_graphdb.store.queries import FOLDER
 
 READY_QUERIES = ("hetionet", "biocypher")
@@ -52,17 +54,8 @@ def read_from_graph(
 ) -> InputNetwork:
     """The rows of a query, read as an edge table."""
     address = store if from_uri is None else from_address(from_uri, store)
-    with (
-        reading_session(address, LOGIN if from_uri is None else _FROM_LOGIN) as session,
-        stage("Running the query"),
-    ):
-        try:
-            # The server refuses writes in read mode. The transaction is never committed either.
-            result = session.begin_transaction().run(cypher)
-            columns = list(result.keys())
-            rows = result.values()
-        except ClientError as error:
-            raise InputError(_explained(error)) from None
+    login = LOGIN if from_uri is None else _FROM_LOGIN
+    columns, rows = read_from_any_server(address, login, lambda session: _table(session, cypher))
     if not rows:
         raise InputError(
             f"--cypher: the query returned no rows from {address.uri}. Check its labels."
@@ -80,6 +73,17 @@ def read_from_graph(
     today = pd.Timestamp.now().date().isoformat()
     origin = replace(network.origin, source=address.uri, format="Cypher query", retrieved=today)
     return replace(network, origin=origin)
+
+
+def _table(session: neo4j.Session, cypher: str) -> tuple[list[str], list[list[Any]]]:
+    """The query's columns and rows."""
+    with stage("Running the query"):
+        try:
+            # The server refuses writes in read mode. The transaction is never committed either.
+            result = session.begin_transaction().run(cypher)
+            return list(result.keys()), result.values()
+        except ClientError as error:
+            raise InputError(_explained(error)) from None
 
 
 def _explained(error: ClientError) -> str:

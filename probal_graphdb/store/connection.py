@@ -120,12 +120,16 @@ def connect(address: Address, login: str = LOGIN) -> Iterator[Database]:
         yield database
 
 
-@contextmanager
-def reading_session(address: Address, login: str = LOGIN) -> Iterator[neo4j.Session]:
-    """On a server of any version that the driver can talk to."""
+def read_from_any_server(address: Address, login: str, work: Callable[[neo4j.Session], T]) -> T:
+    """Of any version that the driver can talk to. The work is repeated if a cluster fails over."""
     database = open_database(address, login, only_reads=True)
-    with database.explaining_errors(), database.driver, _plain_session(database) as session:
-        yield session
+
+    def attempt() -> T:
+        with _plain_session(database) as session:
+            return work(session)
+
+    with database.explaining_errors(), database.driver:
+        return database.outlasting(attempt)
 
 
 def open_database(address: Address, login: str = LOGIN, only_reads: bool = False) -> Database:

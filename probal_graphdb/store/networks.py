@@ -10,7 +10,7 @@ import numpy as np
 from probal_graphdb.causal.graph import EssentialGraph
 from probal_graphdb.experiments import RecordedRound
 from probal_graphdb.network import Origin
-from probal_graphdb.progress import stage
+from probal_graphdb.progress import announcing_as_here, stage
 from probal_graphdb.store import decomposition
 from probal_graphdb.store.commits import commit, tidying_up
 from probal_graphdb.store.connection import Database, Row, Run
@@ -143,7 +143,8 @@ def read_graph(database: Database, stored: StoredNetwork) -> EssentialGraph:
         return names, database.read("read/edges", **keys, base=version.base)
 
     # The server finds one batch while another is unpacked here.
-    with stage(f"Reading {stored.name} from Neo4j"), ThreadPoolExecutor(2) as threads:
+    threads = ThreadPoolExecutor(2, initializer=announcing_as_here())
+    with stage(f"Reading {stored.name} from Neo4j"), threads:
         batches = list(threads.map(batch, version.batches()))
     genes = [name for names, _ in batches for name in names]
     rows = [row for _, some in batches for row in some]

@@ -125,3 +125,32 @@ def test_a_load_whose_lock_was_lost_begins_again_unless_its_name_was_taken(
     monkeypatch.setattr(decomposition, "label", after_a_failover)
     assert probal("load", SACHS, "--name", name).status == status
     assert probal("show", name, "--json").json["genes"] == genes
+
+
+def test_a_query_for_a_network_is_run_again(probal, name, clock, monkeypatch):
+    edges = "UNWIND ['b', 'c'] AS gene RETURN 'a' AS source, gene AS target"
+    run = neo4j.Transaction.run
+
+    def no_leader_at_first(transaction, text, *arguments, **keywords):
+        if text == edges and not clock.seconds:
+            raise SessionExpired("no leader")
+        return run(transaction, text, *arguments, **keywords)
+
+    monkeypatch.setattr(neo4j.Transaction, "run", no_leader_at_first)
+    ran = probal("load", "--cypher", edges, "--name", name, "--json")
+    assert (ran.status, ran.err.count("choosing a new leader")) == (0, 1), ran.err
+    assert ran.json["genes"] == 3
+
+
+def test_the_wait_is_announced_while_a_network_is_read(probal, name, clock, monkeypatch):
+    probal("load", SACHS, "--name", name)
+    read = neo4j.Session.execute_read
+
+    def no_leader_at_first(session, work, *arguments):
+        if "read/edges" in arguments and not clock.seconds:
+            raise SessionExpired("no leader")
+        return read(session, work, *arguments)
+
+    monkeypatch.setattr(neo4j.Session, "execute_read", no_leader_at_first)
+    ran = probal("export", name, "-o", "-")
+    assert (ran.status, ran.err.count("choosing a new leader")) == (0, 1), ran.err
